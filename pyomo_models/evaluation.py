@@ -1,0 +1,127 @@
+"""Exact Theta of a schedule, from the stock's distribution. Shares no code with the models."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammainc, gammaincc, gammaln, xlogy
+
+from .problem import InputError, Problem
+from .schedule import Schedule, alpha_on, check_levels, mode
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What one adversary achieves: S, the A_i, Pr[final stock = k] and the 2m ratios."""
+
+    ratios: dict[str, float]
+    total: float
+    masses: tuple[float, ...]
+    final_stock: tuple[float, ...]
+    sales: float
+
+    @property
+    def theta(self) -> float:
+        """The largest ratio."""
+        return max(self.ratios.values())
+
+    def binding(self, tolerance: float = 1e-5) -> tuple[str, ...]:
+        """The ratios within `tolerance` of Theta."""
+        return tuple(name for name, r in self.ratios.items() if r >= self.theta - tolerance)
+
+    def __repr__(self) -> str:
+        return f"Evaluation(theta={self.theta!r}, binding={self.binding()})"
+
+
+def prophet_sales(units: int, mass: float | Array) -> Array:
+    """H_K(c) = E min(Poisson(c), K) for finite c, as two terms that never cancel."""
+    below = gammaincc(units - 1, mass) if units > 1 else 0.0
+    return np.asarray(mass * below + units * gammainc(units, mass))
+
+
+def flood_sales(problem: Problem) -> float:
+    """H_K(M), which is K for an infinite horizon."""
+    if math.isinf(problem.horizon):
+        return float(problem.units)
+    return float(prophet_sales(problem.units, problem.horizon))
+
+
+def horizon_correction(problem: Problem) -> float:
+    """(K - H_K(M)) / H_K(M): what to subtract from a finite-M value to get a guarantee."""
+    if math.isinf(problem.horizon):
+        return 0.0
+    unsold = gammaincc(np.arange(1, problem.units + 1), problem.horizon).sum()
+    return float(unsold / flood_sales(problem))
+
+
+def log_poisson(count: int, mean: float) -> Array:
+    """log Pr[Poisson(mean) = n] for n = 0..count-1."""
+    n = np.arange(count)
+    return np.asarray(xlogy(n, mean) - mean - gammaln(n + 1))
+
+
+def advance(stock: Array, floor: int, length: float) -> tuple[Array, float]:
+    """Sell at rate 1 while stock is above `floor`: the new distribution and expected sales."""
+    selling = stock[floor + 1 :]
+    count = len(selling)
+    at_least = gammainc(np.arange(1, count + 1), length)
+    after = stock.copy()
+    after[floor] += selling @ at_least
+    after[:floor:-1] = np.convolve(selling[::-1], np.exp(log_poisson(count, length)))[:count]
+    return after, float(selling @ np.cumsum(at_least))
+
+
+def _tiny_tangency(problem: Problem, schedule: Schedule, i: int) -> float:
+    """R_i / P(A_i) in logarithms, for masses so long that both sides underflow."""
+    count = problem.units - problem.floor(i)
+    sold = np.full(count, -np.inf)
+    sold[0] = 0.0
+    for level, length in schedule:
+        cap = problem.units - problem.floor(mode(level))
+        weights = log_poisson(min(cap, count), length)
+        after = sold.copy()
+        for n in range(len(weights)):
+            after[n] = np.logaddexp.reduce(sold[: n + 1] + weights[n::-1])
+        if cap < count:
+            reached = gammainc(np.arange(cap, 0, -1), length)
+            after[cap] = np.logaddexp.reduce([sold[cap], *(sold[:cap] + xlogy(1, reached))])
+        sold = after
+    prophet = np.logaddexp.reduce(log_poisson(problem.units, schedule.mass(i)))
+    return math.exp(np.logaddexp.reduce(sold) - prophet)
+
+
+def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
+    """Theta and its ratios. Every schedule is feasible, so Theta bounds PoisOPTRe from above."""
+    check_levels(schedule.word, problem.thresholds)
+    if schedule.total > problem.horizon * (1 + 1e-12):
+        raise InputError(
+            f"The schedule lasts {schedule.total:g}, past the horizon M = {problem.horizon:g}. "
+            "Shorten it or raise M."
+        )
+    units = problem.units
+    stock = np.zeros(units + 1)
+    stock[units] = 1.0
+    sales = []
+    for level, length in schedule:
+        stock, sold = advance(stock, problem.floor(mode(level)), length)
+        sales.append(sold)
+
+    masses = tuple(schedule.mass(i) for i in range(1, problem.thresholds))
+    tangency, cover = [], []
+    for i, mass in enumerate(masses, start=1):
+        room = float(gammaincc(units, mass))
+        left = float(stock[problem.floor(i) + 1 :].sum())
+        tangency.append(left / room if room > 1e-280 else _tiny_tangency(problem, schedule, i))
+        gain = sum(s for s, level in zip(sales, schedule.word, strict=True) if alpha_on(level, i))
+        cover.append(gain / float(prophet_sales(units, mass)) if gain > 0 else 0.0)
+    ratios = [float(stock[1:].sum()), sum(sales) / flood_sales(problem), *tangency, *cover]
+    return Evaluation(
+        ratios=dict(zip(problem.ratio_names, ratios, strict=True)),
+        total=schedule.total,
+        masses=masses,
+        final_stock=tuple(stock.tolist()),
+        sales=float(sum(sales)),
+    )

@@ -1,0 +1,85 @@
+"""The data of PoisOPTRe_K(s, M): a switching vector and a horizon."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Integral, Real
+
+MAX_UNITS = 5000
+MAX_THRESHOLDS = 24
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the cure."""
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """Return `value` as an int, or refuse it unless it is a whole number in [low, high]."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+    return int(value)
+
+
+def check_size(units: int, thresholds: int) -> None:
+    """Refuse a pair (K, m) that has no switching vector or is past the size limits."""
+    whole_number("The number of units K", units, 1, MAX_UNITS)
+    whole_number("The number of thresholds m", thresholds, 1, MAX_THRESHOLDS)
+    if thresholds > units:
+        raise InputError(
+            f"{thresholds} thresholds need at least {thresholds} units, but K = {units}. "
+            "Choose m <= K."
+        )
+
+
+@dataclass(frozen=True, init=False)
+class Problem:
+    """A switching vector K = s_1 > ... > s_m > 0 and the bound M on expected arrivals."""
+
+    switches: tuple[int, ...]
+    horizon: float
+
+    def __init__(self, switches: Sequence[int], horizon: float = math.inf) -> None:
+        if isinstance(switches, str | bytes) or not hasattr(switches, "__iter__"):
+            raise InputError(f"Give switches as whole numbers like (8, 2, 1), not {switches!r}.")
+        vector = tuple(whole_number("Each switch", s, 1, MAX_UNITS) for s in switches)
+        if not vector:
+            raise InputError("There are no switches. Give at least K, as in (8,) or (8, 2, 1).")
+        if any(a <= b for a, b in pairwise(vector)):
+            raise InputError(f"Switches must decrease strictly from K, like 8,2,1; got {vector}.")
+        check_size(vector[0], len(vector))
+        if isinstance(horizon, bool) or not isinstance(horizon, Real) or not horizon > 0:
+            raise InputError(f"The horizon M must be a positive number or inf, not {horizon!r}.")
+        if horizon < 1e-6:
+            raise InputError(f"The horizon M must be at least 1e-6, not {horizon!r}.")
+        object.__setattr__(self, "switches", vector)
+        object.__setattr__(self, "horizon", float(horizon))
+
+    @property
+    def units(self) -> int:
+        """K, the initial stock."""
+        return self.switches[0]
+
+    @property
+    def thresholds(self) -> int:
+        """m, the number of thresholds."""
+        return len(self.switches)
+
+    def floor(self, mode: int) -> int:
+        """s_{r+1}: the stock at which sales stop while only beta^1..beta^r are on."""
+        return self.switches[mode] if mode < self.thresholds else 0
+
+    def band(self, stock: int) -> int:
+        """i(k): the threshold in force with k >= 1 units left."""
+        return sum(s >= stock for s in self.switches)
+
+    @property
+    def ratio_names(self) -> tuple[str, ...]:
+        """The 2m ratios of Theta, named like the models' constraints."""
+        inner = range(1, self.thresholds)
+        return (
+            "in_stock",
+            "flood",
+            *(f"tangency[{i}]" for i in inner),
+            *(f"cover[{i}]" for i in inner),
+        )

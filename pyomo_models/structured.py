@@ -1,0 +1,143 @@
+"""PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from . import poisson
+from .problem import InputError, Problem
+from .schedule import Schedule, alpha_on, mode
+from .starts import informed_schedule
+from .words import Word, parse_word
+
+MAX_WORK = 6_000_000
+
+
+def check_model_size(problem: Problem, word: Word) -> None:
+    """Refuse a model whose Hessian would take too long to build."""
+    terms = sum(
+        3 * problem.units + max(problem.floor(1) - problem.floor(mode(level)), 0) ** 2 // 2
+        for level in word
+    )
+    if terms * len(word) > MAX_WORK:
+        raise InputError(
+            f"The model is too large: {terms * len(word):,} units of work against a limit of "
+            f"{MAX_WORK:,}. Lower K, m or the second switch, or use a shorter word."
+        )
+
+
+def structured_model(problem: Problem, word: str | Sequence[str] | None = None) -> pyo.ConcreteModel:
+    """Minimise `theta` over `length[j]`, the time spent at level `level[j]`, subject to
+
+        in_stock:     theta >= Pr[final stock > 0]
+        flood:        theta >= expected sales / H_K(M)
+        tangency[i]:  theta >= R_i / P_K(A_i)
+        cover[i]:     theta * H_K(A_i) >= G_i
+        horizon:      S <= M, when M is finite.
+
+    `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i.
+    """
+    levels = parse_word(word, problem.thresholds)
+    check_model_size(problem, levels)
+    units, last = problem.units, len(levels)
+
+    model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches}")
+    model.segments = pyo.RangeSet(last)
+    model.inner = pyo.RangeSet(problem.thresholds - 1)
+    model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
+    model.length = pyo.Var(model.segments, bounds=(0, poisson.saturation(units)))
+    model.theta = pyo.Var(bounds=(0, None))
+    model.objective = pyo.Objective(expr=model.theta)
+    _add_stock(model, problem)
+
+    def during(i: int) -> list[int]:
+        return [j for j in model.segments if alpha_on(model.level[j], i)]
+
+    def left(m: Any, i: int) -> Any:
+        return m.top[last] if i == 1 else m.tail[last, problem.floor(i) + 1]
+
+    model.total = pyo.Expression(expr=model.elapsed[last])
+    model.mass = pyo.Expression(model.inner, rule=lambda m, i: sum(m.length[j] for j in during(i)))
+    model.left = pyo.Expression(model.inner, rule=left)
+    model.gain = pyo.Expression(
+        model.inner, rule=lambda m, i: sum(m.sold[j] - m.sold[j - 1] for j in during(i))
+    )
+    model.P = pyo.Expression(model.inner, rule=lambda m, i: poisson.at_most(units - 1, m.mass[i]))
+    model.H = pyo.Expression(
+        model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
+    )
+
+    flood = poisson.flood(units, problem.horizon)
+    model.in_stock = pyo.Constraint(expr=model.theta >= left(model, problem.thresholds))
+    model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / flood)
+    # A quotient, since a tolerance would hide a violation of theta * P >= R when both are tiny.
+    model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta >= m.left[i] / m.P[i])
+    model.cover = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i])
+    if math.isfinite(problem.horizon):
+        model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
+
+    load_lengths(model, informed_schedule(problem, levels).lengths)
+    return model
+
+
+def _add_stock(model: Any, problem: Problem) -> None:
+    """Add `tail[j, k]` = Pr[stock >= k] and `sold[j]` = expected sales, after segment j.
+
+    Above s_2 every level sells, so the stock there is that of a seller who never refuses:
+    `free[j, k]` = Pr[Poisson(elapsed[j]) <= K - k]. Only the lowest s_2 states differ from it,
+    by `held[j, k]`, which grows while state k is frozen and drains by convolution otherwise.
+    """
+    units, low = problem.units, problem.floor(1)
+    model.ends = pyo.RangeSet(0, len(model.segments))
+    model.low = pyo.RangeSet(low)
+    model.depth = pyo.RangeSet(0, low - 1)
+
+    def free(m: Any, j: int, k: int) -> Any:
+        return m.top[j] + sum(m.arrived[j, n] for n in range(k, low + 1))
+
+    def held(m: Any, j: int, k: int) -> Any:
+        if j == 0:
+            return 0
+        if k <= problem.floor(mode(m.level[j])):
+            return m.held[j - 1, k] + m.free[j - 1, k] - m.free[j, k]
+        return sum(m.jump[j, n] * m.held[j - 1, k + n] for n in range(low - k + 1))
+
+    def sold(m: Any, j: int) -> Any:
+        room = m.free[j, 1] if low else m.top[j]
+        return poisson.capped_mean(units, m.elapsed[j], room) - sum(m.held[j, k] for k in m.low)
+
+    model.elapsed = pyo.Expression(
+        model.ends, rule=lambda m, j: m.elapsed[j - 1] + m.length[j] if j else 0
+    )
+    model.top = pyo.Expression(
+        model.ends, rule=lambda m, j: poisson.at_most(units - low - 1, m.elapsed[j]) if j else 1
+    )
+    model.arrived = pyo.Expression(
+        model.ends, model.low, rule=lambda m, j, k: poisson.weight(units - k, m.elapsed[j])
+    )
+    model.jump = pyo.Expression(
+        model.segments, model.depth, rule=lambda m, j, n: poisson.weight(n, m.length[j])
+    )
+    model.free = pyo.Expression(model.ends, model.low, rule=free)
+    model.held = pyo.Expression(model.ends, model.low, rule=held)
+    model.tail = pyo.Expression(
+        model.ends, model.low, rule=lambda m, j, k: m.free[j, k] + m.held[j, k]
+    )
+    model.sold = pyo.Expression(model.ends, rule=sold)
+
+
+def load_lengths(model: pyo.ConcreteModel, lengths: Sequence[float]) -> None:
+    """Put a start into a structured model. No ratio exceeds 1, so theta = 1 is feasible."""
+    for variable, length in zip(model.length.values(), lengths, strict=True):
+        variable.set_value(min(length, variable.ub))
+    model.theta.set_value(1.0)
+
+
+def read_schedule(model: pyo.ConcreteModel) -> Schedule:
+    """The schedule that a structured model holds, less a solver's slight excess over bounds."""
+    lengths = [max(variable.value, 0.0) for variable in model.length.values()]
+    horizon = pyo.value(model.horizon.upper) if hasattr(model, "horizon") else math.inf
+    scale = horizon / sum(lengths) if sum(lengths) > horizon else 1.0
+    return Schedule((model.level[j], scale * lengths[j - 1]) for j in model.segments)

@@ -1,0 +1,63 @@
+"""Words: the order of levels that a structured model may use."""
+
+from collections.abc import Iterable, Sequence
+
+from .problem import InputError
+from .schedule import check_levels
+
+Word = tuple[str, ...]
+
+MAX_SEGMENTS = 160
+
+
+def island_bound(level: int, thresholds: int) -> int:
+    """N_i: the most islands beta^i needs, in the collapsed time of beta^(i-1) (Theorem 4)."""
+    if level == 2:
+        return 1
+    return 2 if level == thresholds else 4 * (thresholds - level + 1) + 2
+
+
+def covering_word(thresholds: int) -> Word:
+    """A word that holds every schedule of the paper's structure, for m <= 4."""
+    if thresholds > 4:
+        raise InputError(
+            "The covering word has over a thousand segments for m > 4. Use the default word."
+        )
+
+    def block(r: int) -> list[str]:
+        if r == thresholds:
+            return [str(r)]
+        own = [str(r), f"{r}+"]
+        return own + (block(r + 1) + own) * island_bound(r + 1, thresholds)
+
+    return tuple(block(1))
+
+
+def short_word(thresholds: int) -> Word:
+    """Climb once and descend once: 1 2 ... (m-1) (m-1)+ m (m-1)+ ... 2+ 1+."""
+    climb = [str(r) for r in range(1, thresholds)]
+    descent = [f"{r}+" for r in range(thresholds - 1, 0, -1)]
+    return (*climb, *descent[:1], str(thresholds), *descent)
+
+
+def parse_word(word: str | Sequence[str] | None, thresholds: int) -> Word:
+    """Read "1 2 1+", a list of levels or "covering". None is covering for m <= 3, else short."""
+    if word is None:
+        return covering_word(thresholds) if thresholds <= 3 else short_word(thresholds)
+    if isinstance(word, str):
+        if word == "covering":
+            return covering_word(thresholds)
+        word = word.replace(",", " ").split()
+    if not isinstance(word, Iterable):
+        raise InputError(f'Give the word as levels, like "1 2 1+", not {word!r}.')
+    parsed = tuple(str(level) for level in word)
+    if not 1 <= len(parsed) <= MAX_SEGMENTS:
+        raise InputError(f'A word has 1 to {MAX_SEGMENTS} levels, like "1 2 1+", not {len(parsed)}.')
+    check_levels(parsed, thresholds)
+    return parsed
+
+
+def contains(word: Iterable[str], part: Iterable[str]) -> bool:
+    """Whether `part` is what is left of `word` once some lengths are zero."""
+    remaining = iter(word)
+    return all(level in remaining for level in part)

@@ -1,0 +1,22 @@
+"""Any Pyomo NLP in, a result out. Importing this package registers the solver `cyipopt_ad`."""
+
+from .multistart import Attempt, StartReport, multistart, quasi_random, summarize
+from .outcome import Outcome, SolverUnavailableError, UnsupportedModelError
+from .plugin import CyipoptAD
+from .selection import SolverInfo, list_solvers, prepare, resolve
+
+__all__ = [
+    "Attempt",
+    "CyipoptAD",
+    "Outcome",
+    "SolverInfo",
+    "SolverUnavailableError",
+    "StartReport",
+    "UnsupportedModelError",
+    "list_solvers",
+    "multistart",
+    "prepare",
+    "quasi_random",
+    "resolve",
+    "summarize",
+]

@@ -1,0 +1,40 @@
+"""What every back end returns and raises."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from pyomo.opt import TerminationCondition
+
+
+class SolverUnavailableError(ValueError):
+    """The solver is unknown or does not work here."""
+
+
+class UnsupportedModelError(ValueError):
+    """The model is not a smooth, continuous NLP with one objective."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one local solve ended."""
+
+    termination: TerminationCondition
+    message: str
+    objective: float
+    duals: Any = field(default=None, repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the solver claims a local optimum."""
+        return self.termination in (
+            TerminationCondition.optimal,
+            TerminationCondition.locallyOptimal,
+            TerminationCondition.globallyOptimal,
+        )
+
+
+class Backend(Protocol):
+    """A solver bound to one model."""
+
+    def solve(self) -> Outcome:
+        """Start from the model's current values and leave the last iterate in them."""

@@ -1,0 +1,1 @@
+"""The guarantees: one switching vector, the best one, and tables of them."""

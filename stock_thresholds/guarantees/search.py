@@ -1,0 +1,100 @@
+"""The maximum over switching vectors.
+
+Any schedule bounds its vector's value from above. So the vector with the highest bound is always
+the one worked on, and it wins only once it is solved in full and still has the highest.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, pairwise
+
+from pyomo_models import Problem
+from pyomo_models.problem import check_size
+from pyomo_models.structured import check_model_size
+from pyomo_models.words import parse_word
+
+from ..parallel import Progress, completed
+from .result import Result, Search
+from .screening import Bound, screen, screen_chain
+from .settings import Settings
+from .solving import screening_word, solve_structured
+
+Vector = tuple[int, ...]
+
+_EXHAUSTIVE_WORK = 20_000
+_CHAIN = 32  # fixed, so that warm starts do not depend on the number of workers
+
+
+def first_guess(units: int, thresholds: int) -> Vector:
+    """Good switches crowd into the last sqrt(K) or so units."""
+    reach = 0.3 * math.sqrt(units * (thresholds - 1))
+    rest = [
+        min(units - thresholds + n, n + round(reach * (n / thresholds) ** 2))
+        for n in range(thresholds - 1, 0, -1)
+    ]
+    return (units, *rest)
+
+
+def _neighbours(vector: Vector) -> Iterator[Vector]:
+    """Move any run of consecutive switches up or down by one."""
+    for start, stop in combinations(range(1, len(vector) + 1), 2):
+        for step in (1, -1):
+            moved = (*vector[:start], *(s + step for s in vector[start:stop]), *vector[stop:])
+            if all(a > b for a, b in pairwise((*moved, 0))):
+                yield moved
+
+
+def best_vector(
+    units: int,
+    thresholds: int,
+    horizon: float,
+    word: str | Sequence[str] | None,
+    settings: Settings,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Climb to a local maximum, then rule out all other vectors if there are few enough."""
+    check_size(units, thresholds)
+    levels = parse_word(word, thresholds)
+    first = Problem(first_guess(units, thresholds), horizon)
+    check_model_size(first, levels)
+    cheap = screening_word(levels, thresholds)
+    count = math.comb(units - 1, thresholds - 1)
+    exhaustive = count * thresholds * (1 + units / 300) <= _EXHAUSTIVE_WORK
+
+    bounds: dict[Vector, Bound] = {first.switches: screen(first, cheap)}
+    solved: dict[Vector, Result] = {}
+
+    def value(vector: Vector) -> float:
+        return solved[vector].ratio if vector in solved else bounds[vector].value
+
+    while True:
+        leader = max(bounds, key=value)
+        bound = bounds[leader]
+        if not bound.settled:
+            better = min(bound, screen(bound.problem, cheap, bound), key=lambda b: b.value)
+            bounds[leader] = better._replace(settled=True)
+        elif fresh := [vector for vector in _neighbours(leader) if vector not in bounds]:
+            for vector in fresh:
+                bounds[vector] = screen(Problem(vector, horizon), cheap, bound, value(leader))
+        elif leader not in solved:
+            solved[leader] = solve_structured(
+                bound.problem, word, settings, executor, bound, progress
+            )
+        elif exhaustive and len(bounds) < count:
+            tails = combinations(range(units - 1, 0, -1), thresholds - 1)
+            rest = [Problem((units, *t), horizon) for t in tails if (units, *t) not in bounds][::-1]
+            chains = [rest[n : n + _CHAIN] for n in range(0, len(rest), _CHAIN)]
+            task = partial(screen_chain, cheap, bound, value(leader))
+            for _, chain in completed(task, chains, executor):
+                bounds.update((found.problem.switches, found) for found in chain)
+                if progress:
+                    progress(len(bounds), count)
+            bounds = dict(sorted(bounds.items()))  # ties must not depend on which chain ended first
+        else:
+            return replace(
+                solved[leader], search=Search(exhaustive, count, len(bounds), len(solved))
+            )

@@ -1,0 +1,65 @@
+"""The solver, the number of starts and the seed, checked before any long work."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo_models import InputError
+from pyomo_models.problem import whole_number
+from solvers import SolverUnavailableError, UnsupportedModelError, prepare, resolve
+from solvers.outcome import Backend
+from solvers.selection import GLOBAL_SOLVERS, IPOPT_FAMILY
+
+DEFAULT_STARTS = 16
+MAX_STARTS = 10_000
+
+# A large barrier drags the lengths onto Theta's plateaus, where all starts agree on a value
+# that is too high. So the barrier is kept small. Lengths must also never go below zero.
+_IPOPT = {
+    "tol": 1e-10,
+    "max_iter": 300,
+    "acceptable_iter": 0,
+    "bound_relax_factor": 0.0,
+    "mu_strategy": "adaptive",
+    "mu_oracle": "probing",
+    "mu_max": 1e-4,
+}
+_SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`solver` is a resolved name or the user's object; `name` is what results report."""
+
+    solver: Any
+    name: str
+    starts: int
+    seed: int
+
+    @classmethod
+    def checked(cls, solver: Any, starts: int, seed: int) -> "Settings":
+        """Validate the user's arguments."""
+        starts = whole_number("The number of starts", starts, 1, MAX_STARTS)
+        seed = whole_number("The seed", seed, 0, 2**63 - 1)
+        try:
+            name = resolve(solver)
+        except SolverUnavailableError as error:
+            raise InputError(str(error)) from None
+        starts = 1 if name in GLOBAL_SOLVERS else starts
+        return cls(name if isinstance(solver, str) else solver, name, starts, seed)
+
+    def check_portable(self) -> None:
+        """Refuse to send a solver object to another process."""
+        if not isinstance(self.solver, str):
+            raise InputError("A solver object cannot go to workers. Give its name, or use one job.")
+
+    def backend(self, model: Any, **ipopt: Any) -> Backend:
+        """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
+        options: dict[str, Any] = {}
+        if self.solver in IPOPT_FAMILY:
+            options = {**_IPOPT, **ipopt}
+        elif self.solver == "scip_direct":
+            options = _SCIP
+        try:
+            return prepare(model, self.solver, options)
+        except UnsupportedModelError as error:
+            raise InputError(str(error)) from None

@@ -1,0 +1,108 @@
+"""Where tasks run: in this process, in local processes, in a user's executor or on Dask."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, as_completed
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from pyomo_models import InputError
+from pyomo_models.problem import whole_number
+
+from .errors import SolveError
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+Progress = Callable[[int, int], None]
+
+MAX_JOBS = 256
+
+_LOCK = threading.RLock()
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _alone(task: Callable[[Item], Value], item: Item) -> Value:
+    """Pyomo and CasADi are not thread-safe, and one BLAS thread keeps the digits the same."""
+    with _LOCK, _blas().limit(limits=1):
+        return task(item)
+
+
+def completed(
+    task: Callable[[Item], Value], items: Iterable[Item], executor: Executor | None
+) -> Iterator[tuple[int, Value]]:
+    """Yield (position, result) as each task ends."""
+    if executor is None:
+        yield from ((index, _alone(task, item)) for index, item in enumerate(items))
+        return
+    futures = {executor.submit(_alone, task, item): index for index, item in enumerate(items)}
+    try:
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    except BrokenExecutor:
+        raise SolveError("A worker process died, perhaps out of memory. Use fewer jobs.") from None
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def in_order(
+    task: Callable[[Item], Value], items: Iterable[Item], executor: Executor | None
+) -> list[Value]:
+    """All results, in the items' order."""
+    results = dict(completed(task, items, executor))
+    return [results[index] for index in range(len(results))]
+
+
+@contextmanager
+def workers(
+    jobs: int, executor: Executor | None = None, scheduler: str | None = None
+) -> Iterator[Executor | None]:
+    """The executor that the arguments ask for; None means this process."""
+    whole_number("The number of jobs", jobs, 1, MAX_JOBS)
+    if (jobs > 1) + (executor is not None) + (scheduler is not None) > 1:
+        raise InputError("Give only one of jobs, an executor and a scheduler.")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(f"The executor must be a concurrent.futures.Executor, not {executor!r}.")
+    if scheduler is not None:
+        with _dask_client(scheduler) as client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        import loky
+
+        # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
+        # The idle timeout ends workers whose parent was killed.
+        threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+        pool = loky.ProcessPoolExecutor(jobs, timeout=30, env=threads, initializer=_ignore_ctrl_c)
+        try:
+            yield pool
+        finally:
+            pool.shutdown(kill_workers=True)
+    else:
+        yield executor
+
+
+def _ignore_ctrl_c() -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A scheduler needs Dask: pip install "dask[distributed]".') from None
+    try:
+        client = Client(address, timeout=5, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
+        ) from None
+    return client

@@ -1,0 +1,99 @@
+"""Atomic writes, and JSON files that carry their format and its version."""
+
+import json
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pyomo_models import InputError
+
+FORMAT_VERSION = 1
+MAX_BYTES = 200_000_000
+
+_PACKAGE = Path(__file__).parent
+# A wheel holds the data inside the package; a checkout holds it beside it.
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+
+
+@contextmanager
+def _scratch(target: Path) -> Iterator[Path]:
+    scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(f"Cannot write {target}: it is not a regular file. Name a file.")
+        try:
+            yield scratch
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {target}: {error.strerror}. Choose a file in an existing, writable folder."
+        ) from None
+
+
+def check_writable(path: str | Path) -> None:
+    """Fail now rather than after the long work."""
+    target = Path(os.path.realpath(path))
+    with _scratch(target) as scratch:
+        scratch.touch()
+        if target.exists():
+            target.open("ab").close()
+
+
+def write_atomically(path: str | Path, content: str | bytes) -> None:
+    """Leave either the old file or the whole new one."""
+    target = Path(os.path.realpath(path))
+    with _scratch(target) as scratch:
+        with scratch.open("wb") as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        scratch.replace(target)
+
+
+def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content, or an InputError."""
+    try:
+        with open(path, "rb") as stream:
+            content = stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(content) > limit:
+        raise InputError(f"{path} is past the limit of {limit // 10**6} MB. Use a smaller file.")
+    return content
+
+
+def header(kind: str) -> dict[str, Any]:
+    """The keys that open every stored object."""
+    return {"format": f"stock-thresholds/{kind}", "format_version": FORMAT_VERSION}
+
+
+def to_json(data: dict[str, Any]) -> str:
+    """Strict JSON with every digit."""
+    return json.dumps(data, indent=1, allow_nan=False) + "\n"
+
+
+@contextmanager
+def opened(path: str | Path, kind: str) -> Iterator[dict[str, Any]]:
+    """Yield a stored object of this kind; a field that is missing or wrong becomes an InputError."""
+    content = read_bytes(path)
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON ({error}). Use an intact {kind} file.") from None
+    if not isinstance(data, dict) or data.get("format") != header(kind)["format"]:
+        raise InputError(f"{path} is not a stock-thresholds {kind} file. Name another file.")
+    if data.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {data.get('format_version')!r}, and this release reads "
+            f"version {FORMAT_VERSION}. Upgrade stock-thresholds."
+        )
+    try:
+        yield data
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Use an intact {kind} file.") from None
