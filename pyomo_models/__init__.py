@@ -1,5 +1,7 @@
 """The mathematics of PoisOPTRe_K(s, M): its data, exact evaluation and Pyomo formulations."""
 
+from .collocation import collocation_model, read_controls
+from .controls import Controls, evaluate_controls
 from .evaluation import Evaluation, evaluate, horizon_correction
 from .islands import PaperVariables, paper_variables, schedule_from_islands, two_threshold_schedule
 from .problem import InputError, Problem
@@ -8,6 +10,10 @@ from .structured import read_schedule, structured_model
 from .words import covering_word, short_word
 
 __all__ = [
+    "Controls",
+    "collocation_model",
+    "evaluate_controls",
+    "read_controls",
     "Evaluation",
     "InputError",
     "PaperVariables",

@@ -1,0 +1,222 @@
+"""PoisOPTRe_K(s, M) as the paper states it, with free controls, discretized by `pyomo.dae`."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo import dae
+
+from . import poisson
+from .controls import Controls, trajectory
+from .problem import InputError, Problem, whole_number
+
+MAX_ELEMENTS = 1000
+MAX_UNITS = 100
+MAX_STATES = 60_000
+
+_SPRING = 1e-3
+
+
+@dataclass(frozen=True)
+class Discretization:
+    """The arguments of `collocation_model` that shape its mesh."""
+
+    elements: int = 20
+    points: int = 3
+    scheme: str = "radau"
+    clock: str = "active"
+    mesh: str = "uniform"
+
+    def check(self, problem: Problem) -> None:
+        """Refuse what is misspelled or too large."""
+        whole_number("The number of elements", self.elements, 1, MAX_ELEMENTS)
+        whole_number("The number of collocation points", self.points, 1, 10)
+        whole_number("For collocation, the number of units K", problem.units, 1, MAX_UNITS)
+        for name, allowed in (
+            ("scheme", ("radau", "legendre")),
+            ("clock", ("active", "calendar")),
+            ("mesh", ("uniform", "moving")),
+        ):
+            if getattr(self, name) not in allowed:
+                raise InputError(
+                    f"The {name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}."
+                )
+        if self.clock == "calendar" and problem.horizon > 1000:
+            raise InputError("Calendar time needs a finite horizon. Set M, to 1000 at most.")
+        states = self.elements * self.points * (problem.units + problem.thresholds)
+        if states > MAX_STATES:
+            raise InputError(
+                f"The mesh has {states:,} states, past the limit of {MAX_STATES:,}. "
+                "Use fewer elements or points."
+            )
+
+
+def collocation_model(
+    problem: Problem,
+    elements: int = 20,
+    points: int = 3,
+    scheme: str = "radau",
+    clock: str = "active",
+    mesh: str = "uniform",
+) -> pyo.ConcreteModel:
+    """Minimise `theta` over `alpha[i, e]` and `beta[i, e]`, constant on each element e:
+
+        stock_flow[k, t]:  dx^k/dt = beta^{i(k+1)} x^{k+1} - beta^{i(k)} x^k
+        gain_flow[i, t]:   dG_i/dt = sum over k <= s_{i+1} of beta^{i(k)} x^k
+                                     + alpha^i * sum over k > s_{i+1} of x^k
+        alpha_below[i, e], alpha_above[i, e]:  beta^{i+1} <= alpha^i <= beta^i
+
+    and the four constraints of `structured_model`; G_0 is the expected sales. `t` counts
+    elements, and element e lasts `duration[e]`. In active time beta^1 = 1 and the durations add
+    up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
+    "moving" mesh the durations are free too, so that element edges can go to the switches.
+    """
+    Discretization(elements, points, scheme, clock, mesh).check(problem)
+    units, count = problem.units, problem.thresholds
+    model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches} by collocation")
+    model.t = dae.ContinuousSet(initialize=range(elements + 1))
+    model.elements = pyo.RangeSet(elements)
+    model.stocks = pyo.RangeSet(units)
+    model.bands = pyo.RangeSet(count)
+    model.inner = pyo.RangeSet(count - 1)
+    model.cells = pyo.RangeSet(0, count - 1)
+
+    model.theta = pyo.Var(bounds=(0, None))
+    model.objective = pyo.Objective(expr=model.theta)
+    _add_controls(model, problem, clock, mesh)
+    _add_dynamics(model, problem, points, scheme)
+
+    def left(m: Any, i: int) -> Any:
+        return sum(m.x[k, elements] for k in m.stocks if k > problem.floor(i))
+
+    model.mass = pyo.Var(model.inner, bounds=(0, None))
+    model.mass_integral = pyo.Constraint(
+        model.inner,
+        rule=lambda m, i: m.mass[i] == sum(m.duration[e] * m.alpha[i, e] for e in m.elements),
+    )
+    model.P = pyo.Expression(model.inner, rule=lambda m, i: poisson.at_most(units - 1, m.mass[i]))
+    model.H = pyo.Expression(
+        model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
+    )
+    flood = poisson.flood(units, problem.horizon)
+    model.in_stock = pyo.Constraint(expr=model.theta >= left(model, count))
+    model.flood = pyo.Constraint(expr=model.theta >= model.gain[0, elements] / flood)
+    model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.P[i] >= left(m, i))
+    model.cover = pyo.Constraint(
+        model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i, elements]
+    )
+
+    load_controls(problem, model, even_controls(problem, elements, clock))
+    return model
+
+
+def _add_controls(model: Any, problem: Problem, clock: str, mesh: str) -> None:
+    elements, active = len(model.elements), clock == "active"
+    top = 1.0 if active else problem.horizon
+    model.beta = pyo.Var(model.bands, model.elements, bounds=(0, top))
+    model.alpha = pyo.Var(model.inner, model.elements, bounds=(0, top))
+    model.alpha_below = pyo.Constraint(
+        model.inner, model.elements, rule=lambda m, i, e: m.alpha[i, e] <= m.beta[i, e]
+    )
+    model.alpha_above = pyo.Constraint(
+        model.inner, model.elements, rule=lambda m, i, e: m.alpha[i, e] >= m.beta[i + 1, e]
+    )
+
+    model.duration = pyo.Var(model.elements, bounds=(0, None))
+    longest = min(problem.thresholds * poisson.saturation(problem.units), problem.horizon)
+    model.total = pyo.Var(bounds=(0, longest if active else 1))
+    if mesh == "moving":
+        model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
+        # Most edges have no best place. Left free, they drift to profit from integration error.
+        uneven = sum((d - model.total / elements) ** 2 for d in model.duration.values())
+        model.objective.expr += _SPRING * uneven
+    else:
+        model.span = pyo.Constraint(
+            model.elements, rule=lambda m, e: m.duration[e] == m.total / elements
+        )
+    if active:
+        model.beta[1, :].fix(1.0)
+    else:
+        model.total.fix(1.0)
+
+
+def _add_dynamics(model: Any, problem: Problem, points: int, scheme: str) -> None:
+    model.x = pyo.Var(model.stocks, model.t)
+    model.gain = pyo.Var(model.cells, model.t)
+    model.dx = dae.DerivativeVar(model.x, wrt=model.t)
+    model.dgain = dae.DerivativeVar(model.gain, wrt=model.t)
+    pyo.TransformationFactory("dae.collocation").apply_to(
+        model, nfe=len(model.elements), ncp=points, scheme=f"LAGRANGE-{scheme.upper()}"
+    )
+    # Legendre points leave out both ends of an element, and Radau points its start.
+    nodes = [t for t in model.t if t % 1 or (scheme == "radau" and t > 0)]
+    model.nodes = pyo.Set(initialize=nodes)
+
+    def sales(m: Any, k: int, t: float) -> Any:
+        return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t] if k in m.stocks else 0
+
+    def stock_flow(m: Any, k: int, t: float) -> Any:
+        return m.dx[k, t] == m.duration[math.ceil(t)] * (sales(m, k + 1, t) - sales(m, k, t))
+
+    def gain_flow(m: Any, i: int, t: float) -> Any:
+        e, floor = math.ceil(t), problem.floor(i)
+        rate = sum(sales(m, k, t) if k <= floor else m.alpha[i, e] * m.x[k, t] for k in m.stocks)
+        return m.dgain[i, t] == m.duration[e] * rate
+
+    model.stock_flow = pyo.Constraint(model.stocks, model.nodes, rule=stock_flow)
+    model.gain_flow = pyo.Constraint(model.cells, model.nodes, rule=gain_flow)
+    model.x[:, 0].fix(0.0)
+    model.x[problem.units, 0].fix(1.0)
+    model.gain[:, 0].fix(0.0)
+
+
+def even_controls(problem: Problem, elements: int, clock: str) -> Controls:
+    """A start that presumes nothing: constant controls, evenly spaced along the chain."""
+    total = min(problem.units + 1.0, 0.9 * problem.horizon)
+    rates = np.tile(np.linspace(1, 0, 2 * problem.thresholds)[:-1], (elements, 1))
+    if clock == "calendar":
+        return Controls(np.full(elements, 1 / elements), total * rates)
+    return Controls(np.full(elements, total / elements), rates)
+
+
+def _chain(model: Any, e: int) -> list[Any]:
+    pairs = [(model.beta[i, e], model.alpha[i, e]) for i in model.inner]
+    return [*(v for pair in pairs for v in pair), model.beta[len(model.bands), e]]
+
+
+def load_controls(problem: Problem, model: Any, controls: Controls) -> None:
+    """Put controls into a collocation model, with the exact states that they lead to."""
+
+    def put(variable: Any, number: float) -> None:
+        if not variable.fixed:
+            variable.set_value(float(number), skip_validation=True)
+
+    for e, duration, rates in zip(model.elements, controls.durations, controls.rates, strict=True):
+        put(model.duration[e], duration)
+        for variable, rate in zip(_chain(model, e), rates, strict=True):
+            put(variable, rate)
+    put(model.total, controls.edges[-1])
+    put(model.theta, 1.0)
+    for i in model.inner:
+        put(model.mass[i], controls.durations @ controls.rates[:, 2 * i - 1])
+    times = np.interp(list(model.t), np.arange(len(controls.edges)), controls.edges)
+    for t, state in zip(model.t, trajectory(problem, controls, times), strict=True):
+        for k in model.stocks:
+            put(model.x[k, t], state[k])
+        for i in model.cells:
+            put(model.gain[i, t], state[problem.units + 1 + i])
+    for flow, derivative in ((model.stock_flow, model.dx), (model.gain_flow, model.dgain)):
+        for index, equation in flow.items():
+            put(derivative[index], pyo.value(equation.expr.args[1]))
+
+
+def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
+    """The controls that a collocation model holds, less a solver's slight excess over bounds."""
+    durations = np.array([model.duration[e].value for e in model.elements])
+    rates = np.array([[v.value for v in _chain(model, e)] for e in model.elements])
+    durations = np.maximum(np.nan_to_num(durations), 0.0)
+    rates = np.minimum.accumulate(np.maximum(np.nan_to_num(rates), 0.0), axis=1)
+    arrivals = durations @ rates[:, 0]
+    return Controls(durations * problem.horizon / arrivals if arrivals > problem.horizon else durations, rates)

@@ -1,0 +1,116 @@
+"""Piecewise-constant controls of any size, and their exact value by matrix exponentials."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.stats import poisson
+
+from .evaluation import Array, Evaluation
+from .problem import InputError, Problem
+from .schedule import Schedule, levels, rank
+
+
+@dataclass(frozen=True, eq=False)
+class Controls:
+    """On element e, for `durations[e]`, the rates `rates[e]` = (beta^1, alpha^1, ..., beta^m)."""
+
+    durations: Array
+    rates: Array
+
+    def __post_init__(self) -> None:
+        durations, rates = np.array(self.durations, dtype=float), np.array(self.rates, dtype=float)
+        shaped = durations.ndim == 1 and rates.ndim == 2 and len(rates) == len(durations)
+        if not shaped or rates.shape[1] % 2 == 0:
+            raise InputError("Give one duration and a row of 2m - 1 rates for each element.")
+        numbers = np.append(durations, rates)
+        if not np.isfinite(numbers).all() or (numbers < 0).any() or (np.diff(rates) > 0).any():
+            raise InputError("Controls must be finite, with 0 <= beta^(i+1) <= alpha^i <= beta^i.")
+        for name, array in (("durations", durations), ("rates", rates)):
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+
+    @classmethod
+    def of(cls, schedule: Schedule, thresholds: int) -> "Controls":
+        """A schedule's controls, which are all 0 or 1."""
+        ranks = np.array([rank(level) for level in schedule.word])
+        return cls(np.array(schedule.lengths), np.arange(2 * thresholds - 1) <= ranks[:, None])
+
+    @property
+    def edges(self) -> Array:
+        """The times at which elements start and end."""
+        return np.append(0.0, np.cumsum(self.durations))
+
+    def in_active_time(self) -> "Controls":
+        """The same adversary on the clock where beta^1 = 1."""
+        busy = self.rates[:, 0] > 0
+        first = self.rates[busy, :1]
+        return Controls(self.durations[busy] * first[:, 0], self.rates[busy] / first)
+
+    def rounded(self) -> Schedule:
+        """A schedule that spends each level's share of every element at that level."""
+        shares = -np.diff(self.rates, append=0.0) * self.durations[:, None]
+        names = levels((self.rates.shape[1] + 1) // 2)
+        return Schedule(p for row in shares for p in zip(names, row, strict=True)).simplified(1e-7)
+
+    def __repr__(self) -> str:
+        return f"Controls({len(self.durations)} elements over {self.edges[-1]:.6g})"
+
+
+def _generator(problem: Problem, rates: Array) -> Array:
+    """The linear dynamics of (x^0..x^K, G_0..G_{m-1}), where G_0 is the expected sales."""
+    size = problem.units + 1
+    stock = np.arange(1, size)
+    selling = rates[[2 * problem.band(k) - 2 for k in range(1, size)]]
+    matrix = np.zeros((size + problem.thresholds,) * 2)
+    matrix[stock, stock] = -selling
+    matrix[stock - 1, stock] = selling
+    for i in range(problem.thresholds):
+        matrix[size + i, 1:size] = np.minimum(selling, rates[2 * i - 1]) if i else selling
+    return matrix
+
+
+def trajectory(problem: Problem, controls: Controls, times: Array) -> Array:
+    """(x^0..x^K, G_0..G_{m-1}) at each of the rising `times`; constant past the last element."""
+    if controls.rates.shape[1] != 2 * problem.thresholds - 1:
+        raise InputError(f"These controls are not for m = {problem.thresholds}. Give 2m - 1 rates.")
+    edges = controls.edges
+    times = np.minimum(times, edges[-1])
+    grid = np.union1d(edges, times)
+    states = np.zeros((len(grid), problem.units + 1 + problem.thresholds))
+    states[0, problem.units] = 1.0
+    for n, element in enumerate(np.searchsorted(edges, grid[:-1], side="right") - 1):
+        step = _generator(problem, controls.rates[element]) * (grid[n + 1] - grid[n])
+        states[n + 1] = expm(step) @ states[n]
+    return states[np.searchsorted(grid, times)]
+
+
+def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
+    """Theta of any controls, with no discretization error: a true feasible point."""
+    units = problem.units
+    state = trajectory(problem, controls, controls.edges[-1:])[0]
+    stock, (sales, *gains) = state[: units + 1], state[units + 1 :]
+    totals = controls.durations @ controls.rates
+    if totals[0] > problem.horizon * (1 + 1e-12):
+        raise InputError(f"The controls bring {totals[0]:g} arrivals, past M. Scale them down.")
+
+    def prophet(mass: float) -> float:
+        return float(poisson.sf(np.arange(units), mass).sum()) if mass < np.inf else units
+
+    masses = totals[1::2]
+    ratios = [
+        stock[1:].sum(),
+        sales / prophet(problem.horizon),
+        *(
+            stock[floor + 1 :].sum() / max(poisson.cdf(units - 1, mass), 1e-300)
+            for floor, mass in zip(problem.switches[1:], masses, strict=True)
+        ),
+        *(gain / prophet(mass) if mass else 0.0 for gain, mass in zip(gains, masses, strict=True)),
+    ]
+    return Evaluation(
+        ratios=dict(zip(problem.ratio_names, map(float, ratios), strict=True)),
+        total=float(totals[0]),
+        masses=tuple(masses.tolist()),
+        final_stock=tuple(stock.tolist()),
+        sales=float(sales),
+    )

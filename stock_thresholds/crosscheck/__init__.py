@@ -1,0 +1,1 @@
+"""The collocation model as a check on the structured one."""
