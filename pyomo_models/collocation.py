@@ -189,7 +189,7 @@ def _chain(model: Any, e: int) -> list[Any]:
 def load_controls(problem: Problem, model: Any, controls: Controls) -> None:
     """Put controls into a collocation model, with the exact states that they lead to."""
 
-    def put(variable: Any, number: float) -> None:
+    def put(variable: Any, number: Any) -> None:
         if not variable.fixed:
             variable.set_value(float(number), skip_validation=True)
 
@@ -219,4 +219,6 @@ def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
     durations = np.maximum(np.nan_to_num(durations), 0.0)
     rates = np.minimum.accumulate(np.maximum(np.nan_to_num(rates), 0.0), axis=1)
     arrivals = durations @ rates[:, 0]
-    return Controls(durations * problem.horizon / arrivals if arrivals > problem.horizon else durations, rates)
+    return Controls(
+        durations * problem.horizon / arrivals if arrivals > problem.horizon else durations, rates
+    )

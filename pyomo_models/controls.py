@@ -34,7 +34,8 @@ class Controls:
     def of(cls, schedule: Schedule, thresholds: int) -> "Controls":
         """A schedule's controls, which are all 0 or 1."""
         ranks = np.array([rank(level) for level in schedule.word])
-        return cls(np.array(schedule.lengths), np.arange(2 * thresholds - 1) <= ranks[:, None])
+        on = np.arange(2 * thresholds - 1) <= ranks[:, None]
+        return cls(np.array(schedule.lengths), on.astype(float))
 
     @property
     def edges(self) -> Array:

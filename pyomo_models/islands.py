@@ -52,7 +52,9 @@ def _raise_islands(runs: list[Run], i: int, islands: Sequence[Interval]) -> list
     ends = [end for island in islands for end in island]
     room = sum(length for r, length in runs if r == i - 1)
     chain = [0.0, *ends, room + _ROUNDING]
-    if any(len(island) != 2 for island in islands) or not all(map(lambda a, b: a <= b, chain, chain[1:])):
+    if any(len(island) != 2 for island in islands) or not all(
+        map(lambda a, b: a <= b, chain, chain[1:])
+    ):
         raise InputError(
             f"The islands of level {i} must be pairs (a, b) in rising order inside [0, {room:g}], "
             f"the active time of level {i - 1}; got {list(islands)}."

@@ -28,7 +28,9 @@ def check_model_size(problem: Problem, word: Word) -> None:
         )
 
 
-def structured_model(problem: Problem, word: str | Sequence[str] | None = None) -> pyo.ConcreteModel:
+def structured_model(
+    problem: Problem, word: str | Sequence[str] | None = None
+) -> pyo.ConcreteModel:
     """Minimise `theta` over `length[j]`, the time spent at level `level[j]`, subject to
 
         in_stock:     theta >= Pr[final stock > 0]

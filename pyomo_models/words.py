@@ -52,7 +52,9 @@ def parse_word(word: str | Sequence[str] | None, thresholds: int) -> Word:
         raise InputError(f'Give the word as levels, like "1 2 1+", not {word!r}.')
     parsed = tuple(str(level) for level in word)
     if not 1 <= len(parsed) <= MAX_SEGMENTS:
-        raise InputError(f'A word has 1 to {MAX_SEGMENTS} levels, like "1 2 1+", not {len(parsed)}.')
+        raise InputError(
+            f'A word has 1 to {MAX_SEGMENTS} levels, like "1 2 1+", not {len(parsed)}.'
+        )
     check_levels(parsed, thresholds)
     return parsed
 

@@ -12,10 +12,8 @@ from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from .outcome import UnsupportedModelError
 
-_SMOOTH = {
-    name: getattr(casadi, f"OP_{name.upper()}")
-    for name in "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh".split()
-}
+_NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+_SMOOTH = {name: getattr(casadi, f"OP_{name.upper()}") for name in _NAMES.split()}
 _BINARY = (
     (expr.ProductExpression, casadi.OP_MUL),
     (expr.DivisionExpression, casadi.OP_DIV),
@@ -30,7 +28,7 @@ def _operation(node: Any) -> Callable[..., Any] | None:
         return lambda *terms: reduce(lambda a, b: binary(casadi.OP_ADD, a, b), terms)
     for kind, code in _BINARY:
         if isinstance(node, kind):
-            return lambda a, b: binary(code, a, b)  # noqa: B023
+            return lambda a, b: binary(code, a, b)
     if isinstance(node, expr.NegationExpression):
         return lambda a: unary(casadi.OP_NEG, a)
     if isinstance(node, expr.UnaryFunctionExpression):

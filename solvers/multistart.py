@@ -48,7 +48,7 @@ def multistart(
     load: Callable[[Start], None],
     read: Callable[[], tuple[Point, float]],
 ) -> list[Attempt[Point]]:
-    """Solve from each start. `load` puts it in the model; `read` takes a point and its value out."""
+    """Solve from each start. `load` puts it in the model; `read` gives a point and its value."""
     attempts = []
     for start in starts:
         load(start)

@@ -34,7 +34,9 @@ def _refuse_other_components(model: Any) -> None:
                 "handle. Transform it into constraints or deactivate it."
             )
         if component.ctype.__name__ == "DerivativeVar":
-            raise UnsupportedModelError(f"{component.name} is not discretized. Discretize it first.")
+            raise UnsupportedModelError(
+                f"{component.name} is not discretized. Discretize it first."
+            )
 
 
 class CompiledNLP:
@@ -85,8 +87,8 @@ def numeric(inputs: list[Any], output: Any) -> Callable[..., Array]:
     arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
     result = np.zeros(output.nnz())
     for index, argument in enumerate(arguments):
-        buffer.set_arg(index, memoryview(argument))
-    buffer.set_res(0, memoryview(result))
+        buffer.set_arg(index, argument.data)
+    buffer.set_res(0, result.data)
 
     def call(*values: Any, _alive: Any = (function, buffer)) -> Array:
         for argument, given in zip(arguments, values, strict=True):

@@ -14,7 +14,11 @@ from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import Backend, SolverUnavailableError
 from .slsqp import ScipyBackend
 
-_IN_PROCESS = {"cyipopt": CyipoptBackend, "casadi": CasadiBackend, "scipy": ScipyBackend}
+_IN_PROCESS: dict[str, Any] = {
+    "cyipopt": CyipoptBackend,
+    "casadi": CasadiBackend,
+    "scipy": ScipyBackend,
+}
 _INSTALL = {
     "cyipopt": "pip install cyipopt (it needs a system IPOPT)",
     "casadi": "pip install casadi",

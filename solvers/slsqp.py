@@ -24,7 +24,7 @@ class ScipyBackend:
                 f"The scipy solver is dense and takes at most {MAX_VARIABLES} variables, not "
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
-        self._options = {"ftol": 1e-12, "maxiter": 500, "disp": tee, **options}
+        self._options = {"ftol": 1e-9, "maxiter": 500, "disp": tee, **options}
         self._objective = numeric([nlp.x], casadi.densify(nlp.f))
         self._gradient = numeric([nlp.x], casadi.densify(casadi.gradient(nlp.f, nlp.x)))
         rows: dict[str, list[Any]] = {"eq": [], "ineq": []}

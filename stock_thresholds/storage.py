@@ -30,7 +30,7 @@ def _scratch(target: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot write {target}: {error.strerror}. Choose a file in an existing, writable folder."
+            f"Cannot write {target}: {error.strerror}. Choose an existing, writable folder."
         ) from None
 
 
@@ -78,12 +78,14 @@ def to_json(data: dict[str, Any]) -> str:
 
 @contextmanager
 def opened(path: str | Path, kind: str) -> Iterator[dict[str, Any]]:
-    """Yield a stored object of this kind; a field that is missing or wrong becomes an InputError."""
+    """Yield a stored object of this kind; a missing or wrong field becomes an InputError."""
     content = read_bytes(path)
     try:
         data = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON ({error}). Use an intact {kind} file.") from None
+        raise InputError(
+            f"{path} is not valid JSON ({error}). Use an intact {kind} file."
+        ) from None
     if not isinstance(data, dict) or data.get("format") != header(kind)["format"]:
         raise InputError(f"{path} is not a stock-thresholds {kind} file. Name another file.")
     if data.get("format_version") != FORMAT_VERSION:

@@ -33,3 +33,12 @@ def averaged(controls: Controls, elements: int) -> Controls:
     at_edges = np.column_stack([np.interp(edges, controls.edges, column) for column in running.T])
     rates = np.maximum(np.diff(at_edges, axis=0) / np.diff(edges)[:, None], 0.0)
     return Controls(np.diff(edges), np.minimum.accumulate(rates, axis=1))
+
+
+def subdivided(controls: Controls, elements: int) -> Controls:
+    """The same controls on more elements, cutting the longest ones."""
+    pieces = np.ones(len(controls.durations), dtype=int)
+    for _ in range(elements - len(pieces)):
+        pieces[np.argmax(controls.durations / pieces)] += 1
+    durations = np.repeat(controls.durations / pieces, pieces)
+    return Controls(durations, np.repeat(controls.rates, pieces, axis=0))

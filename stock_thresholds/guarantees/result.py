@@ -66,9 +66,23 @@ def evaluation_dict(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
+def start_report(data: dict[str, Any]) -> StartReport:
+    """A stored multistart report."""
+    return StartReport(**{**data, "other_values": tuple(data["other_values"])})
+
+
+def check_stored_ratio(problem: Problem, stored: float, evaluated: float) -> None:
+    """Refuse a stored ratio that is not the value of the adversary stored with it."""
+    if not abs(stored - evaluated) < 1e-9:
+        raise InputError(
+            f"The stored ratio of {problem.switches} is not the value of its adversary. "
+            "The file was edited or damaged: compute it again."
+        )
+
+
 @dataclass(frozen=True)
 class Result:
-    """A computed ratio: the evaluator's Theta at the best schedule found. It can only be too high."""
+    """A computed ratio: the exact Theta of the best schedule found. It can only be too high."""
 
     problem: Problem
     ratio: float
@@ -152,19 +166,15 @@ class Result:
         """Rebuild a result, and refuse one whose ratio is not its schedule's."""
         problem = Problem(data["switches"], data["horizon"] or math.inf)
         schedule = Schedule((part["level"], part["length"]) for part in data["schedule"])
-        if not abs(evaluate(problem, schedule).theta - data["ratio"]) < 1e-9:
-            raise InputError(
-                f"The stored ratio of {problem.switches} is not the value of its schedule. "
-                "The file was edited or damaged: compute it again."
-            )
-        starts, structure = data["starts"], data["structure"]
+        check_stored_ratio(problem, data["ratio"], evaluate(problem, schedule).theta)
+        structure = data["structure"]
         return cls(
             problem,
             data["ratio"],
             schedule,
             data["solver"],
             data["seed"],
-            StartReport(**{**starts, "other_values": tuple(starts["other_values"])}),
+            start_report(data["starts"]),
             Structure(**{**structure, "word": tuple(structure["word"])}),
             Search(**data["search"]) if data["search"] else None,
         )

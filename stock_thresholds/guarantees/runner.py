@@ -17,7 +17,7 @@ _BATCH = 8
 
 
 class Runner(Generic[Point]):
-    """Builds and compiles its model on first use, once in this process or once a task on workers."""
+    """Builds and compiles its model on first use, once here or once a task on workers."""
 
     def __init__(
         self,

@@ -87,7 +87,9 @@ def screen(problem: Problem, word: Word, near: Bound | None = None, cutoff: floa
     return min(bounds, key=lambda bound: bound.value)
 
 
-def screen_chain(word: Word, near: Bound, cutoff: float, problems: Sequence[Problem]) -> list[Bound]:
+def screen_chain(
+    word: Word, near: Bound, cutoff: float, problems: Sequence[Problem]
+) -> list[Bound]:
     """Screen problems in order, each from the one before it."""
     bounds = []
     for problem in problems:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo_models import InputError
+from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
 from solvers import SolverUnavailableError, UnsupportedModelError, prepare, resolve
 from solvers.outcome import Backend
@@ -23,7 +23,15 @@ _IPOPT = {
     "mu_oracle": "probing",
     "mu_max": 1e-4,
 }
+# POUNCE takes IPOPT's options, but stalls under the probing oracle.
+_POUNCE = {"mu_oracle": "quality-function"}
 _SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
+
+
+def check_problem(problem: object) -> None:
+    """Refuse a bare switching vector where a Problem belongs."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ class Settings:
         """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
         options: dict[str, Any] = {}
         if self.solver in IPOPT_FAMILY:
-            options = {**_IPOPT, **ipopt}
+            options = {**_IPOPT, **ipopt, **(_POUNCE if self.solver == "pounce" else {})}
         elif self.solver == "scip_direct":
             options = _SCIP
         try:

@@ -106,6 +106,18 @@ def _multistart(
     )
 
 
+def _plainest(
+    problem: Problem, best: Attempt[Schedule], known: Bound, settings: Settings
+) -> Schedule:
+    """Optima are not unique: prefer one with fewer segments, if the solver finds it as good."""
+    schedule, start = best.point.simplified(), known.schedule.simplified(1e-6)
+    if 0 < len(start) < len(schedule) and settings.name not in GLOBAL_SOLVERS:
+        plain = _runner(problem, start.word, settings).run([start], None)[0]
+        if plain.converged and plain.value <= best.value + 1e-10:
+            return plain.point.simplified()
+    return schedule
+
+
 def _inserted(schedule: Schedule, level: str, time: float) -> Schedule:
     """Put a short segment in at `time`, cutting the segment there if need be."""
     segments, clock = list(schedule), 0.0
@@ -171,7 +183,7 @@ def solve_structured(
     insertions = 0
     if kind == "short":
         best, insertions = grow(problem, best, settings)
-    schedule = best.point.simplified()
+    schedule = _plainest(problem, best, known, settings)
     gain = switching_functions(problem, schedule).gain
     if gain > _FAILING_GAIN and kind != "custom":
         raise SolveError(

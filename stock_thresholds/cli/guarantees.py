@@ -1,0 +1,217 @@
+"""The commands `solve`, `table` and `solvers`."""
+
+import math
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from . import options as o
+from .crosscheck import show_collocation
+from .terminal import check_outputs, listed, progress_bar, reporting, show_columns, show_json
+
+
+def _show_result(result: Any) -> None:
+    from ..tables.formats import rounded
+    from ..tables.references import certified
+
+    starts, structure, search = result.starts, result.structure, result.search
+    found = result.evaluation
+    lines = [
+        ("switches", ",".join(map(str, result.switches))),
+        ("computed ratio", f"{rounded(result.ratio)} (the best schedule found: can be too high)"),
+    ]
+    if result.guarantee is None:
+        lines.append(("guarantee", "none: a custom word may miss the optimum"))
+    elif math.isfinite(result.problem.horizon):
+        lines.append(("correction for M", rounded(result.correction, up=True)))
+        lines.append(("computed guarantee", f"{rounded(result.guarantee)} (ratio less correction)"))
+    if (proved := certified(result.problem)) is not None:
+        lines.append(("certified ratio", f"{rounded(proved, 6)} (proved lower bound)"))
+    if search:
+        reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
+        lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
+    lines += [
+        ("schedule", "  ".join(f"{level}: {length:.5f}" for level, length in result.schedule)),
+        ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
+        ("binding", ", ".join(found.binding())),
+        ("word", f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added"),
+        ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
+        ("solver", result.solver),
+        ("starts", f"{starts.total}: {starts.converged} converged, {starts.reached_best} to best"),
+        ("other local values", listed(starts.other_values, ".7f")),
+    ]
+    show_columns(lines)
+
+
+def solve(
+    units: o.Units = None,
+    thresholds: o.Thresholds = None,
+    switches: o.Switches = None,
+    horizon: o.Horizon = math.inf,
+    model: Annotated[str, Option(help="structured or collocation.")] = "structured",
+    solver: o.Solver = "cyipopt",
+    starts: o.Starts = 16,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = 1,
+    word: o.Word = None,
+    elements: Annotated[int | None, Option(help="Collocation elements.  [default: 40]")] = None,
+    points: o.Points = None,
+    scheme: o.Scheme = None,
+    clock: o.Clock = None,
+    mesh: o.Mesh = None,
+    format: o.Format = "text",
+    output: Annotated[Path | None, Option(help="Save as .json, .csv, .md or .tex.")] = None,
+    plot: o.Plot = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compute the guarantee of a switching vector, or of the best.
+
+    Give --switches 8,2,1 for one vector, or -K 8 -m 3 to search for the best one.
+    """
+    format = "json" if as_json else format
+    with reporting(format == "json"):
+        from .. import InputError, Problem, solving, storage
+        from ..tables import formats
+        from ..tables.table import Row
+
+        vector = o.vector(switches, units, thresholds)
+        wanted = {formats.checked(format)} if format != "text" else set()
+        if output is not None:
+            wanted.add(formats.of_path(output))
+            storage.check_writable(output)
+        if model == "collocation" and wanted - {"json"}:
+            raise InputError("A collocation result is no table row. Use text or JSON.")
+        check_outputs(plot)
+        shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed, "jobs": jobs}
+        shape: dict[str, Any] = {
+            "elements": elements,
+            "points": points,
+            "scheme": scheme,
+            "clock": clock,
+            "mesh": mesh,
+        }
+        with progress_bar("Solving") as progress:
+            shared |= {"word": word, "progress": progress}
+            result: Any
+            if vector is None:
+                assert units is not None and thresholds is not None
+                solving.chosen_mesh(units, thresholds, horizon, model, word, shape)
+                result = solving.guarantee(units, thresholds, horizon=horizon, **shared)
+            if vector is not None or model == "collocation":
+                problem = Problem(vector or result.switches, horizon)
+                result = solving.solve(problem, model, **shared, **shape)
+        if model == "structured":
+            result = Row.of(result)
+
+        def rendered(kind: str) -> str:
+            json = kind == "json"
+            return storage.to_json(result.to_dict()) if json else formats.render([result], kind)
+
+        if output is not None:
+            storage.write_atomically(output, rendered(formats.of_path(output)))
+        if plot is not None:
+            from ..plots import figures
+
+            figures.save(figures.of_result(result), plot)
+        if format == "json":
+            show_json(result.to_dict())
+        elif format != "text":
+            print(rendered(format), end="")
+        else:
+            (_show_result if model == "structured" else show_collocation)(result)
+
+
+def table(
+    max_units: Annotated[int | None, Option(help="The largest K.  [default: 8]")] = None,
+    max_thresholds: Annotated[int | None, Option(help="The largest m.  [default: 3]")] = None,
+    units: Annotated[str | None, Option(help="Only these K, like 10,20,50.")] = None,
+    extended: Annotated[
+        bool, Option("--extended", help="Compute the entries of the shipped table, to K = 1000.")
+    ] = False,
+    shipped: Annotated[
+        bool, Option("--shipped", help="Read the shipped table and compute nothing.")
+    ] = False,
+    horizon: o.Horizon = math.inf,
+    solver: o.Solver = "cyipopt",
+    starts: o.Starts = 16,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = 1,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    format: o.Format = "text",
+    output: Annotated[
+        Path | None,
+        Option(help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."),
+    ] = None,
+    plot: o.Plot = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compute a table of guarantees, by default the paper's."""
+    format = "json" if as_json else format
+    with reporting(format == "json"):
+        from .. import InputError, shipped_table
+        from ..tables import formats, sweep
+
+        if format != "text":
+            formats.checked(format)
+        check_outputs(plot)
+        fixed = extended or shipped
+        if (max_units is not None) + (units is not None) + extended + shipped > 1 or (
+            fixed and max_thresholds is not None
+        ):
+            raise InputError(
+                "Choose the entries one way: --max-units or --units, with --max-thresholds; "
+                "or --extended; or --shipped."
+            )
+        if shipped:
+            if (horizon, solver, starts, seed, scheduler) != (math.inf, "cyipopt", 16, 0, None):
+                raise InputError("--shipped solves nothing. Drop it, or drop the solver settings.")
+            found = shipped_table()
+            if output is not None:
+                found.save(output)
+        else:
+            top = 3 if max_thresholds is None else max_thresholds
+            entries = sweep.extended_entries() if extended else None
+            if units is not None:
+                entries = sweep.grid(o.numbers("--units", units, "10,20,50"), top)
+            with progress_bar("Entries") as progress:
+                found = sweep.table(
+                    8 if max_units is None else max_units,
+                    top,
+                    entries=entries,
+                    horizon=horizon,
+                    solver=solver,
+                    starts=starts,
+                    seed=seed,
+                    output=output,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
+        if found.resumed:
+            print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
+        if plot is not None:
+            from ..plots import figures
+
+            figures.save(figures.of_table(found), plot)
+        if format == "json":
+            show_json(found.to_dict())
+        elif format == "text":
+            show_columns(*formats.cells(found.rows))
+        else:
+            print(found.render(format), end="")
+
+
+def solvers(as_json: o.Json = False) -> None:
+    """Try each solver, and say how to install the missing ones."""
+    with reporting(as_json):
+        from solvers import list_solvers
+
+        found = list_solvers()
+        if as_json:
+            show_json({"solvers": [asdict(info) for info in found]})
+        else:
+            rows = [(s.name, s.kind, "works" if s.available else f"no: {s.install}") for s in found]
+            show_columns([("solver", "kind", "available"), *rows])

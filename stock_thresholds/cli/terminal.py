@@ -1,0 +1,80 @@
+"""Errors, progress and aligned text. Results go to standard output and all else to error."""
+
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+
+@contextmanager
+def reporting(as_json: bool) -> Iterator[None]:
+    """Turn the package's errors into one line and an exit status, and warnings into one line."""
+    from .. import InputError, SolveError
+
+    def warn(message: Any, *details: Any, **more: Any) -> None:
+        print(f"Warning: {message}", file=sys.stderr)
+
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = warn
+            yield
+    except (InputError, SolveError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        if as_json:
+            show_json({"error": str(error)})
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(130) from None
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback for (done, total) that draws a bar, or None when no terminal is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def check_outputs(plot: Path | None = None, json_file: Path | None = None) -> None:
+    """Refuse now what could not be written after the work."""
+    from .. import InputError, storage
+
+    if plot is not None:
+        from ..plots.figures import check_path
+
+        check_path(plot)
+    if json_file is not None:
+        if json_file.suffix.lower() in (".csv", ".md", ".tex", ".xlsx", ".tsv"):
+            raise InputError(f"This output is JSON. Name a .json file, not {json_file}.")
+        storage.check_writable(json_file)
+
+
+def show_json(data: dict[str, Any]) -> None:
+    """Print one JSON object."""
+    print(json.dumps(data, allow_nan=False))
+
+
+def show_columns(lines: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> None:
+    """Print aligned columns. They are never wrapped or cut, so no digit is lost."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+    if notes:
+        print("", *notes, sep="\n")
+
+
+def listed(numbers: Iterable[float], form: str = ".5f") -> str:
+    """Numbers on one line."""
+    return ", ".join(format(number, form) for number in numbers) or "none"

@@ -1,0 +1,130 @@
+"""The structured optimum beside the collocation optima, and the verdict."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any, Self
+
+from pyomo_models import InputError, Problem
+from pyomo_models.collocation import Discretization
+
+from .. import storage
+from ..errors import SolveError
+from ..guarantees.result import Result, problem_dict
+from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
+from ..guarantees.solving import solve_structured
+from ..parallel import Progress, workers
+from .refining import check_meshes, refine
+from .result import CollocationResult
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`discretized` has a result for each mesh, up to the one that `failure` describes, if any."""
+
+    structured: Result
+    discretized: tuple[CollocationResult, ...]
+    tolerance: float
+    failure: str | None = None
+
+    @property
+    def gaps(self) -> tuple[float, ...]:
+        """Each mesh's exact value less the structured one."""
+        return tuple(found.ratio - self.structured.ratio for found in self.discretized)
+
+    @property
+    def verdict(self) -> str:
+        """One of "agree", "structure-beaten" and "inconclusive"."""
+        if any(gap < -self.tolerance for gap in self.gaps):
+            return "structure-beaten"
+        closed = self.failure is None and self.gaps[-1] <= self.tolerance
+        return "agree" if closed else "inconclusive"
+
+    def plot_controls(self, ax: Any = None) -> Any:
+        """Draw both optima level by level on Matplotlib axes, and return the axes."""
+        from ..plots import crosscheck
+
+        return crosscheck.controls(crosscheck.optima(self), ax)
+
+    def plot_stock(self, ax: Any = None) -> Any:
+        """Draw both stock distributions over time."""
+        from ..plots import crosscheck
+
+        return crosscheck.stock(self.structured.problem, crosscheck.optima(self), ax)
+
+    def plot_gaps(self, ax: Any = None) -> Any:
+        """Draw the gap and the integration error against the number of elements."""
+        from ..plots import crosscheck
+
+        return crosscheck.gaps(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form. `structured` is the ratio and `structured_result` the rest."""
+        return {
+            **storage.header("comparison"),
+            **problem_dict(self.structured.problem),
+            "verdict": self.verdict,
+            "tolerance": self.tolerance,
+            "failure": self.failure,
+            "structured": self.structured.ratio,
+            "discretized": [
+                {**found.to_dict(), "gap": gap}
+                for found, gap in zip(self.discretized, self.gaps, strict=True)
+            ],
+            "switching": self.structured.switching_functions().to_dict(),
+            "structured_result": self.structured.to_dict(),
+        }
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON form."""
+        storage.write_atomically(path, storage.to_json(self.to_dict()))
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read what `save` or `compare --output FILE` wrote."""
+        with storage.opened(path, "comparison") as data:
+            meshes = tuple(map(CollocationResult.from_dict, data["discretized"]))
+            structured = Result.from_dict(data["structured_result"])
+            return cls(structured, meshes, float(data["tolerance"]), data["failure"])
+
+    def __repr__(self) -> str:
+        gaps = ", ".join(f"{gap:.1e}" for gap in self.gaps)
+        return f"Comparison({self.structured.switches}, verdict={self.verdict!r}, gaps=[{gaps}])"
+
+
+def compare(
+    problem: Problem,
+    elements: Sequence[int] = (10, 20, 40),
+    *,
+    word: str | Sequence[str] | None = None,
+    tolerance: float = 1e-5,
+    points: int = 3,
+    scheme: str = "radau",
+    clock: str = "active",
+    mesh: str = "moving",
+    solver: Any = "cyipopt",
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Solve the structured model, and the collocation model on each number of `elements`."""
+    check_problem(problem)
+    settings = Settings.checked(solver, starts, seed)
+    counts = elements if hasattr(elements, "__iter__") else [elements]
+    meshes = [Discretization(count, points, scheme, clock, mesh) for count in counts]  # type: ignore[arg-type]
+    check_meshes(problem, meshes, settings)
+    if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
+        raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
+    found: list[CollocationResult] = []
+    with workers(jobs, executor) as pool:
+        structured = solve_structured(problem, word, settings, pool, progress=progress)
+        try:
+            for result in refine(problem, meshes, settings, pool, progress):
+                found.append(result)
+        except SolveError as error:
+            return Comparison(structured, tuple(found), tolerance, str(error))
+    return Comparison(structured, tuple(found), tolerance)

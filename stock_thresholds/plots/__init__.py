@@ -1,0 +1,1 @@
+"""Figures. They need no display, and Matplotlib is imported only here."""

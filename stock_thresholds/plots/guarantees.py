@@ -1,0 +1,65 @@
+"""What each further threshold buys, and where the switches go."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from .axes import or_new
+
+_MOST = 5  # more curves than this lie on top of each other
+
+
+def _by_thresholds(rows: Sequence[Any]) -> dict[int, list[Any]]:
+    counts = sorted({row.thresholds for row in rows})[:_MOST]
+    return {m: [row for row in rows if row.thresholds == m] for m in counts}
+
+
+def _units_axis(ax: Any, rows: Sequence[Any]) -> None:
+    ax.set_xlabel("units K")
+    if max(row.units for row in rows) > 20:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.grid(alpha=0.25)
+    if ax.lines:
+        ax.legend(fontsize="small")
+
+
+def curves(rows: Sequence[Any], ax: Any = None) -> Any:
+    """The computed guarantee against K for each m, beside the fully adaptive row."""
+    ax = or_new(ax)
+    for m, own in _by_thresholds(rows).items():
+        values = [row.guarantee for row in own]
+        ax.plot([row.units for row in own], values, ".-", color=f"C{m - 1}", label=f"m = {m}")
+    if adaptive := {row.units: row.adaptive for row in rows if row.adaptive}:
+        points = zip(*sorted(adaptive.items()), strict=True)
+        ax.plot(*points, "kx:", label="fully adaptive (published, against an LP)")
+    ax.set(ylabel="share of the prophet's value", title="Computed guarantee")
+    _units_axis(ax, rows)
+    return ax
+
+
+def gains(rows: Sequence[Any], ax: Any) -> Any:
+    """The rise in the guarantee from m - 1 thresholds to m."""
+    known = {(row.units, row.thresholds): row.guarantee for row in rows}
+    for m, own in _by_thresholds(rows).items():
+        if units := [row.units for row in own if (row.units, m - 1) in known]:
+            rises = [100 * (known[k, m] - known[k, m - 1]) for k in units]
+            ax.plot(units, rises, ".-", color=f"C{m - 1}", label=f"from {m - 1} to {m}")
+    ax.set(ylabel="percentage points", title="What a further threshold buys", ylim=(0, None))
+    _units_axis(ax, rows)
+    return ax
+
+
+def switches(rows: Sequence[Any], ax: Any) -> Any:
+    """The stock at which the best policy first raises its threshold."""
+    for m, own in _by_thresholds(rows).items():
+        if m > 1:
+            second = [row.switches[1] for row in own]
+            ax.plot([row.units for row in own], second, ".-", color=f"C{m - 1}", label=f"m = {m}")
+    ax.set(ylabel="units left, $s_2$", title="Where the first switch goes", ylim=(0, None))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    _units_axis(ax, rows)
+    return ax

@@ -1,0 +1,1 @@
+"""Tables of guarantees: computing, resuming, storing and formatting them."""

@@ -1,0 +1,132 @@
+"""`cyipopt_ad` as a general Pyomo solver. The problems are Hock and Schittkowski's (1981)."""
+
+import math
+import sys
+
+import pyomo.environ as pyo
+import pytest
+from pyomo.opt import TerminationCondition as Ended
+
+import solvers
+
+
+def nlp(start, objective, *constraints, bounds=(None, None)):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(len(start)), initialize=dict(enumerate(start)), bounds=bounds)
+    x = list(model.x.values())
+    model.objective = pyo.Objective(expr=objective(*x))
+    model.c = pyo.Constraint(range(len(constraints)), rule=lambda m, n: constraints[n](*x))
+    return model
+
+
+def hs71():
+    return nlp(
+        [1, 5, 5, 1],
+        lambda a, b, c, d: a * d * (a + b + c) + c,
+        lambda a, b, c, d: a * b * c * d >= 25,
+        lambda a, b, c, d: a**2 + b**2 + c**2 + d**2 == 40,
+        bounds=(1, 5),
+    )
+
+
+def hs7():
+    return nlp([2, 2], lambda a, b: pyo.log(1 + a**2) - b, lambda a, b: (1 + a**2) ** 2 + b**2 == 4)
+
+
+def hs35():
+    return nlp(
+        [0.5] * 3,
+        lambda a, b, c: 9 - 8 * a - 6 * b - 4 * c + 2 * a * (a + b + c) + 2 * b**2 + c**2,
+        lambda a, b, c: a + b + 2 * c <= 3,
+        bounds=(0, None),
+    )
+
+
+def hs1():
+    return nlp([-2, 1], lambda a, b: 100 * (b - a**2) ** 2 + (1 - a) ** 2, lambda a, b: b >= -1.5)
+
+
+def solve(model, **arguments):
+    return pyo.SolverFactory("cyipopt_ad").solve(model, **arguments)
+
+
+@pytest.mark.parametrize("name", ["cyipopt", "casadi", "scipy"])
+@pytest.mark.parametrize(
+    ("build", "optimum"), [(hs71, 17.0140173), (hs7, -math.sqrt(3)), (hs35, 1 / 9), (hs1, 0)]
+)
+def test_known_optima(name, build, optimum):
+    model = build()
+    assert solvers.prepare(model, solvers.resolve(name)).solve().converged
+    assert pyo.value(model.objective) == pytest.approx(optimum, abs=1e-6)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_a_dual_is_the_objectives_slope_in_the_bound(sense):
+    model = pyo.ConcreteModel()
+    model.top = pyo.Param(initialize=2, mutable=True)
+    model.part = pyo.Block()
+    model.part.x = pyo.Var(initialize=0)
+    model.y = pyo.Var(initialize=0.5)
+    model.y.fix()
+    model.part.range = pyo.Constraint(expr=(-1, model.part.x + model.y, model.top))
+    model.objective = pyo.Objective(expr=int(sense) * (model.part.x - 5) ** 2, sense=sense)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    assert pyo.check_optimal_termination(solve(model))
+    before, dual = pyo.value(model.objective), model.dual[model.part.range]
+    assert (model.part.x.value, model.y.value) == pytest.approx((1.5, 0.5))
+    model.top = 2.001
+    solve(model)
+    assert dual == pytest.approx((pyo.value(model.objective) - before) / 0.001, rel=1e-3)
+
+
+def test_a_solution_can_be_loaded_later():
+    model = hs71()
+    results = solve(model, load_solutions=False)
+    assert model.x[1].value == 5
+    model.solutions.load_from(results)
+    assert model.x[1].value == pytest.approx(4.743, abs=1e-3)
+
+
+def test_a_failure_is_reported_and_loads_nothing():
+    model = hs71()
+    assert solve(model, options={"max_iter": 1}).solver.termination_condition == Ended.maxIterations
+    assert model.x[1].value == 5
+    impossible = nlp([1], lambda x: x, lambda x: x**2 <= -1)
+    assert solve(impossible).solver.termination_condition == Ended.infeasible
+    assert solve(nlp([1], lambda x: -(x**2))).solver.termination_condition == Ended.unbounded
+
+
+def test_only_tee_prints(capfd):
+    solve(hs71())
+    assert capfd.readouterr().out == ""
+    solve(hs71(), tee=True)
+    assert "Optimal Solution Found" in capfd.readouterr().out
+
+
+def test_refusals():
+    model = hs71()
+    model.x[0].domain = pyo.Integers
+    with pytest.raises(solvers.UnsupportedModelError, match="integer"):
+        solve(model)
+    with pytest.raises(solvers.UnsupportedModelError, match="abs"):
+        solve(nlp([1], abs))
+
+
+def test_casadi_stands_in_and_says_so(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cyipopt", None)
+    results = solve(hs71())
+    assert pyo.check_optimal_termination(results)
+    assert results.solver.name == "casadi"
+
+
+def test_multistart_counts_local_values():
+    model = nlp([0], lambda x: (x**2 - 1) ** 2 + 0.1 * x)
+    attempts = solvers.multistart(
+        solvers.prepare(model, "casadi"),
+        [-1.2, 1.1, -0.9],
+        model.x[0].set_value,
+        lambda: (model.x[0].value, pyo.value(model.objective)),
+    )
+    report = solvers.summarize(attempts)
+    assert (report.total, report.converged, report.reached_best) == (3, 3, 2)
+    assert report.other_values == pytest.approx([0.1], abs=1e-3)
