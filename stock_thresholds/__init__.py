@@ -14,7 +14,16 @@ if TYPE_CHECKING:
     from .crosscheck.comparison import Comparison, compare
     from .crosscheck.result import CollocationResult
     from .errors import SolveError
+    from .forecasts.distributions import discretize
+    from .forecasts.forecast import Forecast
+    from .forecasts.reading import read_forecast
     from .guarantees.result import Result
+    from .policies.design import PolicyResult, policy
+    from .policies.prices import PriceList, load_policy
+    from .policies.rules import Policy, Rule
+    from .policies.simulation import simulate
+    from .policies.worst_instance import WorstCase, worst_case
+    from .policies.worst_values import worst_values
     from .solving import guarantee, solve
     from .tables.sweep import table
     from .tables.table import Table, shipped_table
@@ -24,7 +33,16 @@ _HOMES = {
     ".crosscheck.comparison": ("Comparison", "compare"),
     ".crosscheck.result": ("CollocationResult",),
     ".errors": ("SolveError",),
+    ".forecasts.distributions": ("discretize",),
+    ".forecasts.forecast": ("Forecast",),
+    ".forecasts.reading": ("read_forecast",),
     ".guarantees.result": ("Result",),
+    ".policies.design": ("PolicyResult", "policy"),
+    ".policies.prices": ("PriceList", "load_policy"),
+    ".policies.rules": ("Policy", "Rule"),
+    ".policies.simulation": ("simulate",),
+    ".policies.worst_instance": ("WorstCase", "worst_case"),
+    ".policies.worst_values": ("worst_values",),
     ".solving": ("guarantee", "solve"),
     ".tables.sweep": ("table",),
     ".tables.table": ("Table", "shipped_table"),
@@ -33,17 +51,30 @@ _HOMES = {
 __all__ = [
     "CollocationResult",
     "Comparison",
+    "Forecast",
     "InputError",
+    "Policy",
+    "PolicyResult",
+    "PriceList",
     "Problem",
     "Result",
+    "Rule",
     "Schedule",
     "SolveError",
     "Table",
+    "WorstCase",
     "compare",
+    "discretize",
     "guarantee",
+    "load_policy",
+    "policy",
+    "read_forecast",
     "shipped_table",
+    "simulate",
     "solve",
     "table",
+    "worst_case",
+    "worst_values",
 ]
 
 

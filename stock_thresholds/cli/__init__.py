@@ -5,7 +5,7 @@ import signal
 
 import typer
 
-from . import crosscheck, guarantees
+from . import crosscheck, guarantees, policies
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -20,6 +20,8 @@ app = typer.Typer(
 app.command()(guarantees.solve)
 app.command()(guarantees.table)
 app.command()(crosscheck.compare)
+app.command()(policies.policy)
+app.command()(policies.worst_case)
 app.command()(guarantees.solvers)
 
 

@@ -54,6 +54,14 @@ def of_comparison(comparison: Any) -> Figure:
     return figure
 
 
+def of_policy(result: Any) -> Figure:
+    """The cover condition and the thresholds."""
+    figure, axes = _panels(1, 2)
+    result.plot_cover(axes[0])
+    result.plot_thresholds(axes[1])
+    return figure
+
+
 def of_table(table: Any) -> Figure:
     """The guarantees, the gain from each threshold, and the place of the first switch."""
     figure, axes = _panels(1, 3)

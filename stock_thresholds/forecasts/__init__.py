@@ -1,0 +1,1 @@
+"""Demand forecasts: from arrays, distributions, and files as people save them."""

@@ -1,0 +1,121 @@
+"""Expected arrivals by period and value."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_models import InputError
+from pyomo_models.evaluation import Array
+
+from .. import storage
+
+MAX_PERIODS = 5000
+MAX_VALUES = 50_000
+MAX_CELLS = 10_000_000
+MAX_ARRIVALS = 1e6
+FORMULA_MARKS = ("=", "+", "-", "@")
+
+
+def check_shape(periods: int, values: int) -> None:
+    """Refuse a forecast past the size limits, before its matrix is made."""
+    if periods > MAX_PERIODS or values > MAX_VALUES or periods * values > MAX_CELLS:
+        raise InputError(
+            f"{periods:,} periods by {values:,} values is past the limits of {MAX_PERIODS:,} "
+            f"periods, {MAX_VALUES:,} values and {MAX_CELLS:,} pairs. "
+            "Merge periods or round values."
+        )
+
+
+class Rounding(NamedTuple):
+    """What discretising distributions lost.
+
+    A value was rounded down by at most its entry of `widths`; `tail` is the expected total
+    value above the grid; `finer` is the same demand on twice as many periods.
+    """
+
+    widths: Array
+    tail: float
+    finer: "Forecast"
+
+
+def _amounts(name: str, given: Any, dimensions: int) -> Array:
+    try:
+        array = np.array(given, dtype=float, ndmin=dimensions)
+    except (TypeError, ValueError):
+        raise InputError(f"The {name} must be a rectangular array of numbers.") from None
+    bad = ~((array >= 0) & (array < 1e100))
+    if bad.any():
+        place = tuple(np.argwhere(bad)[0].tolist())
+        raise InputError(
+            f"The {name} must be finite and at least 0, not {array[place]} at {place}."
+        )
+    return array
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Forecast:
+    """`arrivals[t, j]` customers of value `values[j]` are expected in period `periods[t]`.
+
+    Periods run in the order given. Values are kept falling, equal ones are added up, and those
+    that nobody has are dropped.
+    """
+
+    values: Array
+    arrivals: Array
+    periods: tuple[str, ...]
+    rounding: Rounding | None
+
+    def __init__(
+        self,
+        values: Any,
+        arrivals: Any,
+        periods: Iterable[object] | None = None,
+        *,
+        rounding: Rounding | None = None,
+    ) -> None:
+        values, arrivals = _amounts("values", values, 1), _amounts("arrivals", arrivals, 2)
+        labels = tuple(map(str, range(1, len(arrivals) + 1) if periods is None else periods))
+        if values.ndim != 1 or arrivals.shape != (len(set(labels)), len(values)):
+            raise InputError(
+                f"The arrivals have shape {arrivals.shape}. Give a row for each of the "
+                f"{len(set(labels))} distinct periods and a column for each value."
+            )
+        check_shape(*arrivals.shape)
+        kept = arrivals.sum(axis=0) > 0
+        distinct, column = np.unique(-values[kept], return_inverse=True)
+        merged = np.zeros((len(labels), len(distinct)))
+        np.add.at(merged.T, column, arrivals.T[kept])
+        if not merged.sum(axis=0) @ -distinct > 1e-100:
+            raise InputError("Nobody with a value above 0 is expected. Check values and arrivals.")
+        if merged.sum() > MAX_ARRIVALS:
+            raise InputError(
+                f"{merged.sum():,.0f} expected arrivals is past the limit of {MAX_ARRIVALS:,.0f}. "
+                "Leave out the lowest values, which a small stock never reaches."
+            )
+        for name, array in (("values", np.abs(distinct)), ("arrivals", merged)):
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+        object.__setattr__(self, "periods", labels)
+        object.__setattr__(self, "rounding", rounding)
+
+    def save(self, path: str | Path) -> None:
+        """Write a CSV file in the long layout."""
+        stream = io.StringIO()
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["period", "value", "arrivals", "format_version"])
+        for label, row in zip(self.periods, self.arrivals, strict=True):
+            text = f"'{label}" if label.lstrip().startswith(FORMULA_MARKS) else label
+            for j in np.flatnonzero(row) if row.any() else [0]:
+                writer.writerow([text, self.values[j], row[j], storage.FORMAT_VERSION])
+        storage.write_atomically(path, stream.getvalue())
+
+    def __repr__(self) -> str:
+        return (
+            f"Forecast({len(self.periods)} periods, {len(self.values)} values, "
+            f"{self.arrivals.sum():.6g} expected arrivals)"
+        )

@@ -1,0 +1,68 @@
+"""The cover condition of a policy, and its thresholds over the dynamic program's."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+
+from pyomo_models.evaluation import prophet_sales
+
+from ..forecasts.forecast import Forecast
+from ..policies.dynamic import dynamic_program
+from ..policies.market import Market
+from ..policies.prices import PriceList, virtual_forecast
+from ..policies.rules import Policy, band_names
+from .axes import or_new
+
+
+def _setting(seller: Policy | PriceList, forecast: Forecast) -> tuple[Policy, Market, str]:
+    if isinstance(seller, PriceList):
+        market = Market(virtual_forecast(forecast), seller.switches[0])
+        return seller.virtual, market, "virtual value"
+    return seller, Market(forecast, seller.switches[0]), "value"
+
+
+def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
+    """theta * H_1 and H_2 by type, with the best types at the right as in the paper."""
+    ax = or_new(ax)
+    policy, market, name = _setting(seller, forecast)
+    masses = policy.masses(market.forecast)
+    theta = market.cover(np.array([policy.switches]), masses[None]).min()
+    widest = min(market.edges[-1], max(1.3 * masses[0], 2 * market.units + 2))
+    types = np.union1d(np.linspace(0, widest, 400), masses)
+    ax.plot(types, market.taken(policy.switches, masses, types), label="$H_2$: the policy")
+    label = rf"$\theta H_1$: the prophet, times {np.floor(theta * 1e4) / 1e4:.4f}"
+    ax.plot(types, theta * prophet_sales(market.units, types), "--", label=label)
+    for mass in np.unique(masses):
+        ax.axvline(mass, color="grey", lw=0.8)
+        names = "=".join(rf"\tau_{i + 1}" for i in np.flatnonzero(masses == mass))
+        ax.text(mass, 0.3, f"${names}$ ", ha="right", transform=ax.get_xaxis_transform())
+    ax.set(xlim=(1.02 * widest, 0), ylim=(0, None), title="Cover")
+    ax.set(
+        xlabel=f"type: expected arrivals of higher {name}", ylabel="expected sales above the type"
+    )
+    ax.legend(loc="lower left", fontsize="small")
+    return ax
+
+
+def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
+    """For each band, our threshold and the range of the dynamic program's over its stocks."""
+    ax = or_new(ax)
+    policy, market, name = _setting(seller, forecast)
+    count = len(forecast.periods)
+    prices = np.diff(dynamic_program(market, max(1, 200 // count)), prepend=0.0)
+    times = np.linspace(0, count, len(prices))
+    colors = colormaps["plasma"](np.linspace(0, 0.75, len(policy.rules)))
+    floors = (*policy.switches[1:], 0)
+    bands = zip(policy.switches, floors, policy.rules, band_names(policy.switches), strict=True)
+    for (top, floor, rule, band), color in zip(bands, colors, strict=True):
+        ax.fill_between(times, prices[:, top - 1], prices[:, floor], color=color, alpha=0.15, lw=0)
+        ax.plot(times, prices[:, [floor, top - 1]], color=color, lw=0.8)
+        ax.axhline(rule.value, color=color, lw=2, ls="--", label=band)
+    ticks = np.unique(np.linspace(0, count - 1, min(count, 10)).round().astype(int))
+    labels = [forecast.periods[t][:20] for t in ticks]
+    ax.set_xticks(ticks + 0.5, labels, rotation=30, ha="right", fontsize="small", parse_math=False)
+    ax.set(xlim=(0, count), ylim=(0, None), xlabel="period", ylabel=f"lowest {name} served")
+    ax.set_title("Thresholds (dashed) over the dynamic program's")
+    ax.legend(title="stock", fontsize="small", loc="lower left")
+    return ax

@@ -1,0 +1,1 @@
+"""Thresholds for one forecast, and the instance that is worst for them."""

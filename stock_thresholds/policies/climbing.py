@@ -1,0 +1,118 @@
+"""Raise the lowest of several scores, for many switching vectors in lockstep.
+
+Steps are taken in the root of the mass, where a Poisson count's spread is about 1/2 everywhere.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from pyomo_models.evaluation import Array
+
+from .stock import Vectors
+
+Score = Callable[[Vectors, Array], Array]
+
+_FINALISTS = 3
+_ROUNDS = 80
+
+
+class Candidate(NamedTuple):
+    """A policy by its switches and threshold masses, with its lowest score."""
+
+    score: float
+    switches: tuple[int, ...]
+    masses: Array
+
+
+def _blend(now: Array, probed: Array) -> Array:
+    """How much of each probe to take, so that the linear model's lowest score is highest."""
+    count, probes = probed.shape[:2]
+    if now.shape[1] == 1:
+        gains = (probed[..., 0] - now).reshape(count, -1, 2)
+        return np.asarray((gains > 0) & (gains > gains[..., ::-1]), float).reshape(count, probes)
+    rows = np.argsort(np.minimum(now, probed.min(axis=1)), axis=1)[:, : 2 * probes + 4]
+    level = np.take_along_axis(now, rows, axis=1)
+    change = np.take_along_axis(probed, rows[:, None], axis=2) - level[:, None]
+    size = np.abs(change).max(axis=(1, 2))[:, None] + 1e-15
+    either = np.column_stack([np.repeat(np.eye(probes // 2), 2, axis=1), np.zeros(probes // 2)])
+    blocks = [
+        np.vstack([np.column_stack([-own.T / scale, np.ones(rows.shape[1])]), either])
+        for own, scale in zip(change, size, strict=True)
+    ]
+    room = np.minimum((level - level.min(axis=1, keepdims=True)) / size, 4 * probes)
+    # The small cost keeps a probe that gains nothing out of the step.
+    found = linprog(
+        np.tile(np.append(np.full(probes, 1e-6), -1.0), count),
+        A_ub=sparse.block_diag(blocks),
+        b_ub=np.column_stack([room, np.ones((count, probes // 2))]).ravel(),
+    )
+    return found.x.reshape(count, -1)[:, :-1] if found.success else np.zeros((count, probes))
+
+
+def moved(masses: Array, i: int, target: Array) -> Array:
+    """Set threshold i to `target`, pushing along the neighbours that it passes."""
+    target, place = target[..., None], np.arange(masses.shape[-1])
+    pushed = np.where(place < i, np.maximum(masses, target), np.minimum(masses, target))
+    return np.where(place == i, target, pushed)
+
+
+class Climber:
+    """A trust-region search between the masses `edges[0]` and `edges[-1]`; scores kink at edges."""
+
+    def __init__(self, score: Score, edges: Array, batch: int) -> None:
+        self._score, self.edges, self._batch = score, edges, batch
+        self.reach = 0.4 * min(float(np.sqrt(edges[-1])), 1.0)
+
+    def scores(self, vectors: Vectors, masses: Array) -> Array:
+        """Score `masses[n, p]` under `vectors[n]`, in batches that fit the processor's cache."""
+        flat = masses.reshape(-1, masses.shape[-1])
+        own = np.repeat(vectors, masses.shape[1], axis=0)
+        cuts = range(0, len(flat), self._batch)
+        parts = [self._score(own[n : n + self._batch], flat[n : n + self._batch]) for n in cuts]
+        return np.concatenate(parts).reshape(*masses.shape[:2], -1)
+
+    def _probes(self, masses: Array, step: Array) -> Array:
+        """Each threshold a step up and a step down, or on a kink that lies nearly as far."""
+        roots, probes = np.sqrt(self.edges), []
+        for i in range(masses.shape[1]):
+            for sign in (1, -1):
+                aim = np.clip(np.sqrt(masses[:, i]) + sign * step, roots[0], roots[-1])
+                kink = np.searchsorted((roots[1:] + roots[:-1]) / 2, aim)
+                near = np.abs(roots[kink] - aim) < 0.75 * step
+                probes.append(moved(masses, i, np.where(near, self.edges[kink], aim**2)))
+        return np.stack(probes, axis=1)
+
+    def climb(self, starts: list[Candidate], reach: float, precision: float) -> list[Candidate]:
+        """Improve all starts, dropping the worse half every few rounds. The best comes first."""
+        vectors = np.array([start.switches for start in starts])
+        masses = np.clip([start.masses for start in starts], self.edges[0], self.edges[-1])
+        now = self.scores(vectors, masses[:, None])[:, 0]
+        step, racing = np.full(len(starts), reach * self.reach), np.arange(len(starts))
+        for turn in range(1, _ROUNDS):
+            live = racing[step[racing] > precision * self.reach]
+            if not len(live):
+                break
+            here = masses[live]
+            tried = self._probes(here, step[live])
+            probed = self.scores(vectors[live], tried)
+            jump = np.einsum("np,npi->ni", _blend(now[live], probed), tried - here[:, None])
+            joint = np.clip(np.sort(here + jump)[:, None, ::-1], self.edges[0], self.edges[-1])
+            tried = np.concatenate([tried, joint], axis=1)
+            probed = np.concatenate([probed, self.scores(vectors[live], joint)], axis=1)
+            pick = np.arange(len(live)), probed.min(axis=2).argmax(axis=1)
+            better = probed[pick].min(axis=1) > now[live].min(axis=1) + 1e-13
+            masses[live[better]], now[live[better]] = tried[pick][better], probed[pick][better]
+            went = np.abs(np.sqrt(masses[live]) - np.sqrt(here)).max(axis=1)
+            step[live] = np.where(better, np.maximum(1.2 * went, step[live] / 30), step[live] / 5)
+            if turn % 3 == 0:
+                ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
+                racing = ranked[: max(_FINALISTS, len(racing) // 2)]
+        best = now.min(axis=1)
+        return [
+            Candidate(float(best[n]), tuple(vectors[n].tolist()), masses[n])
+            for n in np.argsort(-best, kind="stable")
+        ]

@@ -1,0 +1,46 @@
+"""The optimal policy that may depend on time and stock: the dynamic program."""
+
+from typing import Any
+
+import numpy as np
+from scipy.integrate import odeint
+
+from pyomo_models.evaluation import Array
+
+from ..errors import SolveError
+from .market import Market
+
+
+def dynamic_program(market: Market, samples: int = 1) -> Array:
+    """The value to go with 1..K units, at `samples` even times a period and at the very end.
+
+    Backwards in time it grows at the rate E (value - price of the k-th unit)^+ per arrival.
+    """
+    forecast, units = market.forecast, market.units
+    scale = market.prophet / units
+    knots = np.append(forecast.values / scale, -1.0)  # falling; a price may round below zero
+
+    def growth(to_go: Array, _: float, surplus: Array) -> Any:
+        prices = to_go.copy()
+        prices[1:] -= to_go[:-1]
+        return np.interp(-prices, -knots, surplus)
+
+    history = [np.zeros(units)]
+    band = {"ml": 1, "mu": 0} if units > 1 else {}
+    for arrivals in forecast.arrivals[::-1]:
+        surplus = np.append(0.0, np.cumsum(np.cumsum(arrivals) * -np.diff(knots)))
+        path, report = odeint(
+            growth,
+            history[-1],
+            np.linspace(0, 1, samples + 1),
+            args=(surplus,),
+            rtol=1e-11,
+            atol=1e-11,
+            mxstep=10**6,
+            full_output=True,
+            **band,
+        )
+        if report["message"] != "Integration successful.":
+            raise SolveError(f"The dynamic program failed ({report['message']}). Round the values.")
+        history.extend(path[1:])
+    return np.asarray(scale * np.array(history[::-1]))

@@ -1,0 +1,138 @@
+"""A stock-based threshold policy: ask it, store it, evaluate it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pyomo_models import InputError, Problem
+from pyomo_models.evaluation import Array
+from pyomo_models.problem import whole_number
+
+from .. import storage
+from ..forecasts.forecast import Forecast
+from ..forecasts.reading import read_forecast
+from .market import Market
+from .performance import Performance, performance
+
+MAX_UNITS = 1000
+MAX_THRESHOLDS = 8
+
+
+class Rule(NamedTuple):
+    """Sell to values above `value`, and at exactly `value` with probability `tie_probability`."""
+
+    value: float
+    tie_probability: float = 1.0
+
+    def chances(self, values: Any) -> Array:
+        """The probability of selling to each value."""
+        return np.asarray((values > self.value) + (values == self.value) * self.tie_probability)
+
+    def __str__(self) -> str:
+        if self.tie_probability == 1:
+            return f"sell at {self.value:.12g} or more"
+        tie = f", and at exactly {self.value:.12g} with probability {self.tie_probability:.4g}"
+        return f"sell above {self.value:.12g}{tie if self.tie_probability else ''}"
+
+
+def check_limits(units: int, thresholds: int) -> None:
+    """Refuse a policy past the size limits."""
+    whole_number("For a policy, the number of units K", units, 1, MAX_UNITS)
+    whole_number("For a policy, the number of thresholds m", thresholds, 1, MAX_THRESHOLDS)
+
+
+def check_amount(name: str, number: object, top: float = math.inf) -> float:
+    """Return a finite number from 0 to `top`, or refuse it."""
+    if not isinstance(number, Real) or not 0 <= float(number) <= min(top, 1e300):
+        raise InputError(f"{name} must be a finite number from 0 to {top:g}, not {number!r}.")
+    return float(number)
+
+
+def band_of(switches: tuple[int, ...], stock: int) -> int | None:
+    """The index of the rule in force, or None when sold out."""
+    whole_number("The stock", stock, 0, switches[0])
+    return sum(s >= stock for s in switches) - 1 if stock else None
+
+
+def band_names(switches: tuple[int, ...]) -> Iterator[str]:
+    """ "11 to 20 units", "1 unit"."""
+    for top, floor in pairwise((*switches, 0)):
+        yield f"{floor + 1} to {top} units" if top > floor + 1 else f"{top} unit{'s' * (top > 1)}"
+
+
+def rule_at(market: Market, mass: float) -> Rule:
+    """The rule that accepts the given mass of customers."""
+    atom, part = market.locate(np.array(mass))
+    tie = float(part / market.atoms[atom])
+    return Rule(float(market.forecast.values[atom]), 1.0 if tie > 1 - 1e-11 else tie)
+
+
+@dataclass(frozen=True, init=False)
+class Policy:
+    """`rules[i]` is in force while `switches[i]` >= stock > `switches[i + 1]`."""
+
+    switches: tuple[int, ...]
+    rules: tuple[Rule, ...]
+
+    def __init__(self, switches: Sequence[int], rules: Sequence[tuple[float, float]]) -> None:
+        problem = Problem(switches)
+        check_limits(problem.units, problem.thresholds)
+        if len(rules) != problem.thresholds or any(np.shape(rule) != (2,) for rule in rules):
+            raise InputError("Give one rule (value, tie probability) for each switch.")
+        checked = [
+            Rule(check_amount("A threshold", value), check_amount("A tie probability", tie, 1))
+            for value, tie in rules
+        ]
+        if any((a.value, -a[1]) > (b.value, -b[1]) for a, b in pairwise(checked)):
+            raise InputError("Thresholds must not fall as stock falls. List the lowest first.")
+        object.__setattr__(self, "switches", problem.switches)
+        object.__setattr__(self, "rules", tuple(checked))
+
+    def probability(self, value: float, stock: int) -> float:
+        """The probability of selling to this value with this many units left."""
+        band, value = band_of(self.switches, stock), check_amount("The value", value)
+        return 0.0 if band is None else float(self.rules[band].chances(value))
+
+    def sells(self, value: float, stock: int, rng: np.random.Generator | None = None) -> bool:
+        """Whether to sell. A tie is split by a draw from `rng`."""
+        return bool(np.random.default_rng(rng).random() < self.probability(value, stock))
+
+    def masses(self, forecast: Forecast) -> Array:
+        """The expected arrivals that each rule accepts."""
+        atoms = forecast.arrivals.sum(axis=0)
+        return np.array([rule.chances(forecast.values) @ atoms for rule in self.rules])
+
+    def terms(self, forecast: Forecast, period: int) -> tuple[Array, Array]:
+        """By band and value: the probability of a sale, and what it earns."""
+        chances = np.array([rule.chances(forecast.values) for rule in self.rules])
+        return chances, np.broadcast_to(forecast.values, chances.shape)
+
+    def evaluate(self, forecast: Any) -> Performance:
+        """The exact performance on a forecast, a file or a DataFrame."""
+        forecast = read_forecast(forecast)
+        market = Market(forecast, self.switches[0])
+        cover = market.cover(np.array([self.switches]), self.masses(forecast)[None]).min()
+        return performance(self, forecast, market, min(float(cover), 1.0))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {
+            **storage.header("policy"),
+            "switches": list(self.switches),
+            "posted_prices": False,
+            "rules": [rule._asdict() for rule in self.rules],
+        }
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON form, which `load_policy` reads."""
+        storage.write_atomically(path, storage.to_json(self.to_dict()))
+
+    def __str__(self) -> str:
+        pairs = zip(band_names(self.switches), self.rules, strict=True)
+        return "\n".join(f"With {band} left, {rule}." for band, rule in pairs)

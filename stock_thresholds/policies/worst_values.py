@@ -1,0 +1,59 @@
+"""The values that are worst for a policy, among all with the forecast's ranking."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from pyomo_models import InputError
+from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.poisson import saturation
+from pyomo_models.valuation import valuation_model
+
+from ..errors import SolveError
+from ..forecasts.reading import read_forecast
+from .market import Market
+from .rules import Policy, Rule, rule_at
+
+_GRID = 60
+
+
+@dataclass(frozen=True)
+class WorstValues:
+    """Customers whom `cutoff` accepts are worth `value` and all others 0.
+
+    The prophet then earns 1 and the policy earns `ratio`, which by duality is its cover ratio.
+    """
+
+    ratio: float
+    cutoff: Rule
+    value: float
+
+
+def _solve(market: Market, policy: Policy, types: Array) -> tuple[float, int]:
+    accepted = market.rates(policy.masses(market.forecast))
+    model = valuation_model(policy.switches, accepted, market.rates(types))
+    results = pyo.SolverFactory("highs").solve(
+        model, load_solutions=False, options={"small_matrix_value": 1e-12}
+    )
+    if not pyo.check_optimal_termination(results):
+        raise SolveError(f"HiGHS did not solve OP: {results.solver.termination_condition}.")
+    model.solutions.load_from(results)
+    return pyo.value(model.objective), int(np.argmax([v.value for v in model.share.values()]))
+
+
+def worst_values(policy: Policy, forecast: Any) -> WorstValues:
+    """Solve the paper's OP on a grid of types, and again on a finer one around the worst."""
+    if not isinstance(policy, Policy):
+        raise InputError("Give a Policy, such as the field `policy` of a result without prices.")
+    market = Market(read_forecast(forecast), policy.switches[0])
+    top = min(market.edges[-1], saturation(market.units))
+    roots = np.linspace(0, top**0.5, 10 * _GRID)[1:]
+    types = np.unique([1e-9 * min(market.edges[1], 1), *market.edges[1:], *roots**2])
+    _, worst = _solve(market, policy, types)
+    around = np.linspace(types[max(worst - 1, 0)], types[min(worst + 1, len(types) - 1)], _GRID)
+    types = np.union1d(types, around)
+    ratio, worst = _solve(market, policy, types)
+    value = 1 / float(prophet_sales(market.units, types[worst]))
+    return WorstValues(ratio, rule_at(market, types[worst]), value)
