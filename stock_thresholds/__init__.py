@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pyomo_models import InputError, Problem, Schedule
 
+    from .certificates.certificate import Certificate, certify
+    from .certificates.verification import Verification, verify
     from .crosscheck.comparison import Comparison, compare
     from .crosscheck.result import CollocationResult
     from .errors import SolveError
@@ -30,6 +32,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "pyomo_models": ("InputError", "Problem", "Schedule"),
+    ".certificates.certificate": ("Certificate", "certify"),
+    ".certificates.verification": ("Verification", "verify"),
     ".crosscheck.comparison": ("Comparison", "compare"),
     ".crosscheck.result": ("CollocationResult",),
     ".errors": ("SolveError",),
@@ -49,6 +53,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Certificate",
     "CollocationResult",
     "Comparison",
     "Forecast",
@@ -62,7 +67,9 @@ __all__ = [
     "Schedule",
     "SolveError",
     "Table",
+    "Verification",
     "WorstCase",
+    "certify",
     "compare",
     "discretize",
     "guarantee",
@@ -73,6 +80,7 @@ __all__ = [
     "simulate",
     "solve",
     "table",
+    "verify",
     "worst_case",
     "worst_values",
 ]

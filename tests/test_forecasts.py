@@ -61,6 +61,8 @@ def test_each_spelling_gives_the_clean_result(read, text):
         ("period;value;arrivals\na;1.5;6,5\n", "line 2.*another decimal mark"),
         ("period,100,fare 400\na,1,2\n", "no plain value"),
         (CLEAN.partition("\n")[2], "no header"),
+        ("period,100,NaN\na,1,2\n", "no plain value"),
+        ("period,,400\na,1,2\n", "no plain value"),
         ("", "empty"),
         ("period,value,arrivals\na,5,0\n", "Nobody"),
         ("period,value,arrivals\n" + "".join(f"p{n},5,1\n" for n in range(5001)), "limits"),

@@ -100,7 +100,7 @@ def test_strong_duality(case):
 
 def test_the_worst_type_can_lie_inside_an_atom():
     forecast = Forecast([1, 2], [[0, 3], [9, 0]])
-    chosen = Policy([2, 1], [(1, 1), (2, 0.9)])
+    chosen = Policy([2, 1], [(1, 1), (2, 0.3)])
     worst = worst_values(chosen, forecast)
     assert worst.cutoff.value == 2
     assert 0.1 < worst.cutoff.tie_probability < 0.99

@@ -1,11 +1,13 @@
 """The command line. Commands import what they need when run, so that `--help` stays quick."""
 
+import io
 import os
 import signal
+import sys
 
 import typer
 
-from . import crosscheck, guarantees, policies
+from . import certificates, crosscheck, guarantees, policies
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -22,6 +24,8 @@ app.command()(guarantees.table)
 app.command()(crosscheck.compare)
 app.command()(policies.policy)
 app.command()(policies.worst_case)
+app.command()(certificates.certify)
+app.command()(certificates.verify)
 app.command()(guarantees.solvers)
 
 
@@ -29,6 +33,8 @@ def main() -> None:
     """The entry point of `stock-thresholds`."""
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Unwind on a plain kill as on Ctrl-C, so that workers and scratch files go too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     app(prog_name="stock-thresholds")

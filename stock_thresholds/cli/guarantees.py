@@ -29,7 +29,7 @@ def _show_result(result: Any) -> None:
         lines.append(("correction for M", rounded(result.correction, up=True)))
         lines.append(("computed guarantee", f"{rounded(result.guarantee)} (ratio less correction)"))
     if (proved := certified(result.problem)) is not None:
-        lines.append(("certified ratio", f"{rounded(proved, 6)} (proved lower bound)"))
+        lines.append(("certified ratio", f"{rounded(proved)} (proved lower bound)"))
     if search:
         reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
         lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))

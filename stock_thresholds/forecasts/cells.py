@@ -19,6 +19,7 @@ MAX_BYTES = 50_000_000
 MAX_ROWS = 1_000_000
 HEAD = 60  # the header must be among this many rows
 
+_INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\x00\x1a]|\x1b\[[0-9;]*m")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -74,7 +75,7 @@ def text_rows(content: bytes, encoding: str | None, has_header: Recognizer) -> t
     """The rows, split at the first delimiter under which a header appears; and that delimiter."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    text = re.sub("[\ufeff\u200b\u200e\u200f\x1a]", "", _decoded(content, encoding))
+    text = _INVISIBLE.sub("", _decoded(content, encoding))
     for delimiter in "\t;|,":
         if has_header(list(islice(numbered(_split(text[:2_000_000], delimiter)), HEAD))):
             break

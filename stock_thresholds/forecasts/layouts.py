@@ -24,6 +24,7 @@ _SYNONYMS = {
     "arrivals": "arrival demand booking request customer count quantity qty volume lambda "
     "arrivalrate forecast demandforecast",
 }
+_BROKEN_VALUE = re.compile(r"(?i)\d|^(|#.*|-+|nan|n/?a|null|none|-?inf(inity)?)$")
 _TOTAL = re.compile(r"(?i)(grand |sub-?)?(totals?|sum):?")
 
 
@@ -90,9 +91,11 @@ def _header(line: int, row: list[Any], columns: Sequence[str] | None) -> Header:
     if header.value is not None:
         if header.period is None and len(row) > 2:
             raise InputError(f"line {line}: no column of {row} is known as the period. {cure}")
+        if header.period is None:
+            warnings.warn("No column is the period, so all demand arrives mixed.", stacklevel=2)
         return header
-    for cell in row:
-        if not amounts.is_number(cell) and re.search(r"\d", str(cell)):
+    for cell in row[1:] if row[0] == "" else row:
+        if not amounts.is_number(cell) and _BROKEN_VALUE.search(str(cell)):
             raise InputError(f"line {line}: the heading {cell!r} is no plain value. Write 120.")
     return header._replace(wide=tuple(n for n, cell in enumerate(row) if amounts.is_number(cell)))
 
@@ -144,6 +147,11 @@ def forecast_of(
     body, labels = _body(rows[start + 1 :], names, header)
     if header.wide:
         check_shape(len(set(labels)), len(header.wide))
+        for n in sorted(set(range(len(names))) - {header.period, *header.wide}):
+            if amounts.is_number(body[0][1][n]) and not _TOTAL.fullmatch(str(names[n])):
+                warnings.warn(
+                    f"The column {names[n]!r} is no value and was left out.", stacklevel=2
+                )
         values = [Cell(top, "value", names[n]) for n in header.wide]
         counts = [Cell(line, "demand", row[n]) for line, row in body for n in header.wide]
     else:

@@ -54,7 +54,7 @@ def cells(rows: Sequence["Row"]) -> tuple[list[list[str]], list[str]]:
                 ",".join(map(str, row.switches)) + " (local)" * local,
                 rounded(row.ratio),
                 rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
-                rounded(row.certified, 6),
+                rounded(row.certified),
                 rounded(row.published, 4) + "*" * row.differs,
                 rounded(row.adaptive, 4),
             ]

@@ -1,0 +1,90 @@
+"""Our solve against differential evolution and a grid search; then targets and growth in K."""
+
+import itertools
+import statistics
+import time
+
+from measuring import command, head, row, timed
+
+# isort: split
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from pyomo_models import Problem, Schedule, covering_word, evaluate, two_threshold_schedule
+from stock_thresholds import solve
+
+CAP = 60
+
+
+def evolve(problem, optimum, seed):
+    word, began = covering_word(problem.thresholds), time.perf_counter()
+    return differential_evolution(
+        lambda lengths: evaluate(problem, Schedule(zip(word, lengths, strict=True))).theta,
+        [(0, problem.units)] * len(word),
+        maxiter=10**6,
+        tol=0,
+        polish=False,
+        rng=seed,
+        callback=lambda intermediate_result: (
+            intermediate_result.fun < optimum + 1e-6 or time.perf_counter() > began + CAP
+        ),
+    ).fun
+
+
+def grid_search(problem, points):
+    """The paper's method: an even grid on S, and on a, b and Lambda_1 within their ranges."""
+    unit, best = np.linspace(0, 1, points), 1.0
+    for total in 2 * problem.units * unit[1:]:
+        for (a, b), fill in itertools.product(itertools.combinations(total * unit, 2), unit):
+            schedule = two_threshold_schedule(total, a, b, b - a + fill * (total - b + a))
+            best = min(best, evaluate(problem, schedule).theta)
+    return best
+
+
+def baselines():
+    solve(Problem((1,)))  # imports are not part of a solve
+    head("switches", "baseline", "its time", "its excess", "our time", "ratio")
+    for switches in ((3, 2, 1), (8, 2, 1), (2, 1)):
+        problem = Problem(switches)
+        runs = [timed(lambda p=problem, n=n: solve(p, seed=n).ratio) for n in range(3)]
+        ours, optimum = statistics.median(runs)
+        if len(switches) == 3:
+            name = f"differential evolution, median of 3 seeds, {CAP} s cap"
+            rivals = [timed(lambda a=(problem, optimum, n): evolve(*a)) for n in range(3)]
+        else:
+            name, rivals = (
+                "grid of 25 points an axis",
+                [timed(lambda p=problem: grid_search(p, 25))],
+            )
+        seconds, value = statistics.median(rivals)
+        excess = f"{value - optimum:.1e}"
+        row(switches, name, f"{seconds:.1f} s", excess, f"{ours:.2f} s", f"{seconds / ours:.0f}")
+
+
+def targets():
+    head("command", "time", "memory", "target", "time / target")
+    for arguments, target in (
+        ("--help", 0.5),
+        ("table", 5),
+        ("solve -K 1000 -m 2", 30),
+        ("solve -K 100 -m 3", 30),
+        ("solve -K 12 -m 12", 30),
+    ):
+        seconds, memory, _ = command(*arguments.split())
+        ratio = f"{seconds / target:.2f}"
+        row(f"`{arguments}`", f"{seconds:.1f} s", f"{memory:.0f} MiB", f"{target} s", ratio)
+
+
+def growth():
+    head("m", "K", "time", "memory", "time / K = 10", "memory / K = 10")
+    for thresholds in (2, 3):
+        runs = {units: command("solve", "-K", units, "-m", thresholds) for units in (10, 100, 1000)}
+        for units, (seconds, memory, _) in runs.items():
+            ratios = f"{seconds / runs[10].seconds:.1f}", f"{memory / runs[10].mebibytes:.1f}"
+            row(thresholds, units, f"{seconds:.1f} s", f"{memory:.0f} MiB", *ratios)
+
+
+if __name__ == "__main__":
+    targets()
+    growth()
+    baselines()

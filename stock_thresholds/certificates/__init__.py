@@ -1,0 +1,1 @@
+"""Proved lower bounds: a search in floating point, and a verifier in ball arithmetic."""

@@ -1,0 +1,140 @@
+"""Make a certificate, store it, and verify a stored one."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from scipy.special import gammaincc
+
+from pyomo_models import InputError, Problem
+from pyomo_models.problem import whole_number
+from pyomo_models.words import parse_word
+
+from .. import storage
+from ..errors import SolveError
+from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
+from ..guarantees.solving import solve_structured
+from ..parallel import Progress
+from . import verifier
+from .branching import Counterexample, grow_tree
+from .enclosure import Enclosure
+from .verification import box_count, verify_data
+
+MAX_AXES = 9
+MAX_BOXES = 5_000_000
+DEFAULT_BOXES = 500_000
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """lower <= min Theta <= upper, as accepted by the verifier.
+
+    The minimum is over the word. If that is `covering`, it is PoisOPTRe_K(s).
+    """
+
+    switches: tuple[int, ...]
+    lower: float
+    upper: float
+    covering: bool
+    boxes: int
+    proof: dict[str, Any] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON summary, without the proof."""
+        return {name: value for name, value in vars(self).items() if name != "proof"}
+
+    def save(self, path: str | Path) -> None:
+        """Write the proof, which `verify` reads."""
+        lines = [f'"{k}": {json.dumps(v, separators=(",", ":"))}' for k, v in self.proof.items()]
+        storage.write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _cases(problem: Problem, word: Sequence[str], late_fill: bool, last_unit: bool) -> list[Any]:
+    levels = verifier.read_word(list(word), problem.thresholds)
+    found = verifier.cases(levels, problem.thresholds, late_fill, last_unit)
+    return [tuple(f"{r}{'+' * plus}" for r, plus in case) for case in found]
+
+
+def _reductions(problem: Problem, word: Sequence[str]) -> list[tuple[bool, bool]]:
+    """(late_fill, last_unit), from fewest lengths to most. Each may lower the minimum."""
+    relaxable = problem.thresholds > 1 and problem.switches[-1] == 1
+    options = [(True, True)] * relaxable + [(True, False), (False, False)]
+    return [o for o in options if max(map(len, _cases(problem, word, *o))) <= MAX_AXES]
+
+
+def _prove(
+    problem: Problem, word: Sequence[str], lower: float, max_boxes: int, progress: Progress | None
+) -> dict[str, Any]:
+    longest = next(2.0**n for n in range(11) if gammaincc(problem.units, 2.0**n) < 1e-15)
+    trees: list[list[Any]] = []
+
+    def report(proved: int, waiting: int) -> None:
+        proved += box_count(trees)
+        if proved + waiting > max_boxes:
+            raise SolveError(
+                f"Nothing is certified: a bound of {lower} needs more than {max_boxes:,} boxes. "
+                "Allow a wider gap or more boxes."
+            )
+        if progress:
+            progress(proved, proved + waiting)
+
+    for late_fill, last_unit in _reductions(problem, word):
+        trees.clear()
+        try:
+            for case in _cases(problem, word, late_fill, last_unit):
+                enclosure = Enclosure(problem, case, lower, last_unit)
+                trees.append(grow_tree(enclosure, len(case), longest, report))
+        except Counterexample:
+            continue
+        return {"late_fill": late_fill, "last_unit": last_unit, "longest": longest, "trees": trees}
+    raise SolveError(
+        f"Nothing is certified: at some schedule the bound {lower} fails or holds too narrowly. "
+        "Allow a wider gap, or more starts in case the computed ratio is too high."
+    )
+
+
+def certify(
+    problem: Problem,
+    gap: float = 1e-5,
+    *,
+    word: str | Sequence[str] | None = None,
+    max_boxes: int = DEFAULT_BOXES,
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Certificate:
+    """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError."""
+    check_problem(problem)
+    whole_number("For a certificate, the number of units K", problem.units, 1, verifier.MAX_UNITS)
+    whole_number("For a certificate, the number of thresholds m", problem.thresholds, 1, 9)
+    whole_number("The largest number of boxes", max_boxes, 1, MAX_BOXES)
+    if not isinstance(gap, Real) or not 1e-8 <= float(gap) <= 0.5:
+        raise InputError(f"The gap must be from 1e-8 to 0.5, not {gap!r}.")
+    if math.isfinite(problem.horizon):
+        raise InputError("Certificates are for an infinite horizon. Leave the horizon out.")
+    levels = parse_word(word, problem.thresholds)
+    if len(levels) > verifier.MAX_LEVELS or not _reductions(problem, levels):
+        raise InputError(
+            f"The word {' '.join(levels)} leaves more than {MAX_AXES} lengths to branch on. "
+            "Use a shorter word, or switches that end in 1."
+        )
+    found = solve_structured(problem, levels, Settings.checked("cyipopt", starts, seed))
+    upper = math.ceil(found.ratio * 1e11 + 0.1) / 1e11
+    lower = max(math.ceil((upper - gap) * 1e10 + 0.001) / 1e10, 0.0)
+    proof = {
+        **storage.header("certificate"),
+        "switches": list(problem.switches),
+        "lower": lower,
+        "upper": upper,
+        "schedule": [segment._asdict() for segment in found.schedule],
+        "word": list(levels),
+        **_prove(problem, levels, lower, max_boxes, progress),
+    }
+    checked = verify_data(proof, progress)
+    if not checked.valid:
+        raise SolveError(f"Nothing is certified: {checked.reason}. Try another gap.")
+    return Certificate(problem.switches, lower, upper, checked.covering, checked.boxes, proof)

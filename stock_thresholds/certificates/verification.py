@@ -1,0 +1,67 @@
+"""Read a certificate file and report what the verifier makes of it."""
+
+import json
+from dataclasses import asdict, dataclass
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from .. import storage
+from ..parallel import Progress
+from . import verifier
+
+
+@dataclass(frozen=True)
+class Verification:
+    """If `valid`, lower <= min Theta <= upper over the word; if not, `reason` says why.
+
+    If the word is `covering`, that minimum is PoisOPTRe_K(s).
+    """
+
+    valid: bool
+    reason: str | None = None
+    lower: float | None = None
+    upper: float | None = None
+    switches: tuple[int, ...] | None = None
+    covering: bool = False
+    boxes: int = 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return asdict(self)
+
+
+def box_count(trees: list[list[Any]]) -> int:
+    """The leaves of binary trees that are listed node by node."""
+    return sum((len(tree) + 1) // 2 for tree in trees)
+
+
+def verify_data(data: Any, progress: Progress | None = None) -> Verification:
+    """Check a certificate's JSON object."""
+    try:
+        known = all(data.get(key) == value for key, value in storage.header("certificate").items())
+        verifier.require(known, "it is no certificate in a format version that this release reads")
+        boxes, done = box_count(data["trees"]), count(1)
+        covering = verifier.check(data, lambda: progress(next(done), boxes) if progress else None)
+    except verifier.Rejected as error:
+        return Verification(False, str(error))
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+        return Verification(False, f"a field is missing or malformed ({error!r})")
+    switches = tuple(data["switches"])
+    return Verification(True, None, data["lower"], data["upper"], switches, covering, boxes)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("a key is repeated")  # a reader might see another bound than we check
+    return dict(pairs)
+
+
+def verify(path: str | Path, *, progress: Progress | None = None) -> Verification:
+    """Check a certificate file with Arb, using no solver and none of the search."""
+    content = storage.read_bytes(path)
+    try:
+        data = json.loads(content, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        return Verification(False, f"it is truncated or not JSON ({error})")
+    return verify_data(data, progress)
