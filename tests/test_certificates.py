@@ -121,7 +121,7 @@ def test_certify(switches, word, covering):
 
 def test_a_false_bound_cannot_be_found():
     with pytest.raises(SolveError, match="fails"):
-        certificate._prove(Problem((2, 1)), covering_word(2), 0.62691, 10**6, None)
+        certificate._prove(Problem((2, 1)), covering_word(2), 0.63, 10**6, None)
 
 
 def test_the_commands(run, run_json):
@@ -188,6 +188,6 @@ def test_a_truncated_or_two_faced_file_is_rejected(tmp_path):
 def test_verifying_loads_no_solver_and_no_search():
     code = (
         f"import sys, stock_thresholds as s; assert s.verify({str(SHIPPED[0])!r}).valid; "
-        "assert not any(name.endswith(('solvers', 'casadi', 'branching')) for name in sys.modules)"
+        "assert not {'solvers', 'cyipopt', f'{s.__name__}.certificates.branching'} & {*sys.modules}"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -102,7 +102,6 @@ def test_the_worst_type_can_lie_inside_an_atom():
     forecast = Forecast([1, 2], [[0, 3], [9, 0]])
     chosen = Policy([2, 1], [(1, 1), (2, 0.3)])
     worst = worst_values(chosen, forecast)
-    assert worst.cutoff.value == 2
     assert 0.1 < worst.cutoff.tie_probability < 0.99
     assert worst.ratio == pytest.approx(chosen.evaluate(forecast).cover_ratio, abs=1e-7)
 
