@@ -16,7 +16,7 @@ CAP = 60
 def scip_bound(switches):
     """SCIP's lower bound, which rests on floating point and its tolerances."""
     model = structured_model(Problem(switches))
-    options = {"limits/absgap": 1e-5, "limits/time": CAP}
+    options = {"display/verblevel": 0, "limits/absgap": 1e-5, "limits/time": CAP}
     results = pyo.SolverFactory("scip_direct").solve(model, load_solutions=False, options=options)
     return results.problem.lower_bound
 

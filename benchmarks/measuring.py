@@ -17,7 +17,8 @@ class Run(NamedTuple):
 
 
 def command(*arguments):
-    line = [sys.executable, "-m", "stock_thresholds", *map(str, arguments), "--json"]
+    line = [sys.executable, "-m", "stock_thresholds", *map(str, arguments)]
+    line += ["--json"] * ("--help" not in line)
     began = time.perf_counter()
     with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
         text = process.stdout.read()

@@ -7,6 +7,7 @@ from .islands import PaperVariables, paper_variables, schedule_from_islands, two
 from .problem import InputError, Problem
 from .schedule import Schedule, Segment
 from .structured import read_schedule, structured_model
+from .valuation import valuation_model
 from .words import covering_word, short_word
 
 __all__ = [
@@ -29,4 +30,5 @@ __all__ = [
     "short_word",
     "structured_model",
     "two_threshold_schedule",
+    "valuation_model",
 ]

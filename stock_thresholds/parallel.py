@@ -48,8 +48,10 @@ def completed(
     except BrokenExecutor:
         raise SolveError("A worker process died, perhaps out of memory. Use fewer jobs.") from None
     finally:
-        for future in futures:
-            future.cancel()
+        # loky cannot kill its workers past a cancelled future, and killing them ends all work.
+        if not type(executor).__module__.startswith("loky"):
+            for future in futures:
+                future.cancel()
 
 
 def in_order(

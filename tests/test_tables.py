@@ -58,13 +58,15 @@ def test_an_interrupted_sweep_resumes(small, tmp_path, name):
     assert path.read_text() == small.render(formats.of_path(path))
 
 
-def test_a_killed_sweep_loses_nothing(tmp_path):
+@pytest.mark.parametrize(("stop", "jobs"), [("kill", "1"), ("terminate", "2")])
+def test_a_killed_sweep_loses_nothing(tmp_path, stop, jobs):
     path = tmp_path / "t.json"
     command = [sys.executable, "-m", "stock_thresholds", "table", "--output", path]
-    with subprocess.Popen(command) as process:
+    with subprocess.Popen([*command, "--jobs", jobs], stderr=subprocess.PIPE) as process:
         while not path.exists() and process.poll() is None:
             time.sleep(0.01)
-        process.kill()
+        getattr(process, stop)()
+        assert b"Traceback" not in process.communicate()[1]
     partial = Table.load(path)
     assert not partial.complete
     resumed = table(output=path)

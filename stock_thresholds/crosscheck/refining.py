@@ -23,7 +23,8 @@ from .result import CollocationResult
 _COARSE = 10
 _PLATEAU = 1 - 1e-4
 # Ties leave flat directions, along which a tighter tolerance is never met.
-_IPOPT = {"tol": 1e-7, "mu_min": 1e-9}
+# MUMPS's own scaling slows its factorisations of these matrices severalfold.
+_IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mumps_scaling": 0, "mumps_permuting_scaling": 0}
 _MOVING_ITERATIONS = 120
 
 

@@ -25,7 +25,8 @@ _IPOPT = {
 }
 # POUNCE takes IPOPT's options, but stalls under the probing oracle.
 _POUNCE = {"mu_oracle": "quality-function"}
-_SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
+# A long SCIP log fills the pipe that Pyomo captures it in, and the solve then hangs.
+_SCIP = {"display/verblevel": 0, "limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 
 
 def check_problem(problem: object) -> None:

@@ -35,7 +35,7 @@ def curves(rows: Sequence[Any], ax: Any = None) -> Any:
         ax.plot([row.units for row in own], values, ".-", color=f"C{m - 1}", label=f"m = {m}")
     if adaptive := {row.units: row.adaptive for row in rows if row.adaptive}:
         points = zip(*sorted(adaptive.items()), strict=True)
-        ax.plot(*points, "kx:", label="fully adaptive (published, against an LP)")
+        ax.plot(*points, "kx:", label="fully adaptive\n(published, vs. an LP)")
     ax.set(ylabel="share of the prophet's value", title="Computed guarantee")
     _units_axis(ax, rows)
     return ax

@@ -50,7 +50,8 @@ def check_limits(units: int, thresholds: int) -> None:
 def check_amount(name: str, number: object, top: float = math.inf) -> float:
     """Return a finite number from 0 to `top`, or refuse it."""
     if not isinstance(number, Real) or not 0 <= float(number) <= min(top, 1e300):
-        raise InputError(f"{name} must be a finite number from 0 to {top:g}, not {number!r}.")
+        span = "at least 0" if math.isinf(top) else f"from 0 to {top:g}"
+        raise InputError(f"{name} must be a finite number, {span}, not {number!r}.")
     return float(number)
 
 
@@ -61,7 +62,7 @@ def band_of(switches: tuple[int, ...], stock: int) -> int | None:
 
 
 def band_names(switches: tuple[int, ...]) -> Iterator[str]:
-    """ "11 to 20 units", "1 unit"."""
+    """Each band in words, like "11 to 20 units" or "1 unit"."""
     for top, floor in pairwise((*switches, 0)):
         yield f"{floor + 1} to {top} units" if top > floor + 1 else f"{top} unit{'s' * (top > 1)}"
 

@@ -1,0 +1,29 @@
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from stock_thresholds.tables.formats import rounded
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch):
+    text = page.read_text(encoding="utf-8")
+    links = re.findall(r"\]\(([^)#]+)[^)]*\)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, {})
+
+
+def test_the_readme_quotes_the_certificates():
+    rows = re.findall(r"^\| m = \d .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+    proofs = [json.loads(p.read_text()) for p in (ROOT / "data" / "certificates").iterdir()]
+    proofs.sort(key=lambda proof: (len(proof["switches"]), proof["switches"]))
+    assert re.findall(r"0\.\d+", "".join(rows)) == [rounded(p["lower"], 6) for p in proofs]
