@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -17,16 +18,17 @@ class Run(NamedTuple):
 
 
 def command(*arguments):
-    line = [sys.executable, "-m", "stock_thresholds", *map(str, arguments)]
+    # A child inherits its parent's peak memory, so a fresh, small process launches it.
+    line = [sys.executable, __file__, *map(str, arguments)]
+    return Run(*json.loads(subprocess.check_output(line)))
+
+
+def _launch(arguments):
+    line = [sys.executable, "-m", "stock_thresholds", *arguments]
     line += ["--json"] * ("--help" not in line)
-    began = time.perf_counter()
-    with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
-        text = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - began
-    if status:
-        sys.exit(f"{' '.join(line[2:])} failed: {text.decode()[:300]}")
-    peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    seconds, text = timed(lambda: subprocess.check_output(line))
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    peak /= 2**20 if sys.platform == "darwin" else 2**10
     return Run(seconds, peak, json.loads(text) if text.startswith(b"{") else {})
 
 
@@ -44,3 +46,7 @@ def head(*names):
     print()
     row(*names)
     row(*["---"] * len(names))
+
+
+if __name__ == "__main__":
+    print(json.dumps(_launch(sys.argv[1:])))
