@@ -31,6 +31,7 @@ def read(tmp_path):
         *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
+        CLEAN.replace("late,1400", "\uff4cate.,1400"),
         "Demand; spring\n\nWeek,12\n" + CLEAN.replace("late,100,1\n", "late,100,1\n,,\n"),
         "sep=;\nPeriod;Fare (€);Demand\nearly;100 €;6\nlate;100 €;1\nlate;1.400 €;1,5\n",
         'note,Expected Arrivals,PRICE,stage\nx,6,$100,early\n,1,$100,late\n,1.5,"$1,400.00",late\n',

@@ -51,11 +51,16 @@ def _sortings(labels: Sequence[str]) -> set[tuple[int, ...]]:
     return found or (rising(numbered) if alike else set())
 
 
+def _identity(text: str) -> str:
+    """Labels that differ only in case, letter width or a closing full stop are one period."""
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".")
+
+
 def arranged(labels: Sequence[str], order: str | None) -> tuple[list[str], list[int]]:
-    """The distinct periods in the order to use, and each label's place in it. Case is ignored."""
+    """The distinct periods in the order to use, and each label's place in it."""
     first: dict[str, str] = {}
     for text in labels:
-        first.setdefault(text.casefold(), text)
+        first.setdefault(_identity(text), text)
     names = list(first.values())
     sortings = set() if order == "file" else _sortings(names)
     if order in ("ascending", "descending") and len(names) > 1:
@@ -78,5 +83,5 @@ def arranged(labels: Sequence[str], order: str | None) -> tuple[list[str], list[
             "descending).",
             stacklevel=2,
         )
-    places = {name.casefold(): n for n, name in enumerate(names)}
-    return names, [places[text.casefold()] for text in labels]
+    places = {_identity(name): n for n, name in enumerate(names)}
+    return names, [places[_identity(text)] for text in labels]
