@@ -1,4 +1,4 @@
-"""Make a certificate, store it, and verify a stored one."""
+"""Make a certificate and store it."""
 
 import json
 import math

@@ -15,7 +15,6 @@ from .terminal import check_outputs, listed, progress_bar, reporting, show_colum
 
 def _show_result(result: Any) -> None:
     from ..tables.formats import rounded
-    from ..tables.references import certified
 
     starts, structure, search = result.starts, result.structure, result.search
     found = result.evaluation
@@ -28,8 +27,8 @@ def _show_result(result: Any) -> None:
     elif math.isfinite(result.problem.horizon):
         lines.append(("correction for M", rounded(result.correction, up=True)))
         lines.append(("computed guarantee", f"{rounded(result.guarantee)} (ratio less correction)"))
-    if (proved := certified(result.problem)) is not None:
-        lines.append(("certified ratio", f"{rounded(proved)} (proved lower bound)"))
+    if result.certified is not None:
+        lines.append(("certified ratio", f"{rounded(result.certified)} (proved lower bound)"))
     if search:
         reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
         lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))

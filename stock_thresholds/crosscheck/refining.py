@@ -14,14 +14,13 @@ from solvers import Attempt, summarize
 from solvers.selection import GLOBAL_SOLVERS
 
 from ..errors import SolveError
-from ..guarantees.runner import Runner
+from ..guarantees.runner import PLATEAU, Runner
 from ..guarantees.settings import Settings
 from ..parallel import Progress
 from .meshes import averaged, scattered_controls, subdivided
 from .result import CollocationResult
 
 _COARSE = 10
-_PLATEAU = 1 - 1e-4
 # Ties leave flat directions, along which a tighter tolerance is never met.
 # MUMPS's own scaling slows its factorisations of these matrices severalfold.
 _IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mumps_scaling": 0, "mumps_permuting_scaling": 0}
@@ -74,7 +73,7 @@ def _best(problem: Problem, mesh: Discretization, attempts: list[Attempt[Any]]) 
     best = min((a for a in attempts if a.converged), key=lambda a: a.value, default=None)
     if best is None:
         fault = f"no start converged ({attempts[-1].message})"
-    elif best.value > _PLATEAU and math.isinf(problem.horizon):
+    elif best.value > PLATEAU and math.isinf(problem.horizon):
         fault = "every start stalled on the plateau near 1"
     else:
         return best

@@ -13,6 +13,8 @@ from .settings import Settings
 
 Point = TypeVar("Point")
 
+PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
+
 _BATCH = 8
 
 

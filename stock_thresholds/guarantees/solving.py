@@ -24,13 +24,12 @@ from solvers.selection import GLOBAL_SOLVERS
 from ..errors import SolveError
 from ..parallel import Progress
 from .result import Result, Structure
-from .runner import Runner, agreeing
+from .runner import PLATEAU, Runner, agreeing
 from .screening import Bound, screen
 from .settings import Settings
 from .switching import switching_functions
 
 _RETRIES = 2
-_PLATEAU = 1 - 1e-4
 _NEGLIGIBLE_GAIN = 1e-6
 _FAILING_GAIN = 1e-3
 
@@ -92,7 +91,7 @@ def _multistart(
         best = min((a for a in attempts if a.converged), key=lambda a: a.value, default=None)
         if best is None:
             fault = f"none converged ({attempts[-1].message})"
-        elif best.value > _PLATEAU and math.isinf(problem.horizon) and not custom:
+        elif best.value > PLATEAU and math.isinf(problem.horizon) and not custom:
             fault = "all stalled on the plateau near 1"
         elif summarize(attempts).reached_best < min(count, 2):
             fault = f"only one reached the best value, {best.value:.7f}"

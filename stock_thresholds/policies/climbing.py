@@ -86,8 +86,8 @@ class Climber:
                 probes.append(moved(masses, i, np.where(near, self.edges[kink], aim**2)))
         return np.stack(probes, axis=1)
 
-    def climb(self, starts: list[Candidate], reach: float, precision: float) -> list[Candidate]:
-        """Improve all starts, dropping the worse half every few rounds. The best comes first."""
+    def climb(self, starts: list[Candidate], reach: float, precision: float) -> Candidate:
+        """Improve all starts, dropping the worse half every few rounds. Return the best."""
         vectors = np.array([start.switches for start in starts])
         masses = np.clip([start.masses for start in starts], self.edges[0], self.edges[-1])
         now = self.scores(vectors, masses[:, None])[:, 0]
@@ -111,8 +111,5 @@ class Climber:
             if turn % 3 == 0:
                 ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
                 racing = ranked[: max(_FINALISTS, len(racing) // 2)]
-        best = now.min(axis=1)
-        return [
-            Candidate(float(best[n]), tuple(vectors[n].tolist()), masses[n])
-            for n in np.argsort(-best, kind="stable")
-        ]
+        n = now.min(axis=1).argmax()
+        return Candidate(float(now[n].min()), tuple(vectors[n].tolist()), masses[n])

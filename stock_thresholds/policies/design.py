@@ -145,5 +145,5 @@ def policy(
     report(3, 3)
     chosen = Policy(best.switches, [rule_at(market, mass) for mass in best.masses])
     result = reported(PriceList.of(chosen, forecast) if posted_prices else chosen, forecast)
-    cover = chosen.evaluate(market.forecast).cover_ratio if posted_prices else result.cover_ratio
+    cover = market.cover_ratio(chosen.switches, chosen.masses(market.forecast))
     return replace(result, objective=objective, guarantee=promise.ratio, cover_ratio=cover)

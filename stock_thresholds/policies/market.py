@@ -90,6 +90,10 @@ class Market:
         ratios[where] = np.minimum(ratios[where], lowest)
         return np.asarray(ratios.reshape(len(vectors), -1))
 
+    def cover_ratio(self, switches: tuple[int, ...], masses: Array) -> float:
+        """The least H_2 / H_1 of one policy."""
+        return min(float(self.cover(np.array([switches]), masses[None]).min()), 1.0)
+
     def taken(self, switches: tuple[int, ...], masses: Array, types: Array) -> Array:
         """H_2 of one policy at the given types."""
         heights, slopes = self._lines(np.array([switches]), masses[None])

@@ -118,8 +118,8 @@ class Policy:
         """The exact performance on a forecast, a file or a DataFrame."""
         forecast = read_forecast(forecast)
         market = Market(forecast, self.switches[0])
-        cover = market.cover(np.array([self.switches]), self.masses(forecast)[None]).min()
-        return performance(self, forecast, market, min(float(cover), 1.0))
+        cover = market.cover_ratio(self.switches, self.masses(forecast))
+        return performance(self, forecast, market, cover)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -86,11 +86,11 @@ class Search:
         """A good start, from adding one threshold at a time."""
         climb = self._climber.climb
         start = Candidate(0.0, (self._units,), np.minimum(self._climber.edges[-1:], self._units))
-        best = climb(self._scanned(start), 0.5, 0.02)[0]
+        best = climb(self._scanned(start), 0.5, 0.02)
         if switches is not None:
-            return climb([_carried(best, switches)], 1, 0.02)[0]
+            return climb([_carried(best, switches)], 1, 0.02)
         for _ in range(1, self._thresholds):
-            best = climb([_carried(best, vector) for vector in self._vectors(best)], 1, 0.02)[0]
+            best = climb([_carried(best, vector) for vector in self._vectors(best)], 1, 0.02)
         return best
 
     def run(self, switches: Vector | None, seeds: list[Candidate]) -> Candidate:
@@ -106,12 +106,12 @@ class Search:
         reached = 0.0
         for _ in range(20):
             others = self._scanned(best) + (self._neighbours(best) if switches is None else [])
-            previous, best = best, climb([best, *seeds, *others], 0.3, 0.01)[0]
+            previous, best = best, climb([best, *seeds, *others], 0.3, 0.01)
             seeds = []
             if best.switches == previous.switches or best.score < reached + 1e-6:
                 break
             reached = best.score
-        return climb([best], 0.02, self._precision)[0]
+        return climb([best], 0.02, self._precision)
 
     def insist(self, best: Candidate, switches: Vector, target: float) -> Candidate:
         """Try more starts on switches for which `target` is known to be within reach."""
@@ -120,7 +120,7 @@ class Search:
         for _ in range(8):
             if best.score >= target:
                 break
-            found = climber.climb(starts, 1, self._precision)[0]
+            found = climber.climb(starts, 1, self._precision)
             best = max(best, found, key=lambda candidate: candidate.score)
             top = min(climber.edges[-1], 2 * self._units + 4)
             drawn = np.sort(rng.uniform(0, top, (24, len(switches))))[:, ::-1]
