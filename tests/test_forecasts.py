@@ -82,6 +82,11 @@ def test_options_settle_what_is_ambiguous(read):
     assert content(read(text, **options)) == ([1400], [[6]], ("żniwa",))
 
 
+def test_naming_the_decimal_mark_does_not_excuse_two_currencies(read):
+    with pytest.raises(InputError, match=r"line 3.*currency"):
+        read("period,value,arrivals\na,$5,1\nb,€5,1\n", decimal=".")
+
+
 def test_guesses_are_announced(read):
     with pytest.warns(UserWarning, match="Windows-1252"):
         assert read(CLEAN.replace("early", "été").encode("cp1252")).periods[0] == "été"

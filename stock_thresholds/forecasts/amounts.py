@@ -65,25 +65,25 @@ def _refuse(cell: Cell, problem: str) -> InputError:
     return InputError(f"line {cell.line}: the {cell.role} {str(cell.content)[:40]!r} {problem}")
 
 
+def _refuse_mixed(what: str, first_of_each: dict[str, Cell]) -> None:
+    if len(first_of_each) > 1:
+        first, second, *_ = first_of_each.values()
+        raise _refuse(
+            second, f"has another {what} than {first.content!r} on line {first.line}. Use one."
+        )
+
+
 def _decimal_mark(cells: Sequence[Cell], usual: str | None) -> str:
     """The mark that the cells prove. If none does, 1.234 and 1,234 are refused, not guessed."""
     proofs: dict[str, Cell] = {}
-    currencies: dict[str, Cell] = {}
     doubtful = []
     for cell in cells:
-        found, currency = readings(cell.content)
+        found = readings(cell.content)[0]
         if len(found) == 1:
             proofs.setdefault(next(iter(found)), cell)
         elif found["."] != found[","] and usual not in set(cell.content):
             doubtful.append(cell)
-        if currency:
-            currencies.setdefault(currency, cell)
-    for kinds, what in ((proofs, "decimal mark"), (currencies, "currency")):
-        if len(kinds) > 1:
-            first, second, *_ = kinds.values()
-            raise _refuse(
-                second, f"has another {what} than {first.content!r} on line {first.line}. Use one."
-            )
+    _refuse_mixed("decimal mark", proofs)
     if doubtful and not proofs:
         raise _refuse(
             doubtful[0],
@@ -99,13 +99,16 @@ def parse(cells: Sequence[Cell], decimal: str | None, usual: str | None) -> list
             raise _refuse(cell, "is missing. Write a number there, 0 for no arrivals.")
         if not is_number(cell.content):
             raise _refuse(cell, "is not a finite number. Correct it, or remove the line.")
-    proved = (
-        None if decimal else _decimal_mark([c for c in cells if isinstance(c.content, str)], usual)
-    )
-    mark, numbers = decimal or proved, []
+    texts = [cell for cell in cells if isinstance(cell.content, str)]
+    currencies: dict[str, Cell] = {}
+    for cell in texts:
+        if currency := readings(cell.content)[1]:
+            currencies.setdefault(currency, cell)
+    _refuse_mixed("currency", currencies)
+    mark, numbers = decimal or _decimal_mark(texts, usual), []
     for cell in cells:
         text = isinstance(cell.content, str)
-        number = readings(cell.content)[0].get(mark or ".") if text else float(cell.content)
+        number = readings(cell.content)[0].get(mark) if text else float(cell.content)
         if number is None:
             raise _refuse(cell, f"does not fit the decimal mark {mark!r}. Correct one of them.")
         if not 0 <= number < math.inf:
