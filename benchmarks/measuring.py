@@ -6,9 +6,14 @@ import resource
 import subprocess
 import sys
 import time
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "c9b3f4c"
 
 
 class Run(NamedTuple):
@@ -17,19 +22,45 @@ class Run(NamedTuple):
     output: dict
 
 
-def command(*arguments):
+@cache
+def release():
+    """The Python of an environment that holds the first release, made on first use."""
+    folder = ROOT / "build" / RELEASE
+    python = folder / "bin" / "python"
+    if not (folder / "ready").exists():
+        subprocess.check_call([sys.executable, "-m", "venv", folder])
+        source = folder / "source.tar"
+        subprocess.check_call(["git", "-C", ROOT, "archive", "-o", source, RELEASE])
+        subprocess.check_call([python, "-m", "pip", "install", "-q", source])
+        (folder / "ready").touch()
+    return python
+
+
+def measured(*arguments, python=sys.executable):
+    """Run Python with these arguments. -P keeps this checkout off the release's path."""
     # A child inherits its parent's peak memory, so a fresh, small process launches it.
-    line = [sys.executable, __file__, *map(str, arguments)]
+    line = [sys.executable, __file__, python, "-P", *map(str, arguments)]
     return Run(*json.loads(subprocess.check_output(line)))
 
 
-def _launch(arguments):
-    line = [sys.executable, "-m", "stock_thresholds", *arguments]
-    line += ["--json"] * ("--help" not in line)
-    seconds, text = timed(lambda: subprocess.check_output(line))
+def command(*arguments, python=sys.executable):
+    flags = ["--json"] * ("--help" not in arguments)
+    return measured("-m", "stock_thresholds", *arguments, *flags, python=python)
+
+
+def against_release(*arguments, run=command, repeats=3):
+    """The quickest of some runs of the release and of this checkout, taken in turns."""
+    pairs = [(run(*arguments, python=release()), run(*arguments)) for _ in range(repeats)]
+    return [min(runs, key=lambda found: found.seconds) for runs in zip(*pairs, strict=True)]
+
+
+def _launch(line):
+    seconds, done = timed(lambda: subprocess.run(line, capture_output=True))
+    if done.returncode not in (0, 2):  # a refusal may be what is measured
+        sys.exit(done.stderr.decode())
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     peak /= 2**20 if sys.platform == "darwin" else 2**10
-    return Run(seconds, peak, json.loads(text) if text.startswith(b"{") else {})
+    return Run(seconds, peak, json.loads(done.stdout) if done.stdout.startswith(b"{") else {})
 
 
 def timed(task):

@@ -2,40 +2,47 @@
 
 import math
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import casadi
-from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core import expr, value
+from pyomo.common.numeric_types import native_types
+from pyomo.core import expr, is_fixed, value
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from .outcome import UnsupportedModelError
 
-_NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
-_SMOOTH = {name: getattr(casadi, f"OP_{name.upper()}") for name in _NAMES.split()}
-_BINARY = (
-    (expr.ProductExpression, casadi.OP_MUL),
-    (expr.DivisionExpression, casadi.OP_DIV),
-    (expr.PowExpression, casadi.OP_POW),
-)
+_NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil"
+_unary, _binary = casadi.SX.unary, casadi.SX.binary  # these skip the operators' slow dispatch
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: partial(_unary, getattr(casadi, f"OP_{name.upper()}")) for name in _NAMES.split()},
+    "log10": lambda a: _unary(casadi.OP_LOG, a) / math.log(10),
+    # A slope of 0 at the kink would make every start at 0 look stationary.
+    "abs": lambda a: a * (1 - 2 * (a < 0)),
+}
+_OPERATORS: list[tuple[Any, Callable[..., Any]]] = [
+    (expr.SumExpression, lambda *terms: reduce(partial(_binary, casadi.OP_ADD), terms)),
+    (expr.ProductExpression, partial(_binary, casadi.OP_MUL)),
+    (expr.DivisionExpression, partial(_binary, casadi.OP_DIV)),
+    (expr.PowExpression, partial(_binary, casadi.OP_POW)),
+    (expr.NegationExpression, partial(_unary, casadi.OP_NEG)),
+    (expr.EqualityExpression, partial(_binary, casadi.OP_EQ)),
+    (expr.Expr_ifExpression, casadi.if_else),
+]
 
 
 def _operation(node: Any) -> Callable[..., Any] | None:
-    """The CasADi counterpart of a node. SX.binary skips the slow dispatch of the operators."""
-    binary, unary = casadi.SX.binary, casadi.SX.unary
-    if isinstance(node, expr.SumExpression):
-        return lambda *terms: reduce(lambda a, b: binary(casadi.OP_ADD, a, b), terms)
-    for kind, code in _BINARY:
+    """The CasADi counterpart of a node."""
+    for kind, operation in _OPERATORS:
         if isinstance(node, kind):
-            return lambda a, b: binary(code, a, b)
-    if isinstance(node, expr.NegationExpression):
-        return lambda a: unary(casadi.OP_NEG, a)
+            return operation
     if isinstance(node, expr.UnaryFunctionExpression):
-        if node.getname() == "log10":
-            return lambda a: unary(casadi.OP_LOG, a) / math.log(10)
-        if node.getname() in _SMOOTH:
-            return lambda a: unary(_SMOOTH[node.getname()], a)
+        return _FUNCTIONS.get(node.getname())
+    if isinstance(node, expr.InequalityExpression):
+        return lambda a, b: a < b if node.strict else a <= b
+    if isinstance(node, expr.RangedExpression):
+        low, high = node.strict
+        return lambda a, b, c: (a < b if low else a <= b) * (b < c if high else b <= c)
     return None
 
 
@@ -64,7 +71,7 @@ class Translator(StreamBasedExpressionVisitor):
         return self.beforeChild(None, root, 0)
 
     def beforeChild(self, node: Any, child: Any, index: int) -> tuple[bool, Any]:
-        if child.__class__ in native_numeric_types:
+        if child.__class__ in native_types:
             return False, child
         if id(child) in self._known:
             return False, self._known[id(child)]
@@ -82,6 +89,12 @@ class Translator(StreamBasedExpressionVisitor):
         self.symbols.append(symbol)
         return False, symbol
 
+    def enterNode(self, node: Any) -> tuple[Any, list[Any]]:
+        if isinstance(node, expr.Expr_ifExpression) and is_fixed(node.args[0]):
+            # The other branch may be undefined, which is often why the condition is there.
+            return (1, *[node.args[1 if value(node.args[0]) else 2]] * 2), []
+        return node.args, []
+
     def exitNode(self, node: Any, data: list[Any]) -> Any:
         if node.is_named_expression_type():
             self._known[id(node)] = data[0]
@@ -91,7 +104,7 @@ class Translator(StreamBasedExpressionVisitor):
         operation = _operation(node)
         if operation is None:
             raise UnsupportedModelError(
-                f"Unsupported expression {node.getname()}(...): this solver needs two continuous "
-                "derivatives. Rewrite it with arithmetic, powers, exp, log, sqrt or trigonometry."
+                f"Unsupported expression {node.getname()}(...): this solver cannot differentiate "
+                "it. Rewrite it with arithmetic, Pyomo's own functions, abs or Expr_if."
             )
         return operation(*map(self._symbolic, data))

@@ -4,12 +4,18 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import TerminationCondition
+from pyomo.util.infeasible import find_infeasible_constraints
 
-from .outcome import Outcome
+from .nlp import CompiledNLP
+from .optimality import FEASIBLE, STATIONARY, descent, infeasibility
+from .outcome import Outcome, UnsupportedModelError
+
+GLOBAL_SOLVERS = ("scip_direct", "scip_persistent", "scip", "baron", "couenne")
 
 
 class ExternalBackend:
@@ -30,5 +36,26 @@ class ExternalBackend:
             if not Outcome(ended, "", math.nan).converged:
                 return Outcome(ended, str(ended), math.nan)
             self._model.solutions.load_from(results)
-        objective = next(self._model.component_data_objects(pyo.Objective, active=True))
-        return Outcome(ended, str(ended), pyo.value(objective))
+        if fault := self._fault():
+            return Outcome(
+                TerminationCondition.other, f"The solver said {ended}, but {fault}", math.nan
+            )
+        objectives = self._model.component_data_objects(pyo.Objective, active=True)
+        return Outcome(ended, str(ended), sum(map(pyo.value, objectives)))
+
+    def _fault(self) -> str | None:
+        """Put the loaded point within its bounds, and say why it is no optimum, if it is none."""
+        try:
+            nlp = CompiledNLP(self._model)
+        except UnsupportedModelError:  # such as a MINLP, where only feasibility can be checked
+            broken = find_infeasible_constraints(self._model, 10 * FEASIBLE)
+            return next((f"it violates {constraint.name}" for constraint, *_ in broken), None)
+        x = nlp.start()
+        for variable, number in zip(nlp.variables, x.tolist(), strict=False):
+            if not np.isclose(variable.value or 0.0, number, 10 * FEASIBLE, 10 * FEASIBLE):
+                return f"{variable.name} is outside its bounds"
+            variable.set_value(number, skip_validation=True)
+        # A global solver stops at a gap in value, which leaves a slope of about its square root.
+        loose = getattr(self._solver, "name", None) in GLOBAL_SOLVERS
+        tolerance = STATIONARY**0.5 if loose else STATIONARY
+        return nlp.conflict or infeasibility(nlp, x) or descent(nlp, x, None, tolerance)

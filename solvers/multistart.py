@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.stats import qmc
 
-from .nlp import Array
+from .derivatives import Array
 from .outcome import Backend
 
 Start = TypeVar("Start")

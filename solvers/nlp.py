@@ -1,99 +1,103 @@
 """A Pyomo model compiled once into vectors and CasADi expressions."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import casadi
 import numpy as np
-import pyomo.environ as pyo
-from numpy.typing import NDArray
+from pyomo.core import Block, Constraint, Objective, Suffix, minimize
+from pyomo.core.base.component import ActiveComponent
 
+from .derivatives import Array, Derivatives, numeric
 from .expressions import Translator
-from .outcome import Outcome, UnsupportedModelError
+from .outcome import UnsupportedModelError
 
-Array = NDArray[np.float64]
-
-_DATA_COMPONENTS = {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
+_DATA_COMPONENTS = {Block, Constraint, Objective, Suffix}
 
 
-def _limits(items: Sequence[Any]) -> tuple[Array, Array]:
-    lower = [-math.inf if item.lb is None else item.lb for item in items]
-    upper = [math.inf if item.ub is None else item.ub for item in items]
+def _limits(items: Sequence[Any], spare: int = 0) -> tuple[Array, Array]:
+    lower = [-math.inf if item.lb is None else item.lb for item in items] + [-math.inf] * spare
+    upper = [math.inf if item.ub is None else item.ub for item in items] + [math.inf] * spare
     return np.array(lower, dtype=float), np.array(upper, dtype=float)
 
 
 def _refuse_other_components(model: Any) -> None:
     """Ignoring an SOS constraint or a disjunction would solve another model in silence."""
-    from pyomo.core.base.component import ActiveComponent
-
     for component in model.component_objects(active=True):
         if isinstance(component, ActiveComponent) and component.ctype not in _DATA_COMPONENTS:
             raise UnsupportedModelError(
                 f"{component.name} is a {component.ctype.__name__}, which an NLP solver cannot "
                 "handle. Transform it into constraints or deactivate it."
             )
-        if component.ctype.__name__ == "DerivativeVar":
+        if component.ctype.__name__ in ("DerivativeVar", "Integral"):
             raise UnsupportedModelError(
                 f"{component.name} is not discretized. Discretize it first."
             )
 
 
 class CompiledNLP:
-    """min f(x) subject to bounds on x and on g(x).
+    """min f(x) subject to bounds on x and on g(x). x is the `variables`, then any spare ones.
 
     Fixed variables, parameters and bounds are read when it is made; compile again to change them.
+    `conflict` names a bound or a constant constraint that no point can meet.
     """
 
     def __init__(self, model: Any) -> None:
         _refuse_other_components(model)
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
+        self.objectives = list(model.component_data_objects(Objective, active=True))
+        if len(self.objectives) > 1:
             raise UnsupportedModelError(
-                f"The model has {len(objectives)} active objectives. Leave exactly one active."
+                f"The model has {len(self.objectives)} active objectives. Leave one active."
             )
-        self.sign = 1.0 if objectives[0].sense == pyo.minimize else -1.0
-        self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.sign = 1.0 if all(o.sense == minimize for o in self.objectives) else -1.0
+        self.constraints = list(model.component_data_objects(Constraint, active=True))
         translator = Translator()
-        self.f = self.sign * translator.translate(objectives[0].expr)
+        objective = self.sign * translator.translate(sum(o.expr for o in self.objectives))
         bodies = [translator.translate(constraint.body) for constraint in self.constraints]
-        self.g = casadi.vertcat(casadi.SX(0, 1), *bodies)
         self.variables = translator.variables
         if not self.variables:
             raise UnsupportedModelError("The model has no free variable. Unfix at least one.")
-        self.x = casadi.vertcat(*translator.symbols)
-        self.x_lower, self.x_upper = _limits(self.variables)
         self.g_lower, self.g_upper = _limits(self.constraints)
+        self.conflict = self._conflict(bodies)
+
+        # IPOPT 3.14.11 ignores the objective when the equalities are as many as the free
+        # variables, and every IPOPT gives up when they are more, though some may be redundant.
+        # Spare variables, which the objective holds at 0, keep the count away from both.
+        free = np.less(*_limits(self.variables)).sum()
+        spare = casadi.SX.sym("s", max(int((self.g_lower == self.g_upper).sum() - free) + 1, 0))
+        self.x = casadi.vertcat(*translator.symbols, spare)
+        self.x_lower, self.x_upper = _limits(self.variables, spare.numel())
+        self.f = casadi.densify(objective + casadi.sumsqr(spare))
+        self.g = casadi.densify(casadi.vertcat(casadi.SX(0, 1), *bodies))
+
+        self.derivatives = Derivatives(casadi.vertcat(self.f, self.g), self.x)
+        both = self.derivatives.jacobian()
+        self.df, self.dg = casadi.densify(both[0, :]), both[1:, :]
+        self.rows, self.columns = (np.array(a, int) for a in self.dg.sparsity().get_triplet())
+        self.objective, self.bodies, self.gradient, self.jacobian = (
+            numeric([self.x], output) for output in (self.f, self.g, self.df, self.dg)
+        )
+
+    def _conflict(self, bodies: list[Any]) -> str | None:
+        """Settle the constant constraints here, and free their rows."""
+        for n, (constraint, body) in enumerate(zip(self.constraints, bodies, strict=True)):
+            if body.is_constant():
+                level = float(body)
+                slack = 1e-8 * max(1.0, abs(level))
+                if not self.g_lower[n] - slack <= level <= self.g_upper[n] + slack:
+                    return f"The constraint {constraint.name} has no free variable and is violated"
+                self.g_lower[n], self.g_upper[n] = -math.inf, math.inf
+        for items in (self.variables, self.constraints):
+            for crossed in np.flatnonzero(np.greater(*_limits(items))):
+                return f"The lower bound of {items[crossed].name} is above its upper bound"
+        return None
+
+    def padded(self, numbers: Sequence[float], fill: float = 0.0) -> Array:
+        """Numbers for the model's variables, followed by `fill` for the spare ones."""
+        return np.array([*numbers, *[fill] * (len(self.x_lower) - len(numbers))], dtype=float)
 
     def start(self) -> Array:
         """The model's current values, with 0 for a variable that has none."""
-        values = [variable.value or 0.0 for variable in self.variables]
-        return np.clip(np.array(values, dtype=float), self.x_lower, self.x_upper)
-
-    def finish(
-        self, termination: Any, message: str, x: Array, objective: float, multipliers: Array | None
-    ) -> Outcome:
-        """Load x into the model. A Pyomo dual is d objective / d bound, so IPOPT's sign flips."""
-        for variable, number in zip(self.variables, x.tolist(), strict=True):
-            variable.set_value(number, skip_validation=True)
-        duals = None if multipliers is None else -self.sign * multipliers
-        return Outcome(termination, message, self.sign * float(objective), duals)
-
-
-def numeric(inputs: list[Any], output: Any) -> Callable[..., Array]:
-    """A NumPy function for the nonzeros of `output`, through buffers to spare conversions."""
-    function = casadi.Function("f", inputs, [output])
-    buffer, run = function.buffer()
-    arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
-    result = np.zeros(output.nnz())
-    for index, argument in enumerate(arguments):
-        buffer.set_arg(index, argument.data)
-    buffer.set_res(0, result.data)
-
-    def call(*values: Any, _alive: Any = (function, buffer)) -> Array:
-        for argument, given in zip(arguments, values, strict=True):
-            argument[:] = given
-        run()
-        return result.copy()
-
-    return call
+        values = self.padded([variable.value or 0.0 for variable in self.variables])
+        return np.clip(values, self.x_lower, self.x_upper)

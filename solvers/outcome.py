@@ -11,7 +11,7 @@ class SolverUnavailableError(ValueError):
 
 
 class UnsupportedModelError(ValueError):
-    """The model is not a smooth, continuous NLP with one objective."""
+    """The model is not a continuous NLP, or the call asks for something that is not supported."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Outcome:
 
     @property
     def converged(self) -> bool:
-        """Whether the solver claims a local optimum."""
+        """Whether the solver claims a local optimum. Our back ends have checked the claim."""
         return self.termination in (
             TerminationCondition.optimal,
             TerminationCondition.locallyOptimal,

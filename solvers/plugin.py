@@ -1,38 +1,79 @@
-"""The Pyomo solver `cyipopt_ad`."""
+"""The Pyomo solver `cyipopt_ad`, a stand-in for `SolverFactory("ipopt")`."""
 
+import re
+import sys
+import tempfile
 import time
-from collections.abc import Mapping
-from typing import Any, Self
+import warnings
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
+import casadi
 import pyomo.environ as pyo
-from pyomo.common.collections import Bunch
-from pyomo.core.expr.symbol_map import SymbolMap
-from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.PyomoModel import ModelSolutions
+from pyomo.core.base.suffix import active_import_suffix_generator
+from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 
+from . import ipopt_options
 from .ipopt import CasadiBackend, CyipoptBackend
+from .outcome import UnsupportedModelError
+from .pyomo_results import IMPORTS, solver_results
 from .selection import resolve
+
+# These shape the NL file or the subprocess. We have neither, and they change no answer.
+_WITHOUT_EFFECT = {
+    *("file_determinism", "skip_trivial_constraints", "export_defined_variables", "row_order"),
+    *("column_order", "show_section_timing", "output_fixed_variable_bounds", "linear_presolve"),
+    *("scale_model", "use_signal_handling", "available", "validate"),
+}
+_UNSUPPORTED = ("solnfile", "warmstart", "warmstart_file", "executable", "solver_io", "select")
+
+
+def _refuse_others(arguments: Mapping[str, Any]) -> None:
+    for name, given in arguments.items():
+        if name not in _WITHOUT_EFFECT and (given or name not in _UNSUPPORTED):
+            raise UnsupportedModelError(
+                f"cyipopt_ad does not support {name}={given!r}. It runs IPOPT in process, "
+                "with no executable and no NL or SOL file. Check the name, or leave it out."
+            )
 
 
 @pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
-class CyipoptAD:
-    """Solves any smooth NLP in process. `results.solver.name` says which IPOPT ran."""
+class CyipoptAD(OptSolver):
+    """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran."""
 
     name = "cyipopt_ad"
 
-    def __init__(self, options: Mapping[str, Any] | None = None) -> None:
-        self.options = Bunch(**(options or {}))
+    def __init__(
+        self, options: Mapping[str, Any] | None = None, *, solver_io: Any = None, **more: Any
+    ) -> None:
+        _refuse_others({**more, "solver_io": solver_io != "nl" and solver_io})
+        super().__init__(type=self.name, options=options)
+        self._capabilities.update(
+            {"linear": True, "quadratic_objective": True, "quadratic_constraint": True}
+        )
 
-    def available(self, exception_flag: bool = True) -> bool:
-        return True  # CasADi's IPOPT stands in where cyipopt is missing
+    def _get_version(self) -> tuple[int, ...]:
+        if resolve("cyipopt") == "cyipopt":
+            return (*import_module("cyipopt").IPOPT_VERSION, 0)
+        headers = Path(casadi.__file__).parent.glob("include/coin*/IpoptConfig.h")
+        text = "".join(header.read_text() for header in headers)
+        found = re.search(r'IPOPT_VERSION "(\d+)\.(\d+)\.(\d+)', text)
+        return (*map(int, found.groups()), 0) if found else (3, 14, 0, 0)
 
-    def license_is_valid(self) -> bool:
-        return True
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        return None
+    def has_linear_solver(self, linear_solver: str) -> bool:
+        """Whether this IPOPT can run with the linear solver, such as "ma27"."""
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var()
+        model.objective = pyo.Objective(expr=(model.x - 1) ** 2)
+        try:
+            results = self.solve(model, options={"linear_solver": linear_solver})
+        except ValueError:
+            return False
+        return bool(pyo.check_optimal_termination(results))
 
     def solve(
         self,
@@ -41,46 +82,61 @@ class CyipoptAD:
         tee: bool = False,
         load_solutions: bool = True,
         options: Mapping[str, Any] | None = None,
+        options_string: str = "",
         timelimit: float | None = None,
+        logfile: Any = None,
+        keepfiles: bool = False,
+        report_timing: bool = False,
+        suffixes: Iterable[str] | None = None,
+        symbolic_solver_labels: bool = False,
+        **more: Any,
     ) -> SolverResults:
-        """Solve from the model's current values. A failed solve leaves the model untouched."""
+        """Solve a model or a block from its current values. A failure leaves it untouched."""
         began = time.perf_counter()
-        settings = {**self.options, **(options or {})}
+        _refuse_others({**more.pop("io_options", {}), **more})
+        if not isinstance(model, BlockData) or not model.is_constructed():
+            raise UnsupportedModelError(
+                "cyipopt_ad solves a ConcreteModel, an instance or one of their blocks, "
+                f"not this {type(model).__module__}.{type(model).__name__}."
+            )
+        for name in [*dict(active_import_suffix_generator(model)), *(suffixes or ())]:
+            if not any(re.match(name, known) for known in IMPORTS):
+                warnings.warn(f"IPOPT returns no suffix {name}, only {IMPORTS}.", stacklevel=2)
+        settings = {
+            **self.options,
+            **(options or {}),
+            **self._options_string_to_dict(options_string),
+        }
         if timelimit is not None:
             settings["max_wall_time"] = float(timelimit)
+        if keepfiles:
+            logfile = logfile or Path(tempfile.mkdtemp(), "ipopt.log")
+            print(f"Solver log file: '{logfile}'")
+        # IPOPT writes the log itself: it holds the GIL, so a pipe to Python would fill and hang.
+        settings = ipopt_options.typed(settings, tee=True)
+        level = settings["print_level"]
+        settings["print_level"] = level if tee else 0
+        if logfile is not None:
+            settings |= {"output_file": logfile, "file_print_level": level}
+
         name = resolve("cyipopt")
-        backend = (CyipoptBackend if name == "cyipopt" else CasadiBackend)(model, settings, tee)
-        nlp = backend.nlp
-        before = [variable.value for variable in nlp.variables]
-        outcome = backend.solve()
+        backend = (CyipoptBackend if name == "cyipopt" else CasadiBackend)(model, settings)
+        compiled = time.perf_counter()
+        sys.stdout.flush()
+        found = backend.checked()
+        solved = time.perf_counter()
 
-        solution, symbols = Solution(), SymbolMap()
-        solution.status = SolutionStatus.optimal if outcome.converged else SolutionStatus.other
-        for index, (variable, start) in enumerate(zip(nlp.variables, before, strict=True)):
-            symbols.addSymbol(variable, f"x{index}")
-            solution.variable[f"x{index}"] = {"Value": variable.value}
-            variable.set_value(start, skip_validation=True)
-        for index, constraint in enumerate(nlp.constraints):
-            symbols.addSymbol(constraint, f"c{index}")
-            solution.constraint[f"c{index}"] = {"Dual": float(outcome.duals[index])}
-
-        results = SolverResults()
+        results = solver_results(backend.nlp, found, symbolic_solver_labels)
         results.solver.name = name
-        results.solver.termination_condition = outcome.termination
-        results.solver.status = TerminationCondition.to_solver_status(outcome.termination)
-        if not outcome.converged and results.solver.status == SolverStatus.ok:
-            results.solver.status = SolverStatus.warning
-        results.solver.message = outcome.message
-        results.solver.wallclock_time = time.perf_counter() - began
-        results.problem.sense = pyo.minimize if nlp.sign > 0 else pyo.maximize
-        results.problem.number_of_variables = len(nlp.variables)
-        results.problem.number_of_constraints = len(nlp.constraints)
-        results.solution.insert(solution)
-        results._smap = symbols
-        if outcome.converged or outcome.termination == TerminationCondition.feasible:
-            bound = "upper_bound" if nlp.sign > 0 else "lower_bound"
-            setattr(results.problem, bound, outcome.objective)
-            if load_solutions:
-                model.solutions.load_from(results)
-                results.solution.clear()
+        results.solver.time, results.solver.wallclock_time = solved - compiled, solved - began
+        if not hasattr(model, "solutions"):  # a block gets one on its first solve
+            model.solutions = ModelSolutions(model)
+        usable = found.termination in (TerminationCondition.optimal, TerminationCondition.feasible)
+        if load_solutions and usable:
+            model.solutions.load_from(results)
+            results.solution.clear()
+        if report_timing:
+            times = compiled - began, solved - compiled, time.perf_counter() - solved
+            for seconds, step in zip(times, ("presolve", "solver", "postsolve"), strict=True):
+                print(f"{seconds:12.2f} seconds required for {step}")
         return results

@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from .external import ExternalBackend
+from .external import GLOBAL_SOLVERS, ExternalBackend
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import Backend, SolverUnavailableError
 from .slsqp import ScipyBackend
@@ -28,7 +28,6 @@ _INSTALL = {
     "scip_direct": "pip install pyscipopt",
 }
 IPOPT_FAMILY = ("cyipopt", "casadi", "ipopt", "pounce")
-GLOBAL_SOLVERS = ("scip_direct", "scip_persistent", "scip", "baron", "couenne")
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,8 @@ def _failure(solver: Any) -> str | None:
 
 @cache
 def _works(name: str) -> bool:
-    return _failure(name) is None
+    stood_in = name == "cyipopt" and resolve(name) != name
+    return not stood_in and _failure(name) is None
 
 
 def resolve(solver: Any) -> str:
@@ -99,8 +99,8 @@ def prepare(model: Any, solver: Any, options: Mapping[str, Any] | None = None) -
     """Bind a resolved name or a solver object to a model, compiling it where that is possible."""
     if not isinstance(solver, str):
         return ExternalBackend(model, solver, options or {})
-    if solver in _IN_PROCESS:
-        backend: Backend = _IN_PROCESS[solver](model, options or {})
+    if solver in (*_IN_PROCESS, "cyipopt_ad"):
+        backend: Backend = _IN_PROCESS[resolve(solver)](model, options or {})
         return backend
     return ExternalBackend(model, _factory(solver), options or {})
 

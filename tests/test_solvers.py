@@ -5,6 +5,7 @@ import sys
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.core.expr.numeric_expr import MaxExpression
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
@@ -108,8 +109,8 @@ def test_refusals():
     model.x[0].domain = pyo.Integers
     with pytest.raises(solvers.UnsupportedModelError, match="integer"):
         solve(model)
-    with pytest.raises(solvers.UnsupportedModelError, match="abs"):
-        solve(nlp([1], abs))
+    with pytest.raises(solvers.UnsupportedModelError, match="max"):
+        solve(nlp([1], lambda x: MaxExpression((x, 1))))
 
 
 def test_casadi_stands_in_and_says_so(monkeypatch):

@@ -1,0 +1,116 @@
+"""Exact sparse derivatives, at a cost that follows the size of the model.
+
+CasADi sweeps a whole function once for each colour of its sparsity, and one dense row with one
+dense column needs as many colours as there are rows. So a large model is cut into small pieces.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import casadi
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array = NDArray[np.float64]
+Term = tuple[int, Any]  # a row, and an expression that adds to it
+
+_PIECE = 400
+
+
+def numeric(inputs: list[Any], output: Any) -> Callable[..., Array]:
+    """A NumPy function for the nonzeros of `output`, through buffers to spare conversions."""
+    function = casadi.Function("f", inputs, [output])
+    buffer, run = function.buffer()
+    arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
+    result = np.zeros(output.nnz())
+    for index, argument in enumerate(arguments):
+        buffer.set_arg(index, argument.data)
+    buffer.set_res(0, result.data)
+
+    def call(*values: Any, _alive: Any = (function, buffer)) -> Array:
+        for argument, given in zip(arguments, values, strict=True):
+            argument[:] = given
+        run()
+        return result.copy()
+
+    return call
+
+
+def _summands(expression: Any) -> Iterator[Any]:
+    """Terms that add up to the expression."""
+    waiting = [(1.0, expression)]
+    while waiting:
+        factor, node = waiting.pop()
+        code = node.op()
+        if code in (casadi.OP_ADD, casadi.OP_SUB):
+            second = factor if code == casadi.OP_ADD else -factor
+            waiting += [(factor, node.dep(0)), (second, node.dep(1))]
+        elif code == casadi.OP_NEG:
+            waiting.append((-factor, node.dep(0)))
+        elif code == casadi.OP_MUL and node.dep(0).is_constant():
+            waiting.append((factor * float(node.dep(0)), node.dep(1)))
+        elif code == casadi.OP_DIV and node.dep(1).is_constant():
+            waiting.append((factor / float(node.dep(1)), node.dep(0)))
+        else:
+            yield node if factor == 1 else factor * node
+
+
+def _pieces(rows: Any) -> list[list[Term]]:
+    narrow: list[Term] = []
+    wide = []
+    for index, row in enumerate(rows.elements()):
+        own = casadi.symvar(row)
+        if len(own) <= _PIECE:
+            narrow.append((index, row))
+        elif casadi.is_linear(row, casadi.vertcat(*own)):
+            wide.append([(index, row)])
+        else:
+            narrow += [(index, term) for term in _summands(row)]
+    return wide + [narrow[n : n + _PIECE] for n in range(0, len(narrow), _PIECE)]
+
+
+def _added(shape: tuple[int, int], blocks: list[tuple[Any, Any, Any]]) -> Any:
+    """The sum of blocks, each given with the rows and the columns that it stands in."""
+    places, entries = [], []
+    for block, rows, columns in blocks:
+        row, column = block.sparsity().get_triplet()
+        places.append(rows[row] + shape[0] * columns[column])
+        entries.append(casadi.sparsity_cast(block, casadi.Sparsity.dense(block.nnz())))
+    distinct, slot = np.unique(np.concatenate(places), return_inverse=True)
+    column, row = np.divmod(distinct, shape[0])
+    pattern = casadi.Sparsity.triplet(*shape, row.tolist(), column.tolist())
+    if not len(slot):
+        return casadi.SX(pattern)
+    adding = sparse.csc_matrix((np.ones(len(slot)), (slot, np.arange(len(slot)))))
+    return casadi.SX(pattern, casadi.mtimes(casadi.DM(adding), casadi.vertcat(*entries)))
+
+
+class Derivatives:
+    """The derivatives of a column of expressions in the symbols x."""
+
+    def __init__(self, rows: Any, x: Any) -> None:
+        self._shape = rows.numel(), x.numel()
+        self._parts = [(rows, np.arange(rows.numel()), x, np.arange(x.numel()))]
+        if x.numel() > _PIECE:
+            place = {symbol.element_hash(): n for n, symbol in enumerate(x.elements())}
+            self._parts = []
+            for piece in _pieces(rows):
+                terms = casadi.vertcat(*(term for _, term in piece))
+                columns = sorted(place[symbol.element_hash()] for symbol in casadi.symvar(terms))
+                if columns:
+                    owners = np.array([row for row, _ in piece])
+                    self._parts.append((terms, owners, x[columns], np.array(columns)))
+
+    def jacobian(self) -> Any:
+        """A row an expression."""
+        blocks = [(casadi.jacobian(t, x), rows, columns) for t, rows, x, columns in self._parts]
+        return _added(self._shape, blocks)
+
+    def hessian(self, weights: Any) -> Any:
+        """The lower triangle of the Hessian of the expressions' weighted sum."""
+        blocks = [
+            (casadi.tril(casadi.hessian(casadi.dot(weights[rows.tolist()], t), x)[0]), at, at)
+            for t, rows, x, at in self._parts
+        ]
+        return _added((self._shape[1],) * 2, blocks)

@@ -1,0 +1,98 @@
+"""Whether a point is feasible and stationary, by our own derivatives and whatever a solver said."""
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from .derivatives import Array
+from .nlp import CompiledNLP
+
+FEASIBLE = 1e-6
+STATIONARY = 1e-4
+
+
+def infeasibility(nlp: CompiledNLP, x: Array, tolerance: float = FEASIBLE) -> str | None:
+    """What a point within its bounds violates, if anything."""
+    bodies = nlp.bodies(x)
+    if not np.isfinite([*nlp.objective(x), *bodies]).all():
+        return "the objective or a constraint is not finite there"
+    # IPOPT relaxes each bound by 1e-8, and putting the point back moves a steep row this far.
+    slopes = np.nan_to_num(np.abs(nlp.jacobian(x)), posinf=0.0)
+    moved = 2e-8 * np.bincount(nlp.rows, slopes * np.maximum(abs(x), 1)[nlp.columns], len(bodies))
+    excess = np.maximum(nlp.g_lower - bodies, bodies - nlp.g_upper)
+    for n in np.flatnonzero(excess > tolerance * np.maximum(abs(bodies), 1) + moved):
+        return f"it violates {nlp.constraints[n].name} by {excess[n]:.1e}"
+    return None
+
+
+class _Conditions:
+    """The first-order conditions at x, as weights on the multipliers y and on r = df + y dg.
+
+    A force counts in full if the bound that should bear it is a unit step away or more, and not
+    at all if that bound is active. Forces are relative to the objective's gradient.
+    """
+
+    def __init__(self, nlp: CompiledNLP, x: Array) -> None:
+        self.nlp, self.df, self.dg = nlp, nlp.gradient(x), nlp.jacobian(x)
+        pinned = nlp.x_lower == nlp.x_upper  # a constant, so its slopes may be infinite
+        self.df[pinned], self.dg[pinned[nlp.columns]] = 0.0, 0.0
+        largest = max(abs(self.df).max(), 1.0)
+        size = np.maximum(abs(self.df), max(1e-3 * largest, 1.0))
+        self.down = np.minimum(x - nlp.x_lower, 1) / size
+        self.up = np.minimum(nlp.x_upper - x, 1) / size
+        steepest, bodies = np.zeros(len(nlp.constraints)), nlp.bodies(x)
+        np.maximum.at(steepest, nlp.rows, abs(self.dg))
+        ranged = (nlp.g_lower < nlp.g_upper) / largest
+        self.above = ranged * np.clip(nlp.g_upper - bodies, 0, steepest)
+        self.below = ranged * np.clip(bodies - nlp.g_lower, 0, steepest)
+        self._units = 1 / np.where(steepest > 1e-300, steepest, 1.0)
+
+    def residual(self, y: Array) -> Array:
+        return self.df + np.bincount(self.nlp.columns, self.dg * y[self.nlp.rows], len(self.df))
+
+    def error(self, y: Array, noise: Array | float = 0.0) -> float:
+        r = self.residual(y)
+        # Huge multipliers can cancel to 0 by rounding alone.
+        noise = noise - 1e-15 * np.bincount(
+            self.nlp.columns, abs(self.dg * y[self.nlp.rows]), len(r)
+        )
+        forces = (r - noise) * self.down, (-r - noise) * self.up, y * self.above, -y * self.below
+        return float(np.concatenate(forces).max())
+
+    def best_multipliers(self) -> Array:
+        """Those with the least error, by an LP. A solver may give none, or poor ones."""
+        count, diagonal = len(self.above), sparse.diags_array
+        places = self.nlp.columns, self.nlp.rows
+        dg = sparse.csr_array((self.dg, places), shape=(len(self.df), count))
+        parts = [diagonal(self.down) @ dg, diagonal(-self.up) @ dg]
+        forces = sparse.vstack([*parts, diagonal(self.above), diagonal(-self.below)])
+        forces = forces @ diagonal(self._units)  # HiGHS drops tiny entries
+        found = linprog(
+            np.append(np.zeros(count), 1.0),
+            A_ub=sparse.hstack([forces, -np.ones((forces.shape[0], 1))]),
+            b_ub=np.concatenate([-self.down * self.df, self.up * self.df, np.zeros(2 * count)]),
+            bounds=[(None, None)] * count + [(0, None)],
+        )
+        return np.asarray(found.x[:-1] * self._units) if found.success else np.zeros(count)
+
+
+@np.errstate(all="ignore")
+def descent(
+    nlp: CompiledNLP, x: Array, y: Array | None, tolerance: float = STATIONARY
+) -> str | None:
+    """Why a feasible point is not stationary, if it is not. `y` are multipliers to try first."""
+    here = _Conditions(nlp, x)
+    if y is not None and here.error(y) <= tolerance:
+        return None
+    if not np.isfinite([*here.df, *here.dg]).all():
+        return "a derivative is not finite there"
+    # In a badly scaled model, rounding x alone moves the gradient by more than the tolerance.
+    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), nlp.x_lower, nlp.x_upper))
+    best = here.best_multipliers() if nlp.constraints else np.zeros(0)
+    error = min(
+        here.error(
+            tried, np.nan_to_num(abs(beside.residual(tried) - here.residual(tried)), posinf=0)
+        )
+        for tried in ([best] if y is None else [best, y])
+    )
+    return None if error <= tolerance else f"it is not stationary (error {error:.1e})"

@@ -1,0 +1,52 @@
+"""A solver's last iterate as Pyomo's SolverResults, with the signs of the `ipopt` executable."""
+
+from pyomo.core import maximize, minimize
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus
+from pyomo.opt import TerminationCondition as Ended
+
+from .compiled import Iterate
+from .nlp import CompiledNLP
+
+IMPORTS = ("dual", "ipopt_zL_out", "ipopt_zU_out")
+
+_STATUSES = {
+    Ended.optimal: (SolverStatus.ok, SolutionStatus.optimal),
+    Ended.feasible: (SolverStatus.warning, SolutionStatus.feasible),
+    Ended.infeasible: (SolverStatus.warning, SolutionStatus.infeasible),
+    Ended.unbounded: (SolverStatus.warning, SolutionStatus.unbounded),
+    Ended.maxIterations: (SolverStatus.warning, SolutionStatus.stoppedByLimit),
+    Ended.maxTimeLimit: (SolverStatus.warning, SolutionStatus.stoppedByLimit),
+    Ended.other: (SolverStatus.warning, SolutionStatus.other),
+}
+
+
+def solver_results(nlp: CompiledNLP, found: Iterate, named: bool) -> SolverResults:
+    """Each multiplier is d objective / d bound. With `named`, entries go by their Pyomo names."""
+    results, solution, symbols = SolverResults(), Solution(), SymbolMap()
+    for n, variable in enumerate(nlp.variables):
+        symbols.addSymbol(variable, label := variable.name if named else f"x{n}")
+        entry = solution.variable[label] = {"Value": float(found.x[n])}
+        if found.z_lower is not None and found.z_upper is not None:
+            entry["ipopt_zL_out"] = nlp.sign * float(found.z_lower[n])
+            entry["ipopt_zU_out"] = -nlp.sign * float(found.z_upper[n])
+    for n, constraint in enumerate(nlp.constraints):
+        symbols.addSymbol(constraint, label := constraint.name if named else f"c{n}")
+        if found.y is not None:
+            solution.constraint[label] = {"Dual": -nlp.sign * float(found.y[n])}
+
+    failure = SolverStatus.error, SolutionStatus.error
+    results.solver.status, solution.status = _STATUSES.get(found.termination, failure)
+    results.solver.termination_condition = found.termination
+    results.solver.message = found.message
+    results.solver.error_rc = 0
+    results.problem.sense = minimize if nlp.sign > 0 else maximize
+    results.problem.number_of_objectives = len(nlp.objectives)
+    results.problem.number_of_variables = len(nlp.variables)
+    results.problem.number_of_constraints = len(nlp.constraints)
+    if found.termination in (Ended.optimal, Ended.feasible):
+        bound = "upper_bound" if nlp.sign > 0 else "lower_bound"
+        setattr(results.problem, bound, nlp.sign * float(nlp.objective(found.x)[0]))
+    results.solution.insert(solution)
+    results._smap = symbols
+    return results

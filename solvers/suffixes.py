@@ -1,0 +1,64 @@
+"""The suffixes that a model exports to IPOPT: scaling factors and multipliers to start from."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pyomo.core import Suffix, value
+
+from .derivatives import Array
+from .nlp import CompiledNLP
+
+_NEEDS = {
+    "scaling_factor": ("nlp_scaling_method", "user-scaling"),
+    "ipopt_zL_in": ("warm_start_init_point", "yes"),
+    "ipopt_zU_in": ("warm_start_init_point", "yes"),
+}
+
+
+def _exported(model: Any, name: str) -> list[Any]:
+    found = model.component_objects(Suffix, active=True)
+    return [s for s in found if s.local_name == name and s.export_enabled() and len(s)]
+
+
+def _numbers(model: Any, name: str, items: Sequence[Any], absent: float) -> list[float]:
+    """Each item's entry. An outer block's suffix wins, and an item's entry over its container's."""
+    suffixes = _exported(model, name)
+
+    def entry(item: Any) -> float:
+        given = (s.get(key) for s in suffixes for key in (item, item.parent_component()))
+        return next((float(value(number)) for number in given if number is not None), absent)
+
+    return [entry(item) for item in items]
+
+
+def warn_of_unused(model: Any, options: Mapping[str, Any]) -> None:
+    """IPOPT reads these suffixes only under an option, and would skip them in silence."""
+    for name, (option, setting) in _NEEDS.items():
+        if option not in options and _exported(model, name):
+            message = f"The suffix {name} has no effect without the option {option}={setting}."
+            warnings.warn(message, stacklevel=2)
+
+
+def scaling(model: Any, nlp: CompiledNLP) -> tuple[float, Array, Array]:
+    """The factors of the objective, the variables and the constraints."""
+    objective, x, g = (
+        _numbers(model, "scaling_factor", items, 1.0)
+        for items in (nlp.objectives, nlp.variables, nlp.constraints)
+    )
+    if not all(0 < factor < np.inf for factor in (*objective, *x, *g)):
+        raise ValueError("Each entry of the suffix scaling_factor must be positive and finite.")
+    return (objective or [1.0])[0], nlp.padded(x, 1.0), np.array(g)
+
+
+def multipliers(model: Any, nlp: CompiledNLP) -> tuple[Array, Array, Array]:
+    """y, z_lower and z_upper for a warm start, turned from Pyomo's signs into IPOPT's."""
+
+    def of_bounds(name: str, sign: float) -> Array:
+        if not _exported(model, name):
+            return nlp.padded([], 1.0)  # as the ipopt executable does
+        return sign * nlp.padded(_numbers(model, name, nlp.variables, 0.0))
+
+    y = -nlp.sign * np.array(_numbers(model, "dual", nlp.constraints, 0.0))
+    return y, of_bounds("ipopt_zL_in", nlp.sign), of_bounds("ipopt_zU_in", -nlp.sign)
