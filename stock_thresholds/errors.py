@@ -3,3 +3,7 @@
 
 class SolveError(RuntimeError):
     """No trustworthy result was found. Nothing partial is returned in its place."""
+
+
+class WorkersLost(SolveError):
+    """The workers or their scheduler went away, so the same call may succeed later."""

@@ -2,17 +2,18 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
 from pyomo_models import InputError
 from pyomo_models.problem import whole_number
 
-from .errors import SolveError
+from .cluster import Cluster
+from .errors import WorkersLost
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -44,22 +45,19 @@ def completed(
     futures = {executor.submit(_alone, task, item): index for index, item in enumerate(items)}
     try:
         for future in as_completed(futures):
-            yield futures[future], future.result()
+            if not future.cancelled() and not isinstance(future.exception(), WorkersLost):
+                yield futures[future], future.result()
+        for future in futures:  # a loss is raised last, so that all that finished is kept
+            future.result()
+    except CancelledError:
+        raise WorkersLost("The executor cancelled the work, or lost its scheduler.") from None
     except BrokenExecutor:
-        raise SolveError("A worker process died, perhaps out of memory. Use fewer jobs.") from None
+        raise WorkersLost("A worker process died, perhaps out of memory. Use fewer jobs.") from None
     finally:
         # loky cannot kill its workers past a cancelled future, and killing them ends all work.
         if not type(executor).__module__.startswith("loky"):
             for future in futures:
                 future.cancel()
-
-
-def in_order(
-    task: Callable[[Item], Value], items: Iterable[Item], executor: Executor | None
-) -> list[Value]:
-    """All results, in the items' order."""
-    results = dict(completed(task, items, executor))
-    return [results[index] for index in range(len(results))]
 
 
 @contextmanager
@@ -73,8 +71,8 @@ def workers(
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(f"The executor must be a concurrent.futures.Executor, not {executor!r}.")
     if scheduler is not None:
-        with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
+        with Cluster(scheduler) as cluster:
+            yield cluster
     elif jobs > 1:
         import loky
 
@@ -94,17 +92,3 @@ def _ignore_ctrl_c() -> None:
     import signal
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('A scheduler needs Dask: pip install "dask[distributed]".') from None
-    try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
-        ) from None
-    return client

@@ -13,6 +13,7 @@ from pyomo_models.structured import check_model_size
 from pyomo_models.words import parse_word
 
 from .. import storage
+from ..errors import SolveError, WorkersLost
 from ..guarantees.result import Result, problem_dict
 from ..guarantees.search import best_vector, first_guess
 from ..guarantees.settings import DEFAULT_STARTS, Settings
@@ -131,10 +132,15 @@ def table(
         return current
 
     missing = [entry for entry in wanted if entry not in done]
-    with workers(jobs, executor, scheduler) as pool:
-        if pool is not None:
-            settings.check_portable()
-        for index, result in completed(partial(_solve, horizon, settings), missing, pool):
-            done[missing[index]] = Row.of(result)
-            saved()
+    try:
+        with workers(jobs, executor, scheduler) as pool:
+            if pool is not None:
+                settings.check_portable()
+            for index, result in completed(partial(_solve, horizon, settings), missing, pool):
+                done[missing[index]] = Row.of(result)
+                saved()
+    except WorkersLost as error:
+        kept = f"{len(done)} of {len(wanted)} entries are in {output}. To resume, run it again."
+        cure = kept if files else "Run it again, with --output FILE so that it can resume."
+        raise SolveError(f"{error} {cure}") from None
     return saved()

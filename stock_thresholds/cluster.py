@@ -1,0 +1,67 @@
+"""A Dask cluster as an executor whose futures all end when the scheduler is lost."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from typing import Any
+
+from pyomo_models import InputError
+
+from .errors import WorkersLost
+
+
+class Cluster(Executor):
+    """Dask's own executor can leave a future waiting for ever, so one thread polls them here."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('A scheduler needs Dask: pip install "dask[distributed]".') from None
+        try:
+            self._client = Client(address, timeout=5, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at {address} ({error}). Run `dask scheduler`."
+            ) from None
+        self._log = logging.getLogger("distributed.client")
+        self._level = self._log.level
+        self._log.setLevel(logging.CRITICAL + 1)  # it logs a traceback for what we report in a line
+        self._waiting: dict[Future[Any], Any] = {}
+        self._closed = threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_running_or_notify_cancel()
+        try:
+            self._waiting[future] = self._client.submit(fn, *args, pure=False, **kwargs)
+        except Exception as error:
+            future.set_exception(self._blamed(error))
+        return future
+
+    def _blamed(self, error: BaseException) -> BaseException:
+        """Dask's own errors come in many classes. A task's error passes through."""
+        if self._client.status != "running" or isinstance(error, OSError):
+            return WorkersLost("The Dask scheduler was lost. Start it again.")
+        if type(error).__module__.startswith(("distributed", "concurrent", "asyncio")):
+            return WorkersLost(
+                f"The Dask scheduler or its workers were lost ({type(error).__name__})."
+            )
+        return error
+
+    def _watch(self) -> None:
+        while not self._closed.wait(0.02):
+            for future, remote in list(self._waiting.items()):
+                if remote.done() or self._client.status != "running":
+                    del self._waiting[future]
+                    try:
+                        future.set_result(remote.result(timeout=10 * remote.done()))
+                    except BaseException as error:
+                        future.set_exception(self._blamed(error))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._closed.set()
+        self._client.close()
+        self._log.setLevel(self._level)
