@@ -1,5 +1,6 @@
 """Time and memory of one command, start-up included. Needs Linux or macOS."""
 
+import compileall
 import json
 import os
 import resource
@@ -50,6 +51,8 @@ def command(*arguments, python=sys.executable):
 
 def against_release(*arguments, run=command, repeats=3):
     """The quickest of some runs of the release and of this checkout, taken in turns."""
+    for package in ("pyomo_models", "solvers", "stock_thresholds"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as pip did for the release
     pairs = [(run(*arguments, python=release()), run(*arguments)) for _ in range(repeats)]
     return [min(runs, key=lambda found: found.seconds) for runs in zip(*pairs, strict=True)]
 

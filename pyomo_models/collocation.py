@@ -1,7 +1,6 @@
 """PoisOPTRe_K(s, M) as the paper states it, with free controls, discretized by `pyomo.dae`."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,48 +8,11 @@ import pyomo.environ as pyo
 from pyomo import dae
 
 from . import poisson
-from .controls import Controls, trajectory
-from .problem import InputError, Problem, whole_number
-
-MAX_ELEMENTS = 1000
-MAX_UNITS = 100
-MAX_STATES = 60_000
+from .controls import Controls, even_controls, trajectory
+from .discretization import Discretization
+from .problem import Problem, saturation
 
 _SPRING = 1e-3
-
-
-@dataclass(frozen=True)
-class Discretization:
-    """The arguments of `collocation_model` that shape its mesh."""
-
-    elements: int = 20
-    points: int = 3
-    scheme: str = "radau"
-    clock: str = "active"
-    mesh: str = "uniform"
-
-    def check(self, problem: Problem) -> None:
-        """Refuse what is misspelled or too large."""
-        whole_number("The number of elements", self.elements, 1, MAX_ELEMENTS)
-        whole_number("The number of collocation points", self.points, 1, 10)
-        whole_number("For collocation, the number of units K", problem.units, 1, MAX_UNITS)
-        for name, allowed in (
-            ("scheme", ("radau", "legendre")),
-            ("clock", ("active", "calendar")),
-            ("mesh", ("uniform", "moving")),
-        ):
-            if getattr(self, name) not in allowed:
-                raise InputError(
-                    f"The {name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}."
-                )
-        if self.clock == "calendar" and problem.horizon > 1000:
-            raise InputError("Calendar time needs a finite horizon. Set M, to 1000 at most.")
-        states = self.elements * self.points * (problem.units + problem.thresholds)
-        if states > MAX_STATES:
-            raise InputError(
-                f"The mesh has {states:,} states, past the limit of {MAX_STATES:,}. "
-                "Use fewer elements or points."
-            )
 
 
 def collocation_model(
@@ -125,7 +87,7 @@ def _add_controls(model: Any, problem: Problem, clock: str, mesh: str) -> None:
     )
 
     model.duration = pyo.Var(model.elements, bounds=(0, None))
-    longest = min(problem.thresholds * poisson.saturation(problem.units), problem.horizon)
+    longest = min(problem.thresholds * saturation(problem.units), problem.horizon)
     model.total = pyo.Var(bounds=(0, longest if active else 1))
     if mesh == "moving":
         model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
@@ -170,15 +132,6 @@ def _add_dynamics(model: Any, problem: Problem, points: int, scheme: str) -> Non
     model.x[:, 0].fix(0.0)
     model.x[problem.units, 0].fix(1.0)
     model.gain[:, 0].fix(0.0)
-
-
-def even_controls(problem: Problem, elements: int, clock: str) -> Controls:
-    """A start that presumes nothing: constant controls, evenly spaced along the chain."""
-    total = min(problem.units + 1.0, 0.9 * problem.horizon)
-    rates = np.tile(np.linspace(1, 0, 2 * problem.thresholds)[:-1], (elements, 1))
-    if clock == "calendar":
-        return Controls(np.full(elements, 1 / elements), total * rates)
-    return Controls(np.full(elements, total / elements), rates)
 
 
 def _chain(model: Any, e: int) -> list[Any]:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import expm
-from scipy.stats import poisson
+import scipy
 
 from .evaluation import Array, Evaluation
 from .problem import InputError, Problem
@@ -82,13 +81,13 @@ def trajectory(problem: Problem, controls: Controls, times: Array) -> Array:
     states[0, problem.units] = 1.0
     for n, element in enumerate(np.searchsorted(edges, grid[:-1], side="right") - 1):
         step = _generator(problem, controls.rates[element]) * (grid[n + 1] - grid[n])
-        states[n + 1] = expm(step) @ states[n]
+        states[n + 1] = scipy.linalg.expm(step) @ states[n]
     return states[np.searchsorted(grid, times)]
 
 
 def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
     """Theta of any controls, with no discretization error: a true feasible point."""
-    units = problem.units
+    units, poisson = problem.units, scipy.stats.poisson
     state = trajectory(problem, controls, controls.edges[-1:])[0]
     stock, (sales, *gains) = state[: units + 1], state[units + 1 :]
     totals = controls.durations @ controls.rates
@@ -115,3 +114,12 @@ def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
         final_stock=tuple(stock.tolist()),
         sales=float(sales),
     )
+
+
+def even_controls(problem: Problem, elements: int, clock: str) -> Controls:
+    """A start that presumes nothing: constant controls, evenly spaced along the chain."""
+    total = min(problem.units + 1.0, 0.9 * problem.horizon)
+    rates = np.tile(np.linspace(1, 0, 2 * problem.thresholds)[:-1], (elements, 1))
+    if clock == "calendar":
+        return Controls(np.full(elements, 1 / elements), total * rates)
+    return Controls(np.full(elements, total / elements), rates)

@@ -7,7 +7,7 @@ run backwards through the transposed maps.
 import math
 
 import numpy as np
-from scipy.special import gammaincc
+import scipy
 
 from .evaluation import Array, flood_sales, log_poisson, prophet_sales
 from .problem import Problem
@@ -44,7 +44,7 @@ class Costates:
         sales = -np.diff(tails.sum(axis=1))
         on = np.array([rank(level) for level in self._word]) >= 2 * inner[:, None] - 1
         masses = on @ np.array(schedule.lengths)
-        room = np.maximum(gammaincc(units, masses), 1e-300)
+        room = np.maximum(scipy.special.gammaincc(units, masses), 1e-300)
         self._prophet = prophet = np.maximum(prophet_sales(units, masses), 1e-9)
         above = list(problem.switches[1:])
         tangency, cover = tails[-1, above] / room, on @ sales / prophet

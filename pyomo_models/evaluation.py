@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import gammainc, gammaincc, gammaln, xlogy
 
 from .problem import InputError, Problem
 from .schedule import Schedule, alpha_on, check_levels, mode
@@ -38,8 +38,8 @@ class Evaluation:
 
 def prophet_sales(units: int, mass: float | Array) -> Array:
     """H_K(c) = E min(Poisson(c), K) for finite c, as two terms that never cancel."""
-    below = gammaincc(units - 1, mass) if units > 1 else 0.0
-    return np.asarray(mass * below + units * gammainc(units, mass))
+    below = scipy.special.gammaincc(units - 1, mass) if units > 1 else 0.0
+    return np.asarray(mass * below + units * scipy.special.gammainc(units, mass))
 
 
 def flood_sales(problem: Problem) -> float:
@@ -53,21 +53,21 @@ def horizon_correction(problem: Problem) -> float:
     """(K - H_K(M)) / H_K(M): what to subtract from a finite-M value to get a guarantee."""
     if math.isinf(problem.horizon):
         return 0.0
-    unsold = gammaincc(np.arange(1, problem.units + 1), problem.horizon).sum()
+    unsold = scipy.special.gammaincc(np.arange(1, problem.units + 1), problem.horizon).sum()
     return float(unsold / flood_sales(problem))
 
 
 def log_poisson(count: int, mean: float) -> Array:
     """log Pr[Poisson(mean) = n] for n = 0..count-1."""
     n = np.arange(count)
-    return np.asarray(xlogy(n, mean) - mean - gammaln(n + 1))
+    return np.asarray(scipy.special.xlogy(n, mean) - mean - scipy.special.gammaln(n + 1))
 
 
 def advance(stock: Array, floor: int, length: float) -> tuple[Array, float]:
     """Sell at rate 1 while stock is above `floor`: the new distribution and expected sales."""
     selling = stock[floor + 1 :]
     count = len(selling)
-    at_least = gammainc(np.arange(1, count + 1), length)
+    at_least = scipy.special.gammainc(np.arange(1, count + 1), length)
     after = stock.copy()
     after[floor] += selling @ at_least
     after[:floor:-1] = np.convolve(selling[::-1], np.exp(log_poisson(count, length)))[:count]
@@ -86,8 +86,10 @@ def _tiny_tangency(problem: Problem, schedule: Schedule, i: int) -> float:
         for n in range(len(weights)):
             after[n] = np.logaddexp.reduce(sold[: n + 1] + weights[n::-1])
         if cap < count:
-            reached = gammainc(np.arange(cap, 0, -1), length)
-            after[cap] = np.logaddexp.reduce([sold[cap], *(sold[:cap] + xlogy(1, reached))])
+            reached = scipy.special.gammainc(np.arange(cap, 0, -1), length)
+            after[cap] = np.logaddexp.reduce(
+                [sold[cap], *(sold[:cap] + scipy.special.xlogy(1, reached))]
+            )
         sold = after
     prophet = np.logaddexp.reduce(log_poisson(problem.units, schedule.mass(i)))
     return math.exp(np.logaddexp.reduce(sold) - prophet)
@@ -112,7 +114,7 @@ def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
     masses = tuple(schedule.mass(i) for i in range(1, problem.thresholds))
     tangency, cover = [], []
     for i, mass in enumerate(masses, start=1):
-        room = float(gammaincc(units, mass))
+        room = float(scipy.special.gammaincc(units, mass))
         left = float(stock[problem.floor(i) + 1 :].sum())
         tangency.append(left / room if room > 1e-280 else _tiny_tangency(problem, schedule, i))
         gain = sum(s for s, level in zip(sales, schedule.word, strict=True) if alpha_on(level, i))

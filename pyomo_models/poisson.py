@@ -33,8 +33,3 @@ def flood(units: int, horizon: float) -> float:
         return float(units)
     counts = range(1, 4 * units + 240)
     return math.fsum(min(n, units) * weight(n, horizon) for n in counts)
-
-
-def saturation(units: int) -> float:
-    """A length in which K arrivals come with probability above 1 - 1e-16."""
-    return units + 9 * math.sqrt(units) + 30

@@ -32,6 +32,11 @@ def check_size(units: int, thresholds: int) -> None:
         )
 
 
+def saturation(units: int) -> float:
+    """A length in which K arrivals come with probability above 1 - 1e-16."""
+    return units + 9 * math.sqrt(units) + 30
+
+
 @dataclass(frozen=True, init=False)
 class Problem:
     """A switching vector K = s_1 > ... > s_m > 0 and the bound M on expected arrivals."""

@@ -7,25 +7,10 @@ from typing import Any
 import pyomo.environ as pyo
 
 from . import poisson
-from .problem import InputError, Problem
+from .problem import Problem, saturation
 from .schedule import Schedule, alpha_on, mode
 from .starts import informed_schedule
-from .words import Word, parse_word
-
-MAX_WORK = 6_000_000
-
-
-def check_model_size(problem: Problem, word: Word) -> None:
-    """Refuse a model whose Hessian would take too long to build."""
-    terms = sum(
-        3 * problem.units + max(problem.floor(1) - problem.floor(mode(level)), 0) ** 2 // 2
-        for level in word
-    )
-    if terms * len(word) > MAX_WORK:
-        raise InputError(
-            f"The model is too large: {terms * len(word):,} units of work against a limit of "
-            f"{MAX_WORK:,}. Lower K, m or the second switch, or use a shorter word."
-        )
+from .words import checked_word
 
 
 def structured_model(
@@ -41,15 +26,14 @@ def structured_model(
 
     `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i.
     """
-    levels = parse_word(word, problem.thresholds)
-    check_model_size(problem, levels)
+    levels = checked_word(problem, word)
     units, last = problem.units, len(levels)
 
     model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches}")
     model.segments = pyo.RangeSet(last)
     model.inner = pyo.RangeSet(problem.thresholds - 1)
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
-    model.length = pyo.Var(model.segments, bounds=(0, poisson.saturation(units)))
+    model.length = pyo.Var(model.segments, bounds=(0, saturation(units)))
     model.theta = pyo.Var(bounds=(0, None))
     model.objective = pyo.Objective(expr=model.theta)
     _add_stock(model, problem)
@@ -80,7 +64,7 @@ def structured_model(
     if math.isfinite(problem.horizon):
         model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
 
-    load_lengths(model, informed_schedule(problem, levels).lengths)
+    load_schedule(model, informed_schedule(problem, levels))
     return model
 
 
@@ -130,9 +114,9 @@ def _add_stock(model: Any, problem: Problem) -> None:
     model.sold = pyo.Expression(model.ends, rule=sold)
 
 
-def load_lengths(model: pyo.ConcreteModel, lengths: Sequence[float]) -> None:
+def load_schedule(model: pyo.ConcreteModel, start: Schedule) -> None:
     """Put a start into a structured model. No ratio exceeds 1, so theta = 1 is feasible."""
-    for variable, length in zip(model.length.values(), lengths, strict=True):
+    for variable, length in zip(model.length.values(), start.lengths, strict=True):
         variable.set_value(min(length, variable.ub))
     model.theta.set_value(1.0)
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from .problem import InputError
-from .schedule import check_levels
+from .problem import InputError, Problem
+from .schedule import check_levels, mode
 
 Word = tuple[str, ...]
 
 MAX_SEGMENTS = 160
+MAX_WORK = 6_000_000
 
 
 def island_bound(level: int, thresholds: int) -> int:
@@ -63,3 +64,18 @@ def contains(word: Iterable[str], part: Iterable[str]) -> bool:
     """Whether `part` is what is left of `word` once some lengths are zero."""
     remaining = iter(word)
     return all(level in remaining for level in part)
+
+
+def checked_word(problem: Problem, given: str | Sequence[str] | None = None) -> Word:
+    """Read a word, and refuse one whose model's Hessian would take too long to build."""
+    word = parse_word(given, problem.thresholds)
+    terms = sum(
+        3 * problem.units + max(problem.floor(1) - problem.floor(mode(level)), 0) ** 2 // 2
+        for level in word
+    )
+    if terms * len(word) > MAX_WORK:
+        raise InputError(
+            f"The model is too large: {terms * len(word):,} units of work against a limit of "
+            f"{MAX_WORK:,}. Lower K, m or the second switch, or use a shorter word."
+        )
+    return word

@@ -27,7 +27,6 @@ _INSTALL = {
     "pounce": "pip install pyomo-pounce",
     "scip_direct": "pip install pyscipopt",
 }
-IPOPT_FAMILY = ("cyipopt", "casadi", "ipopt", "pounce")
 
 
 @dataclass(frozen=True)

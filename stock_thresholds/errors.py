@@ -1,4 +1,6 @@
-"""The failure that is not the user's fault."""
+"""Bad input, and the failures that are not the user's fault."""
+
+from pyomo_models import InputError as InputError
 
 
 class SolveError(RuntimeError):

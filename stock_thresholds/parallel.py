@@ -60,12 +60,17 @@ def completed(
                 future.cancel()
 
 
+def check_jobs(jobs: int) -> None:
+    """Refuse a bad number of processes."""
+    whole_number("The number of jobs", jobs, 1, MAX_JOBS)
+
+
 @contextmanager
 def workers(
     jobs: int, executor: Executor | None = None, scheduler: str | None = None
 ) -> Iterator[Executor | None]:
     """The executor that the arguments ask for; None means this process."""
-    whole_number("The number of jobs", jobs, 1, MAX_JOBS)
+    check_jobs(jobs)
     if (jobs > 1) + (executor is not None) + (scheduler is not None) > 1:
         raise InputError("Give only one of jobs, an executor and a scheduler.")
     if executor is not None and not isinstance(executor, Executor):

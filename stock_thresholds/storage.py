@@ -99,3 +99,14 @@ def opened(path: str | Path, kind: str) -> Iterator[dict[str, Any]]:
         raise
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Use an intact {kind} file.") from None
+
+
+class Stored:
+    """Something whose JSON form is its file."""
+
+    def to_dict(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON form."""
+        write_atomically(path, to_json(self.to_dict()))

@@ -39,34 +39,38 @@ def test_solvers(run_json):
     }
 
 
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ("solve -K 2 -m 3", "m <= K"),
-        ("solve -K 0 -m 1", "units K"),
-        ("solve -K 100000 -m 2", "to 5000"),
-        ("solve -K 5", "both -K and -m"),
-        ("solve --switches 2,3", "decrease"),
-        ("solve --switches 2,x", "whole numbers"),
-        ("solve --switches 2,1 -K 3", "means K = 2"),
-        ("solve --switches 2,1 --horizon 0", "horizon"),
-        ("solve --switches 2,1 --horizon nan", "horizon"),
-        ("solve --switches 2,1 --solver ipoptt", "unknown"),
-        ("solve --switches 2,1 --starts 0", "starts"),
-        ("solve --switches 2,1 --word 3", "does not exist"),
-        ("solve --switches 2,1 --output nowhere/r.json", "Cannot write"),
-        ("solve --switches 2,1 --plot r.doc", "image type"),
-        ("solve -K 2 -m 2 --model structure", "structured or collocation"),
-        ("solve -K 2 -m 2 --elements 10", "Only the collocation"),
-        ("solve --switches 5000,4000", "too large"),
-        ("table --output t.xls", "format"),
-        ("table --shipped --seed 3", "solves nothing"),
-        ("table --max-units 5000", "entries"),
-        ("compare --switches 2,1 --elements 20,10", "rising"),
-        ("compare --switches 2,1 --elements 5000", "elements"),
-        ("compare --switches 2,1 --clock calendar", "finite horizon"),
-    ],
-)
+BAD_INPUT = [
+    ("solve -K 2 -m 3", "m <= K"),
+    ("solve -K 0 -m 1", "units K"),
+    ("solve -K 100000 -m 2", "to 5000"),
+    ("solve -K 5", "both -K and -m"),
+    ("solve --switches 2,3", "decrease"),
+    ("solve --switches 2,x", "whole numbers"),
+    ("solve --switches 2,1 -K 3", "means K = 2"),
+    ("solve --switches 2,1 --horizon 0", "horizon"),
+    ("solve --switches 2,1 --horizon nan", "horizon"),
+    ("solve --switches 2,1 --solver ipoptt", "unknown"),
+    ("solve --switches 2,1 --starts 0", "starts"),
+    ("solve --switches 2,1 --word 3", "does not exist"),
+    ("solve --switches 2,1 --output nowhere/r.json", "Cannot write"),
+    ("solve --switches 2,1 --plot r.doc", "image type"),
+    ("solve -K 2 -m 2 --model structure", "structured or collocation"),
+    ("solve -K 2 -m 2 --elements 10", "Only the collocation"),
+    ("solve --switches 5000,4000", "too large"),
+    ("table --output t.xls", "format"),
+    ("table --shipped --seed 3", "solves nothing"),
+    ("table --max-units 5000", "entries"),
+    ("compare --switches 2,1 --elements 20,10", "rising"),
+    ("compare --switches 2,1 --elements 5000", "elements"),
+    ("compare --switches 2,1 --clock calendar", "finite horizon"),
+    ("solve -K 2 -m 2 --jobs 0", "jobs"),
+    ("certify --switches 2,1 --gap 0", "gap"),
+    ("worst-case --switches 2000,1", "units K"),
+    ("policy missing.csv -K 2 -m 1", "Cannot read"),
+]
+
+
+@pytest.mark.parametrize(("arguments", "cause"), BAD_INPUT)
 def test_bad_input_gets_one_line(run, arguments, cause):
     result = run(*arguments.split(), status=2)
     assert cause in result.stderr
@@ -91,3 +95,25 @@ def test_every_public_name_loads():
     import stock_thresholds
 
     assert all(getattr(stock_thresholds, n).__name__ == n for n in stock_thresholds.__all__)
+
+
+LIGHT = """
+import sys
+from typer.testing import CliRunner
+from stock_thresholds import read_forecast
+from stock_thresholds.cli import app
+
+read_forecast("forecast.csv")
+for status, line in %r:
+    assert CliRunner().invoke(app, line.split()).exit_code == status, line
+    assert not {"pyomo", "casadi", "solvers"} & set(sys.modules), line
+"""
+
+
+def test_light_commands_and_refusals_never_load_pyomo_or_casadi():
+    light = ["--help", "solve --help", "verify certificate.json"]
+    light += [f"policy forecast.csv --load {name}.json" for name in ("policy", "prices")]
+    refused = [line for line, cause in BAD_INPUT if cause != "unknown"]  # only Pyomo knows a solver
+    lines = [(0, line) for line in light] + [(2, line) for line in refused]
+    done = python("-c", LIGHT % lines, folder=ROOT / "tests" / "releases" / "c9b3f4c")
+    assert done.returncode == 0, done.stderr

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from stock_thresholds.tables.formats import rounded
+from stock_thresholds.digits import rounded
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

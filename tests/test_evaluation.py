@@ -27,7 +27,7 @@ from pyomo_models import (
     two_threshold_schedule,
 )
 from pyomo_models.costates import Costates
-from pyomo_models.structured import load_lengths
+from pyomo_models.structured import load_schedule
 from pyomo_models.words import contains
 
 
@@ -77,7 +77,7 @@ def test_matches_matrix_exponentials(case):
 def test_matches_the_structured_model(case):
     problem, schedule = case
     model = structured_model(problem, schedule.word)
-    load_lengths(model, schedule.lengths)
+    load_schedule(model, schedule)
     found = evaluate(problem, schedule)
     assert pyo.value(model.sold[len(schedule)]) == pytest.approx(found.sales, abs=1e-10)
     for i in model.inner:

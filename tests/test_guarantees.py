@@ -12,7 +12,7 @@ from scipy.stats import poisson
 import solvers
 from solvers import Outcome
 from stock_thresholds import InputError, Problem, Result, SolveError, guarantee, solve, table
-from stock_thresholds.guarantees import solving
+from stock_thresholds.guarantees import one_vector
 from stock_thresholds.guarantees.settings import Settings
 
 KNOWN = [
@@ -99,7 +99,7 @@ def test_insertion_repairs_a_poor_word():
     assert poor.guarantee is None
     assert poor.structure.gain > 1e-3
     start = solvers.Attempt(poor.schedule, poor.ratio, poor.ratio, True, "")
-    grown, insertions = solving.grow(problem, start, settings)
+    grown, insertions = one_vector.grow(problem, start, settings)
     assert insertions > 0
     assert grown.value == pytest.approx(0.6815193, abs=1e-6)
 

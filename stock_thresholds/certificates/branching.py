@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
+import scipy
 
 from pyomo_models.evaluation import Array
 
@@ -32,9 +31,9 @@ def _best_weights(gaps: Array, sags: Array) -> Array:
     block[:, -1, :size] = 1.0
     box, row, column = np.nonzero(block)
     places = box * block.shape[1] + row, box * block.shape[2] + column
-    found = linprog(
+    found = scipy.optimize.linprog(
         np.tile([0] * size + [1] * axes + [-1], count),
-        A_ub=sparse.coo_array((block[box, row, column], places)),
+        A_ub=scipy.sparse.coo_array((block[box, row, column], places)),
         b_ub=np.tile(np.eye(block.shape[1])[-1], count),
         options={"presolve": False},
     )

@@ -8,7 +8,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from scipy.special import gammaincc
+import scipy
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
@@ -16,13 +16,13 @@ from pyomo_models.words import parse_word
 
 from .. import storage
 from ..errors import SolveError
+from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from ..guarantees.solving import solve_structured
 from ..parallel import Progress
 from . import verifier
 from .branching import Counterexample, grow_tree
 from .enclosure import Enclosure
-from .verification import box_count, verify_data
+from .verify_file import box_count, verify_data
 
 MAX_AXES = 9
 MAX_BOXES = 5_000_000
@@ -69,7 +69,9 @@ def _reductions(problem: Problem, word: Sequence[str]) -> list[tuple[bool, bool]
 def _prove(
     problem: Problem, word: Sequence[str], lower: float, max_boxes: int, progress: Progress | None
 ) -> dict[str, Any]:
-    longest = next(2.0**n for n in range(11) if gammaincc(problem.units, 2.0**n) < 1e-15)
+    longest = next(
+        2.0**n for n in range(11) if scipy.special.gammaincc(problem.units, 2.0**n) < 1e-15
+    )
     trees: list[list[Any]] = []
 
     def report(proved: int, waiting: int) -> None:
@@ -107,7 +109,12 @@ def certify(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Certificate:
-    """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError."""
+    """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError.
+
+    >>> proved = certify(Problem((2, 1)), gap=1e-3)
+    >>> proved.lower < 0.6269 < proved.upper
+    True
+    """
     check_problem(problem)
     whole_number("For a certificate, the number of units K", problem.units, 1, verifier.MAX_UNITS)
     whole_number("For a certificate, the number of thresholds m", problem.thresholds, 1, 9)

@@ -4,7 +4,7 @@ Nothing here is trusted: a certificate counts only once the verifier has accepte
 """
 
 import numpy as np
-from scipy.special import gammaincc, gammaln, xlogy
+import scipy
 
 from pyomo_models import Problem
 from pyomo_models.evaluation import Array, prophet_sales
@@ -15,7 +15,7 @@ Ball = tuple[Array, Array]  # midpoints and radii
 
 
 def _poisson(n: Array, mean: Array) -> Array:
-    return np.asarray(np.exp(xlogy(n, mean) - mean - gammaln(n + 1)))
+    return np.asarray(np.exp(scipy.special.xlogy(n, mean) - mean - scipy.special.gammaln(n + 1)))
 
 
 def _poisson_ball(count: int, low: Array, high: Array) -> Ball:
@@ -64,7 +64,8 @@ class Enclosure:
         gaps = [
             tails[..., :1] - theta,
             units * (1 - theta) - tails.sum(axis=2, keepdims=True) + credit,
-            tails[..., list(self._problem.switches[1:])] - theta * gammaincc(units, masses),
+            tails[..., list(self._problem.switches[1:])]
+            - theta * scipy.special.gammaincc(units, masses),
             gains + credit - theta * prophet_sales(units, masses),
         ]
         return np.concatenate(gaps[self._last_unit :], axis=2)

@@ -5,13 +5,14 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from pyomo_models import Problem
+
+from ..digits import rounded
 from . import options as o
 from .terminal import check_outputs, progress_bar, reporting, show_columns, show_json
 
 
 def _show(found: Any) -> None:
-    from ..tables.formats import rounded
-
     scope = "all adversaries, given the paper's structure theorem"
     lines = [
         ("switches", ",".join(map(str, found.switches))),
@@ -35,10 +36,10 @@ def certify(
 ) -> None:
     """Prove a lower bound on a switching vector's guarantee."""
     with reporting(as_json):
-        from .. import Problem, certify
-
         problem = Problem(o.numbers("--switches", switches, "2,1"))
         check_outputs(json_file=output)
+        from .. import certify
+
         shared: dict[str, Any] = {"word": word, "starts": starts, "seed": seed}
         with progress_bar("Proving, then verifying") as progress:
             found = certify(problem, gap, max_boxes=max_boxes, progress=progress, **shared)

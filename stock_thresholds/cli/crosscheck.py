@@ -6,6 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
+from pyomo_models import Problem
+
+from .. import figures
+from ..digits import rounded
 from . import options as o
 from .terminal import check_outputs, listed, progress_bar, reporting, show_columns, show_json
 
@@ -26,8 +30,6 @@ def _shape_lines(shape: Any) -> list[tuple[str, str]]:
 
 def show_collocation(result: Any) -> None:
     """Print one collocation result."""
-    from ..tables.formats import rounded
-
     mesh, found, starts = result.discretization, result.evaluation, result.starts
     lines = [
         ("switches", ",".join(map(str, result.switches))),
@@ -43,8 +45,6 @@ def show_collocation(result: Any) -> None:
 
 
 def _show(comparison: Any) -> None:
-    from ..tables.formats import rounded
-
     structured = comparison.structured
     lines = [("model", "computed", "gap", "objective", "S", "A_i")]
     for found in (structured, *comparison.discretized):
@@ -101,12 +101,12 @@ def compare(
     The verdict is agree (exit 0), structure-beaten or inconclusive (exit 1).
     """
     with reporting(as_json):
-        from .. import Problem, solving
-        from ..crosscheck import comparison
-
         vector = o.vector(switches, units, thresholds)
         counts = o.numbers("--elements", elements, "10,20,40")
         check_outputs(plot, output)
+        from .. import guarantee, model_choice
+        from ..crosscheck import comparison, drawing
+
         shape = {"points": points, "scheme": scheme, "clock": clock, "mesh": mesh}
         given: dict[str, Any] = {name: value for name, value in shape.items() if value is not None}
         shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed, "jobs": jobs}
@@ -114,8 +114,8 @@ def compare(
             if vector is None:
                 assert units is not None and thresholds is not None
                 finest = {**given, "elements": max(counts, default=0)}
-                solving.chosen_mesh(units, thresholds, horizon, "collocation", None, finest)
-                vector = solving.guarantee(units, thresholds, horizon=horizon, **shared).switches
+                model_choice.chosen_mesh(units, thresholds, horizon, "collocation", None, finest)
+                vector = guarantee(units, thresholds, horizon=horizon, **shared).switches
             found = comparison.compare(
                 Problem(vector, horizon),
                 counts,
@@ -128,9 +128,7 @@ def compare(
         if output is not None:
             found.save(output)
         if plot is not None:
-            from ..plots import figures
-
-            figures.save(figures.of_comparison(found), plot)
+            figures.save(drawing.figure(found), plot)
         if as_json:
             show_json(found.to_dict())
         else:

@@ -8,14 +8,17 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from pyomo_models import Problem
+
+from .. import figures, storage
+from ..digits import rounded
+from ..errors import InputError
 from . import options as o
 from .crosscheck import show_collocation
 from .terminal import check_outputs, listed, progress_bar, reporting, show_columns, show_json
 
 
 def _show_result(result: Any) -> None:
-    from ..tables.formats import rounded
-
     starts, structure, search = result.starts, result.structure, result.search
     found = result.evaluation
     lines = [
@@ -72,11 +75,12 @@ def solve(
     """
     format = "json" if as_json else format
     with reporting(format == "json"):
-        from .. import InputError, Problem, solving, storage
-        from ..tables import formats
-        from ..tables.table import Row
-
         vector = o.vector(switches, units, thresholds)
+        from .. import guarantee, model_choice
+        from ..guarantees import drawing
+        from ..tables import formats
+        from ..tables.rows import Row
+
         wanted = {formats.checked(format)} if format != "text" else set()
         if output is not None:
             wanted.add(formats.of_path(output))
@@ -85,23 +89,18 @@ def solve(
             raise InputError("A collocation result is no table row. Use text or JSON.")
         check_outputs(plot)
         shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed, "jobs": jobs}
-        shape: dict[str, Any] = {
-            "elements": elements,
-            "points": points,
-            "scheme": scheme,
-            "clock": clock,
-            "mesh": mesh,
-        }
+        shape: dict[str, Any] = {"elements": elements, "points": points, "scheme": scheme}
+        shape |= {"clock": clock, "mesh": mesh}
         with progress_bar("Solving") as progress:
             shared |= {"word": word, "progress": progress}
             result: Any
             if vector is None:
                 assert units is not None and thresholds is not None
-                solving.chosen_mesh(units, thresholds, horizon, model, word, shape)
-                result = solving.guarantee(units, thresholds, horizon=horizon, **shared)
+                model_choice.chosen_mesh(units, thresholds, horizon, model, word, shape)
+                result = guarantee(units, thresholds, horizon=horizon, **shared)
             if vector is not None or model == "collocation":
                 problem = Problem(vector or result.switches, horizon)
-                result = solving.solve(problem, model, **shared, **shape)
+                result = model_choice.solve(problem, model, **shared, **shape)
         if model == "structured":
             result = Row.of(result)
 
@@ -112,9 +111,7 @@ def solve(
         if output is not None:
             storage.write_atomically(output, rendered(formats.of_path(output)))
         if plot is not None:
-            from ..plots import figures
-
-            figures.save(figures.of_result(result), plot)
+            figures.save(drawing.figure(result), plot)
         if format == "json":
             show_json(result.to_dict())
         elif format != "text":
@@ -150,8 +147,8 @@ def table(
     """Compute a table of guarantees, by default the paper's."""
     format = "json" if as_json else format
     with reporting(format == "json"):
-        from .. import InputError, shipped_table
-        from ..tables import formats, sweep
+        from .. import shipped_table
+        from ..tables import drawing, formats, sweep
 
         if format != "text":
             formats.checked(format)
@@ -175,26 +172,15 @@ def table(
             entries = sweep.extended_entries() if extended else None
             if units is not None:
                 entries = sweep.grid(o.numbers("--units", units, "10,20,50"), top)
+            shared: dict[str, Any] = {"horizon": horizon, "solver": solver, "starts": starts}
+            shared |= {"seed": seed, "output": output, "jobs": jobs, "scheduler": scheduler}
             with progress_bar("Entries") as progress:
-                found = sweep.table(
-                    8 if max_units is None else max_units,
-                    top,
-                    entries=entries,
-                    horizon=horizon,
-                    solver=solver,
-                    starts=starts,
-                    seed=seed,
-                    output=output,
-                    jobs=jobs,
-                    scheduler=scheduler,
-                    progress=progress,
-                )
+                most = 8 if max_units is None else max_units
+                found = sweep.table(most, top, entries=entries, progress=progress, **shared)
         if found.resumed:
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:
-            from ..plots import figures
-
-            figures.save(figures.of_table(found), plot)
+            figures.save(drawing.figure(found), plot)
         if format == "json":
             show_json(found.to_dict())
         elif format == "text":

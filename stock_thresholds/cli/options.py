@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from pyomo_models.problem import InputError, Problem, check_size
+
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Units = Annotated[int | None, Option("--units", "-K", help="K, the initial stock.")]
 Thresholds = Annotated[
@@ -29,8 +31,6 @@ Mesh = Annotated[str | None, Option(help="Collocation: moving (default) or unifo
 
 def numbers(option: str, text: str, example: str) -> tuple[int, ...]:
     """Read "8,2,1"."""
-    from .. import InputError
-
     try:
         return tuple(int(part) for part in text.strip("()[] ").replace(",", " ").split())
     except ValueError:
@@ -41,11 +41,10 @@ def vector(
     switches: str | None, units: int | None, thresholds: int | None
 ) -> tuple[int, ...] | None:
     """The switching vector that was given, or None if -K and -m ask for the best one."""
-    from .. import InputError, Problem
-
     if switches is None:
         if units is None or thresholds is None:
             raise InputError("Give both -K and -m, like -K 8 -m 3, or give --switches 8,2,1.")
+        check_size(units, thresholds)
         return None
     given = Problem(numbers("--switches", switches, "8,2,1"))
     if units not in (None, given.units) or thresholds not in (None, given.thresholds):

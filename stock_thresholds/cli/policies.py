@@ -6,6 +6,11 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from pyomo_models import Problem
+
+from .. import figures, storage
+from ..digits import rounded
+from ..errors import InputError
 from . import options as o
 from .terminal import check_outputs, progress_bar, reporting, show_columns, show_json
 
@@ -16,7 +21,6 @@ def _plain(label: str) -> str:
 
 def _show_policy(result: Any, priced: bool) -> None:
     from ..policies.rules import band_names
-    from ..tables.formats import rounded
 
     if priced:
         listing = zip(result.policy.periods, result.policy.prices, strict=True)
@@ -81,9 +85,6 @@ def policy(
 ) -> None:
     """Choose thresholds for your own demand forecast."""
     with reporting(as_json):
-        from .. import InputError, PriceList, load_policy, read_forecast
-        from ..policies import design, simulation
-
         if load is None:
             vector = o.vector(switches, units, thresholds)
         elif posted_prices or (units, thresholds, switches, objective) != (None,) * 4:
@@ -91,6 +92,9 @@ def policy(
         check_outputs(plot, output)
         if output and output.exists() and file.exists() and output.samefile(file):
             raise InputError(f"--output would overwrite the forecast {file}. Name another file.")
+        from .. import PriceList, load_policy, read_forecast
+        from ..policies import choosing, drawing, simulation
+
         forecast = read_forecast(
             file,
             order=order,
@@ -103,9 +107,9 @@ def policy(
             simulation.check_runs(forecast, simulate, seed)
         with progress_bar("Searching") as progress:
             if load is not None:
-                result = design.reported(load_policy(load), forecast)
+                result = choosing.reported(load_policy(load), forecast)
             else:
-                result = design.policy(
+                result = choosing.policy(
                     forecast,
                     units,
                     thresholds,
@@ -120,9 +124,7 @@ def policy(
         if output is not None:
             result.save(output)
         if plot is not None:
-            from ..plots import figures
-
-            figures.save(figures.of_policy(result), plot)
+            figures.save(drawing.figure(result), plot)
         if as_json:
             show_json({**result.to_dict(), "simulation": check.to_dict() if check else None})
             return
@@ -146,9 +148,8 @@ def worst_case(
 ) -> None:
     """Build the demand that is worst for a switching vector."""
     with reporting(as_json):
-        from .. import InputError, Problem, guarantee, storage, worst_case
+        from .. import guarantee, worst_case
         from ..policies.rules import check_limits
-        from ..tables.formats import rounded
 
         vector = o.vector(switches, units, thresholds)
         if output is not None:

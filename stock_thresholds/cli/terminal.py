@@ -10,11 +10,13 @@ from typing import Any
 
 import typer
 
+from .. import figures, storage
+from ..errors import InputError, SolveError
+
 
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
     """Turn the package's errors into one line and an exit status, and warnings into one line."""
-    from .. import InputError, SolveError
 
     def warn(message: Any, *details: Any, **more: Any) -> None:
         print(f"Warning: {message}", file=sys.stderr)
@@ -49,12 +51,8 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
 
 def check_outputs(plot: Path | None = None, json_file: Path | None = None) -> None:
     """Refuse now what could not be written after the work."""
-    from .. import InputError, storage
-
     if plot is not None:
-        from ..plots.figures import check_path
-
-        check_path(plot)
+        figures.check_path(plot)
     if json_file is not None:
         if json_file.suffix.lower() in (".csv", ".md", ".tex", ".xlsx", ".tsv"):
             raise InputError(f"This output is JSON. Name a .json file, not {json_file}.")

@@ -8,20 +8,22 @@ from pathlib import Path
 from typing import Any, Self
 
 from pyomo_models import InputError, Problem
-from pyomo_models.collocation import Discretization
+from pyomo_models.discretization import Discretization
+from pyomo_models.words import checked_word
 
 from .. import storage
 from ..errors import SolveError
+from ..guarantees.one_vector import solve_structured
 from ..guarantees.result import Result, problem_dict
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from ..guarantees.solving import solve_structured
 from ..parallel import Progress, workers
+from . import drawing
 from .refining import check_meshes, refine
 from .result import CollocationResult
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(storage.Stored):
     """`discretized` has a result for each mesh, up to the one that `failure` describes, if any."""
 
     structured: Result
@@ -44,21 +46,15 @@ class Comparison:
 
     def plot_controls(self, ax: Any = None) -> Any:
         """Draw both optima level by level on Matplotlib axes, and return the axes."""
-        from ..plots import crosscheck
-
-        return crosscheck.controls(crosscheck.optima(self), ax)
+        return drawing.controls(self, ax)
 
     def plot_stock(self, ax: Any = None) -> Any:
         """Draw both stock distributions over time."""
-        from ..plots import crosscheck
-
-        return crosscheck.stock(self.structured.problem, crosscheck.optima(self), ax)
+        return drawing.stock(self, ax)
 
     def plot_gaps(self, ax: Any = None) -> Any:
         """Draw the gap and the integration error against the number of elements."""
-        from ..plots import crosscheck
-
-        return crosscheck.gaps(self, ax)
+        return drawing.gaps(self, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. `structured` is the ratio and `structured_result` the rest."""
@@ -76,10 +72,6 @@ class Comparison:
             "switching": self.structured.switching_functions().to_dict(),
             "structured_result": self.structured.to_dict(),
         }
-
-    def save(self, path: str | Path) -> None:
-        """Write the JSON form."""
-        storage.write_atomically(path, storage.to_json(self.to_dict()))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -111,14 +103,19 @@ def compare(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Solve the structured model, and the collocation model on each number of `elements`."""
+    """Solve the structured model, and the collocation model on each number of `elements`.
+
+    >>> compare(Problem((2, 1)), elements=(10,), starts=2).verdict
+    'agree'
+    """
     check_problem(problem)
-    settings = Settings.checked(solver, starts, seed)
+    checked_word(problem, word)
     counts = elements if hasattr(elements, "__iter__") else [elements]
     meshes = [Discretization(count, points, scheme, clock, mesh) for count in counts]  # type: ignore[arg-type]
-    check_meshes(problem, meshes, settings)
+    check_meshes(problem, meshes, solver)
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
+    settings = Settings.checked(solver, starts, seed, jobs)
     found: list[CollocationResult] = []
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from pyomo_models import Controls, Problem
-from pyomo_models.collocation import even_controls
-from solvers import quasi_random
+from pyomo_models.controls import even_controls
 
 _KNOTS = 4
 
@@ -13,6 +12,8 @@ def scattered_controls(
     problem: Problem, elements: int, clock: str, count: int, seed: int
 ) -> list[Controls]:
     """The even start, then controls that drift between random points of the chain."""
+    from solvers import quasi_random
+
     starts = [even_controls(problem, elements, clock)]
     width = 2 * problem.thresholds - 2
     for point in quasi_random(count - 1, 1 + _KNOTS * width, seed):

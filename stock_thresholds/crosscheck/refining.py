@@ -1,24 +1,28 @@
 """Solve the collocation model on finer and finer meshes. No structured optimum is used."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import pyomo_models
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
-from pyomo_models.collocation import Discretization, collocation_model, load_controls, read_controls
-from solvers import Attempt, summarize
-from solvers.selection import GLOBAL_SOLVERS
+from pyomo_models.discretization import Discretization
 
 from ..errors import SolveError
-from ..guarantees.runner import PLATEAU, Runner
-from ..guarantees.settings import Settings
+from ..guarantees.many_starts import PLATEAU, Runner
+from ..guarantees.settings import Settings, is_global
 from ..parallel import Progress
 from .meshes import averaged, scattered_controls, subdivided
 from .result import CollocationResult
+
+if TYPE_CHECKING:
+    from solvers import Attempt
 
 _COARSE = 10
 # Ties leave flat directions, along which a tighter tolerance is never met.
@@ -27,21 +31,18 @@ _IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mumps_scaling": 0, "mumps_permuting_scal
 _MOVING_ITERATIONS = 120
 
 
-def check_meshes(problem: Problem, meshes: Sequence[Discretization], settings: Settings) -> None:
+def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Any) -> None:
     """Refuse bad meshes before any long work."""
     for mesh in meshes:
         mesh.check(problem)
     if not meshes or any(a.elements >= b.elements for a, b in pairwise(meshes)):
         raise InputError("Give the numbers of elements in rising order, like 10,20,40.")
-    if settings.name in GLOBAL_SOLVERS:
-        raise InputError(
-            f"The collocation model is too large for the global solver {settings.name}. "
-            "Use a local one, such as cyipopt."
-        )
+    if is_global(solver):
+        raise InputError("The collocation model is too large for a global solver. Use cyipopt.")
 
 
 def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> Any:
-    model = collocation_model(problem, **asdict(mesh))
+    model = pyomo_models.collocation_model(problem, **asdict(mesh))
     if frozen is not None:
         for e, duration in zip(model.elements, frozen.durations, strict=True):
             model.duration[e].fix(duration)
@@ -51,22 +52,19 @@ def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> A
 
 
 def _read(problem: Problem, model: Any) -> tuple[tuple[Controls, float], float]:
-    controls = read_controls(problem, model)
+    controls = pyomo_models.read_controls(problem, model)
     return (controls, model.theta.value), evaluate_controls(problem, controls).theta
 
 
 def _runner(
     problem: Problem, mesh: Discretization, settings: Settings, frozen: Controls | None = None
 ) -> Runner[Any]:
+    from pyomo_models.collocation import load_controls
+
     moving = mesh.mesh == "moving" and frozen is None
-    return Runner(
-        settings,
-        partial(_build, problem, mesh, frozen),
-        partial(load_controls, problem),
-        partial(_read, problem),
-        **_IPOPT,
-        max_iter=_MOVING_ITERATIONS if moving else 300,
-    )
+    build, load = partial(_build, problem, mesh, frozen), partial(load_controls, problem)
+    options = {**_IPOPT, "max_iter": _MOVING_ITERATIONS if moving else 300}
+    return Runner(settings, build, load, partial(_read, problem), options)
 
 
 def _best(problem: Problem, mesh: Discretization, attempts: list[Attempt[Any]]) -> Attempt[Any]:
@@ -104,6 +102,8 @@ def refine(
     progress: Progress | None = None,
 ) -> Iterator[CollocationResult]:
     """A multistart on a coarse uniform mesh, then one result for each mesh in turn."""
+    from solvers import summarize
+
     coarse = replace(meshes[0], elements=min(meshes[0].elements, _COARSE), mesh="uniform")
     starts = scattered_controls(
         problem, coarse.elements, coarse.clock, settings.starts, settings.seed
@@ -119,13 +119,5 @@ def refine(
         if progress:
             progress(index + 1, len(meshes))
         controls, objective = best.point
-        yield CollocationResult(
-            problem,
-            best.value,
-            objective,
-            controls,
-            mesh,
-            settings.name,
-            settings.seed,
-            summarize(attempts),
-        )
+        origin = settings.name, settings.seed, summarize(attempts)
+        yield CollocationResult(problem, best.value, objective, controls, mesh, *origin)

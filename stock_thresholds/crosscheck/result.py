@@ -3,19 +3,22 @@
 import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pyomo_models import Controls, Evaluation, Problem, Schedule, evaluate, evaluate_controls
-from pyomo_models.collocation import Discretization
-from solvers import StartReport
+from pyomo_models.discretization import Discretization
 
 from .. import storage
+from ..guarantees.drawing import controls
 from ..guarantees.result import check_stored_ratio, evaluation_dict, problem_dict, start_report
 from .shape import Shape, shape_of
 
+if TYPE_CHECKING:
+    from solvers import StartReport
+
 
 @dataclass(frozen=True)
-class CollocationResult:
+class CollocationResult(storage.Stored):
     """`ratio` is the exact value of the controls found; `objective` is the model's own theta.
 
     The mesh restricts the adversary, so the ratio is a cross-check and not a guarantee.
@@ -29,7 +32,7 @@ class CollocationResult:
     discretization: Discretization
     solver: str
     seed: int
-    starts: StartReport
+    starts: "StartReport"
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -63,8 +66,6 @@ class CollocationResult:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the controls on Matplotlib axes, and return the axes."""
-        from ..plots.crosscheck import controls
-
         return controls({"collocation": self.controls}, ax)
 
     def to_dict(self) -> dict[str, Any]:
@@ -97,20 +98,8 @@ class CollocationResult:
         mesh.check(problem)
         controls = Controls(data["durations"], data["rates"])
         check_stored_ratio(problem, data["ratio"], evaluate_controls(problem, controls).theta)
-        return cls(
-            problem,
-            data["ratio"],
-            data["objective"],
-            controls,
-            mesh,
-            data["solver"],
-            data["seed"],
-            start_report(data["starts"]),
-        )
-
-    def save(self, path: str | Path) -> None:
-        """Write the JSON form."""
-        storage.write_atomically(path, storage.to_json(self.to_dict()))
+        origin = data["solver"], data["seed"], start_report(data["starts"])
+        return cls(problem, data["ratio"], data["objective"], controls, mesh, *origin)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

@@ -3,9 +3,10 @@
 import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pyomo_models import (
+    Controls,
     Evaluation,
     InputError,
     PaperVariables,
@@ -15,10 +16,13 @@ from pyomo_models import (
     horizon_correction,
     paper_variables,
 )
-from solvers import StartReport
 
 from .. import storage
+from .drawing import controls
 from .switching import SwitchingFunctions, switching_functions
+
+if TYPE_CHECKING:
+    from solvers import StartReport
 
 
 @dataclass(frozen=True)
@@ -66,8 +70,10 @@ def evaluation_dict(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def start_report(data: dict[str, Any]) -> StartReport:
+def start_report(data: dict[str, Any]) -> "StartReport":
     """A stored multistart report."""
+    from solvers import StartReport
+
     return StartReport(**{**data, "other_values": tuple(data["other_values"])})
 
 
@@ -81,7 +87,7 @@ def check_stored_ratio(problem: Problem, stored: float, evaluated: float) -> Non
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(storage.Stored):
     """A computed ratio: the exact Theta of the best schedule found. It can only be too high."""
 
     problem: Problem
@@ -89,7 +95,7 @@ class Result:
     schedule: Schedule
     solver: str
     seed: int
-    starts: StartReport
+    starts: "StartReport"
     structure: Structure
     search: Search | None = None
 
@@ -134,10 +140,6 @@ class Result:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the controls on Matplotlib axes, and return the axes."""
-        from pyomo_models import Controls
-
-        from ..plots.crosscheck import controls
-
         return controls({"structured": Controls.of(self.schedule, self.thresholds)}, ax)
 
     def to_dict(self) -> dict[str, Any]:
@@ -167,21 +169,10 @@ class Result:
         problem = Problem(data["switches"], data["horizon"] or math.inf)
         schedule = Schedule((part["level"], part["length"]) for part in data["schedule"])
         check_stored_ratio(problem, data["ratio"], evaluate(problem, schedule).theta)
-        structure = data["structure"]
-        return cls(
-            problem,
-            data["ratio"],
-            schedule,
-            data["solver"],
-            data["seed"],
-            start_report(data["starts"]),
-            Structure(**{**structure, "word": tuple(structure["word"])}),
-            Search(**data["search"]) if data["search"] else None,
-        )
-
-    def save(self, path: str | Path) -> None:
-        """Write the JSON form."""
-        storage.write_atomically(path, storage.to_json(self.to_dict()))
+        structure = Structure(**{**data["structure"], "word": tuple(data["structure"]["word"])})
+        origin = data["solver"], data["seed"], start_report(data["starts"])
+        search = Search(**data["search"]) if data["search"] else None
+        return cls(problem, data["ratio"], schedule, *origin, structure, search)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

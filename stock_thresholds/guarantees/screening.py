@@ -9,12 +9,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from pyomo_models import Problem, Schedule, evaluate
 from pyomo_models.costates import Costates
 from pyomo_models.evaluation import Array
-from pyomo_models.poisson import saturation
+from pyomo_models.problem import saturation
 from pyomo_models.starts import informed_schedule, shifted_schedule
 from pyomo_models.words import Word
 
@@ -61,7 +61,7 @@ def _descend(problem: Problem, start: Schedule, cutoff: float) -> Bound:
     longest = saturation(problem.units) / scale
     x = np.append(np.minimum(np.array(start.lengths) / scale, longest), 1.0)
     try:
-        minimize(
+        scipy.optimize.minimize(
             lambda x: x[-1],
             x,
             jac=lambda x: np.eye(len(x))[-1],

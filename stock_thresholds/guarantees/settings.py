@@ -1,13 +1,15 @@
-"""The solver, the number of starts and the seed, checked before any long work."""
+"""The solver, the number of starts and the seed, checked before any long work.
+
+`solvers` loads Pyomo, so it is imported only once the other arguments have passed.
+"""
 
 from dataclasses import dataclass
 from typing import Any
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
-from solvers import SolverUnavailableError, UnsupportedModelError, prepare, resolve
-from solvers.outcome import Backend
-from solvers.selection import GLOBAL_SOLVERS, IPOPT_FAMILY
+
+from ..parallel import check_jobs
 
 DEFAULT_STARTS = 16
 MAX_STARTS = 10_000
@@ -35,6 +37,11 @@ def check_problem(problem: object) -> None:
         raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
 
 
+def is_global(solver: Any) -> bool:
+    """Whether a solver, or its name, needs no second start."""
+    return str(getattr(solver, "name", solver)).partition("_")[0] in ("scip", "baron", "couenne")
+
+
 @dataclass(frozen=True)
 class Settings:
     """`solver` is a resolved name or the user's object; `name` is what results report."""
@@ -45,15 +52,18 @@ class Settings:
     seed: int
 
     @classmethod
-    def checked(cls, solver: Any, starts: int, seed: int) -> "Settings":
+    def checked(cls, solver: Any, starts: int, seed: int, jobs: int = 1) -> "Settings":
         """Validate the user's arguments."""
+        check_jobs(jobs)
         starts = whole_number("The number of starts", starts, 1, MAX_STARTS)
         seed = whole_number("The seed", seed, 0, 2**63 - 1)
+        from solvers import SolverUnavailableError, resolve
+
         try:
             name = resolve(solver)
         except SolverUnavailableError as error:
             raise InputError(str(error)) from None
-        starts = 1 if name in GLOBAL_SOLVERS else starts
+        starts = 1 if is_global(name) else starts
         return cls(name if isinstance(solver, str) else solver, name, starts, seed)
 
     def check_portable(self) -> None:
@@ -61,10 +71,12 @@ class Settings:
         if not isinstance(self.solver, str):
             raise InputError("A solver object cannot go to workers. Give its name, or use one job.")
 
-    def backend(self, model: Any, **ipopt: Any) -> Backend:
+    def backend(self, model: Any, **ipopt: Any) -> Any:
         """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
+        from solvers import UnsupportedModelError, prepare
+
         options: dict[str, Any] = {}
-        if self.solver in IPOPT_FAMILY:
+        if self.solver in ("cyipopt", "casadi", "ipopt", "pounce"):
             options = {**_IPOPT, **ipopt, **(_POUNCE if self.solver == "pounce" else {})}
         elif self.solver == "scip_direct":
             options = _SCIP

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from pyomo_models import Problem, Schedule
 from pyomo_models.costates import Costates
@@ -12,6 +12,7 @@ from pyomo_models.evaluation import Array
 from pyomo_models.schedule import levels
 
 from ..errors import SolveError
+from . import drawing
 
 SAMPLES = 24  # per segment
 _BINDING = 1e-4
@@ -44,9 +45,7 @@ class SwitchingFunctions:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the curves on Matplotlib axes, and return the axes."""
-        from ..plots.crosscheck import switching_functions
-
-        return switching_functions(self, ax)
+        return drawing.switching_functions(self, ax)
 
 
 def switching_functions(problem: Problem, schedule: Schedule) -> SwitchingFunctions:
@@ -72,7 +71,7 @@ def switching_functions(problem: Problem, schedule: Schedule) -> SwitchingFuncti
         if pieces.lengths[n] * SAMPLES > _BINDING
     ]
     moves = np.vstack([slopes.reshape(-1, len(slack)), *(-row for row in in_use)])[:, active]
-    found = linprog(
+    found = scipy.optimize.linprog(
         np.append(slack[active] / _STEP, 1.0),
         A_ub=np.column_stack([-moves, -np.ones(len(moves))]),
         b_ub=np.zeros(len(moves)),

@@ -3,21 +3,21 @@
 from typing import Any
 
 import numpy as np
-from scipy.integrate import odeint
+import scipy
 
 from pyomo_models.evaluation import Array
 
 from ..errors import SolveError
-from .market import Market
+from .ranking import Ranking
 
 
-def dynamic_program(market: Market, samples: int = 1) -> Array:
+def dynamic_program(ranking: Ranking, samples: int = 1) -> Array:
     """The value to go with 1..K units, at `samples` even times a period and at the very end.
 
     Backwards in time it grows at the rate E (value - price of the k-th unit)^+ per arrival.
     """
-    forecast, units = market.forecast, market.units
-    scale = market.prophet / units
+    forecast, units = ranking.forecast, ranking.units
+    scale = ranking.prophet / units
     knots = np.append(forecast.values / scale, -1.0)  # falling; a price may round below zero
 
     def growth(to_go: Array, _: float, surplus: Array) -> Any:
@@ -29,7 +29,7 @@ def dynamic_program(market: Market, samples: int = 1) -> Array:
     band = {"ml": 1, "mu": 0} if units > 1 else {}
     for arrivals in forecast.arrivals[::-1]:
         surplus = np.append(0.0, np.cumsum(np.cumsum(arrivals) * -np.diff(knots)))
-        path, report = odeint(
+        path, report = scipy.integrate.odeint(
             growth,
             history[-1],
             np.linspace(0, 1, samples + 1),

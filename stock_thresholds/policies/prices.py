@@ -13,8 +13,8 @@ from pyomo_models.evaluation import Array
 from .. import storage
 from ..forecasts.forecast import Forecast, check_shape
 from ..forecasts.reading import read_forecast
-from .market import Market
-from .performance import Performance, performance
+from .earnings import Performance, performance
+from .ranking import Ranking
 from .rules import Policy, Rule, band_of, check_amount
 
 
@@ -71,7 +71,7 @@ def _price(rule: Rule, slopes: Array, prices: Array) -> Price:
 
 
 @dataclass(frozen=True)
-class PriceList:
+class PriceList(storage.Stored):
     """`prices[t][i]` is posted in `periods[t]` in band i. `virtual` has the thresholds."""
 
     virtual: Policy
@@ -130,8 +130,8 @@ class PriceList:
     def evaluate(self, forecast: Any) -> Performance:
         """The exact revenue on a forecast of willingness to pay, beside the optimal auction's."""
         forecast = read_forecast(forecast)
-        market = Market(virtual_forecast(forecast), self.switches[0])
-        return performance(self, forecast, market, None)
+        ranking = Ranking(virtual_forecast(forecast), self.switches[0])
+        return performance(self, forecast, ranking, None)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -140,10 +140,6 @@ class PriceList:
             for period, row in zip(self.periods, self.prices, strict=True)
         ]
         return {**self.virtual.to_dict(), "posted_prices": True, "prices": prices}
-
-    def save(self, path: str | Path) -> None:
-        """Write the JSON form, which `load_policy` reads."""
-        storage.write_atomically(path, storage.to_json(self.to_dict()))
 
     def __repr__(self) -> str:
         return f"PriceList(switches={self.switches}, {len(self.periods)} periods)"

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Real
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,8 +16,8 @@ from pyomo_models.problem import whole_number
 from .. import storage
 from ..forecasts.forecast import Forecast
 from ..forecasts.reading import read_forecast
-from .market import Market
-from .performance import Performance, performance
+from .earnings import Performance, performance
+from .ranking import Ranking
 
 MAX_UNITS = 1000
 MAX_THRESHOLDS = 8
@@ -67,15 +66,15 @@ def band_names(switches: tuple[int, ...]) -> Iterator[str]:
         yield f"{floor + 1} to {top} units" if top > floor + 1 else f"{top} unit{'s' * (top > 1)}"
 
 
-def rule_at(market: Market, mass: float) -> Rule:
+def rule_at(ranking: Ranking, mass: float) -> Rule:
     """The rule that accepts the given mass of customers."""
-    atom, part = market.locate(np.array(mass))
-    tie = float(part / market.atoms[atom])
-    return Rule(float(market.forecast.values[atom]), 1.0 if tie > 1 - 1e-11 else tie)
+    atom, part = ranking.locate(np.array(mass))
+    tie = float(part / ranking.atoms[atom])
+    return Rule(float(ranking.forecast.values[atom]), 1.0 if tie > 1 - 1e-11 else tie)
 
 
 @dataclass(frozen=True, init=False)
-class Policy:
+class Policy(storage.Stored):
     """`rules[i]` is in force while `switches[i]` >= stock > `switches[i + 1]`."""
 
     switches: tuple[int, ...]
@@ -117,9 +116,9 @@ class Policy:
     def evaluate(self, forecast: Any) -> Performance:
         """The exact performance on a forecast, a file or a DataFrame."""
         forecast = read_forecast(forecast)
-        market = Market(forecast, self.switches[0])
-        cover = market.cover_ratio(self.switches, self.masses(forecast))
-        return performance(self, forecast, market, cover)
+        ranking = Ranking(forecast, self.switches[0])
+        cover = ranking.cover_ratio(self.switches, self.masses(forecast))
+        return performance(self, forecast, ranking, cover)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -129,10 +128,6 @@ class Policy:
             "posted_prices": False,
             "rules": [rule._asdict() for rule in self.rules],
         }
-
-    def save(self, path: str | Path) -> None:
-        """Write the JSON form, which `load_policy` reads."""
-        storage.write_atomically(path, storage.to_json(self.to_dict()))
 
     def __str__(self) -> str:
         pairs = zip(band_names(self.switches), self.rules, strict=True)

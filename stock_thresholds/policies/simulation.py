@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import binomtest, norm
+import scipy
 
 from pyomo_models import InputError
 from pyomo_models.evaluation import Array
@@ -12,7 +12,7 @@ from pyomo_models.problem import whole_number
 
 from ..forecasts.forecast import Forecast
 from ..forecasts.reading import read_forecast
-from .performance import Seller
+from .earnings import Seller
 
 MAX_RUNS = 10_000_000
 MAX_DRAWS = 1e9
@@ -44,7 +44,9 @@ class Simulation:
 
 def _estimate(sample: Array) -> Estimate:
     mean = float(sample.mean())
-    margin = float(norm.isf((1 - CONFIDENCE) / 2) * sample.std(ddof=1) / len(sample) ** 0.5)
+    margin = float(
+        scipy.stats.norm.isf((1 - CONFIDENCE) / 2) * sample.std(ddof=1) / len(sample) ** 0.5
+    )
     return Estimate(mean, mean - margin, mean + margin)
 
 
@@ -77,6 +79,6 @@ def simulate(policy: Seller, forecast: Any, runs: int = 100_000, seed: int = 0) 
             stock[busy] -= sold
             waiting[busy] -= 1
             busy = busy[(waiting[busy] > 0) & (stock[busy] > 0)]
-    out = binomtest(int((stock == 0).sum()), runs)
+    out = scipy.stats.binomtest(int((stock == 0).sum()), runs)
     sellout = Estimate(float(out.statistic), *map(float, out.proportion_ci(CONFIDENCE, "wilson")))
     return Simulation(runs, seed, _estimate(earned), _estimate(float(units) - stock), sellout)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from pyomo_models import InputError, Problem, Schedule
-from pyomo_models.poisson import saturation
+from pyomo_models.problem import saturation
 from pyomo_models.schedule import rank
 
 from ..forecasts.forecast import Forecast
+from ..guarantees.one_vector import solve_structured
 from ..guarantees.result import problem_dict
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from ..guarantees.solving import solve_structured
-from .design import most_robust
-from .market import Market
+from .choosing import most_robust
+from .ranking import Ranking
 from .rules import Policy, check_limits, rule_at
 
 _RARE = 1e-9
@@ -71,8 +71,8 @@ def worst_case(
     if math.isfinite(problem.horizon):
         raise InputError("The worst instance opens with a flood, so leave the horizon infinite.")
     worst = solve_structured(problem, None, Settings.checked(solver, starts, seed))
-    market = Market(instance(problem, worst.schedule), problem.units)
-    best = most_robust(market, worst, problem.switches)
-    chosen = Policy(problem.switches, [rule_at(market, mass) for mass in best.masses])
+    ranking = Ranking(instance(problem, worst.schedule), problem.units)
+    best = most_robust(ranking, worst, problem.switches)
+    chosen = Policy(problem.switches, [rule_at(ranking, mass) for mass in best.masses])
     # Where the bound is tight, rounding errors can put the two in the wrong order.
-    return WorstCase(problem, worst.ratio, max(best.score, worst.ratio), market.forecast, chosen)
+    return WorstCase(problem, worst.ratio, max(best.score, worst.ratio), ranking.forecast, chosen)

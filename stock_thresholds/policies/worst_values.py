@@ -8,12 +8,12 @@ import pyomo.environ as pyo
 
 from pyomo_models import InputError
 from pyomo_models.evaluation import Array, prophet_sales
-from pyomo_models.poisson import saturation
+from pyomo_models.problem import saturation
 from pyomo_models.valuation import valuation_model
 
 from ..errors import SolveError
 from ..forecasts.reading import read_forecast
-from .market import Market
+from .ranking import Ranking
 from .rules import Policy, Rule, rule_at
 
 _GRID = 60
@@ -31,9 +31,9 @@ class WorstValues:
     value: float
 
 
-def _solve(market: Market, policy: Policy, types: Array) -> tuple[float, int]:
-    accepted = market.rates(policy.masses(market.forecast))
-    model = valuation_model(policy.switches, accepted, market.rates(types))
+def _solve(ranking: Ranking, policy: Policy, types: Array) -> tuple[float, int]:
+    accepted = ranking.rates(policy.masses(ranking.forecast))
+    model = valuation_model(policy.switches, accepted, ranking.rates(types))
     results = pyo.SolverFactory("highs").solve(
         model, load_solutions=False, options={"small_matrix_value": 1e-12}
     )
@@ -47,13 +47,13 @@ def worst_values(policy: Policy, forecast: Any) -> WorstValues:
     """Solve the paper's OP on a grid of types, and again on a finer one around the worst."""
     if not isinstance(policy, Policy):
         raise InputError("Give a Policy, such as the field `policy` of a result without prices.")
-    market = Market(read_forecast(forecast), policy.switches[0])
-    top = min(market.edges[-1], saturation(market.units))
+    ranking = Ranking(read_forecast(forecast), policy.switches[0])
+    top = min(ranking.edges[-1], saturation(ranking.units))
     roots = np.linspace(0, top**0.5, 10 * _GRID)[1:]
-    types = np.unique([1e-9 * min(market.edges[1], 1), *market.edges[1:], *roots**2])
-    _, worst = _solve(market, policy, types)
+    types = np.unique([1e-9 * min(ranking.edges[1], 1), *ranking.edges[1:], *roots**2])
+    _, worst = _solve(ranking, policy, types)
     around = np.linspace(types[max(worst - 1, 0)], types[min(worst + 1, len(types) - 1)], _GRID)
     types = np.union1d(types, around)
-    ratio, worst = _solve(market, policy, types)
-    value = 1 / float(prophet_sales(market.units, types[worst]))
-    return WorstValues(ratio, rule_at(market, types[worst]), value)
+    ratio, worst = _solve(ranking, policy, types)
+    value = 1 / float(prophet_sales(ranking.units, types[worst]))
+    return WorstValues(ratio, rule_at(ranking, types[worst]), value)

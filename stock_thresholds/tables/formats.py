@@ -4,16 +4,13 @@ import csv
 import io
 import math
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pyomo_models import InputError
 
+from ..digits import rounded
 from ..storage import FORMAT_VERSION
-
-if TYPE_CHECKING:
-    from .table import Row
+from .rows import Row
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 
@@ -32,15 +29,7 @@ def of_path(path: str | Path) -> str:
     return _SUFFIXES[Path(path).suffix.lower()]
 
 
-def rounded(number: float | None, digits: int = 7, up: bool = False) -> str:
-    """Round down, so that a printed guarantee never claims more than the number; or round up."""
-    if number is None:
-        return ""
-    way = ROUND_CEILING if up else ROUND_FLOOR
-    return f"{Decimal(repr(float(number))).quantize(Decimal(10) ** -digits, way):f}"
-
-
-def cells(rows: Sequence["Row"]) -> tuple[list[list[str]], list[str]]:
+def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     """A header and one line a row, without empty columns; and the notes that go below."""
     lines = [
         ["K", "m", "switches", "computed", "less correction", "certified", "paper", "adaptive"]
@@ -76,7 +65,7 @@ def cells(rows: Sequence["Row"]) -> tuple[list[list[str]], list[str]]:
     return [list(line) for line in zip(*columns, strict=True)], shown
 
 
-def _csv(rows: Sequence["Row"]) -> str:
+def _csv(rows: Sequence[Row]) -> str:
     stream = io.StringIO()
     names = "units thresholds switches horizon ratio guarantee certified published differs adaptive"
     columns = [*names.split(), "exhaustive", "solver", "seed", "format_version"]
@@ -93,7 +82,7 @@ def _csv(rows: Sequence["Row"]) -> str:
     return stream.getvalue()
 
 
-def render(rows: Sequence["Row"], format: str) -> str:
+def render(rows: Sequence[Row], format: str) -> str:
     """The rows as "csv", with every digit, or as "markdown" or "latex", rounded down."""
     if format == "csv":
         return _csv(rows)

@@ -8,18 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from pyomo_models import InputError, Problem
-from pyomo_models.problem import MAX_THRESHOLDS, MAX_UNITS, check_size, whole_number
-from pyomo_models.structured import check_model_size
-from pyomo_models.words import parse_word
+from pyomo_models.problem import MAX_THRESHOLDS, MAX_UNITS, whole_number
 
 from .. import storage
 from ..errors import SolveError, WorkersLost
+from ..guarantees.best_vector import best_vector, first_problem
 from ..guarantees.result import Result, problem_dict
-from ..guarantees.search import best_vector, first_guess
 from ..guarantees.settings import DEFAULT_STARTS, Settings
 from ..parallel import Progress, completed, workers
 from . import formats
-from .table import Row, Table
+from .rows import Row
+from .table import Table
 
 Entry = tuple[int, int]
 
@@ -48,9 +47,7 @@ def _checked(entries: Iterable[Entry], horizon: float) -> list[Entry]:
     if not 1 <= len(pairs) <= MAX_ENTRIES:
         raise InputError(f"A table has 1 to {MAX_ENTRIES} entries, not {len(pairs)}. Split it.")
     for units, thresholds in pairs:
-        check_size(units, thresholds)
-        guess = Problem(first_guess(units, thresholds), horizon)
-        check_model_size(guess, parse_word(None, thresholds))
+        first_problem(units, thresholds, horizon)
     return sorted(((int(k), int(m)) for k, m in pairs), key=lambda entry: entry[::-1])
 
 
@@ -106,12 +103,16 @@ def table(
     """Compute `guarantee` for every K and m up to the maxima, or for the (K, m) in `entries`.
 
     With `output`, each entry is saved as it ends, and the same call resumes a stopped run.
+
+    >>> table(max_units=2, max_thresholds=2)[2, 2].published
+    0.6269
     """
     if entries is None:
         whole_number("The largest number of units", max_units, 1, MAX_UNITS)
         entries = grid(range(1, max_units + 1), max_thresholds)
     wanted = _checked(entries, horizon)
-    settings = Settings.checked(solver, starts, seed)
+    files = _files(output)
+    settings = Settings.checked(solver, starts, seed, jobs)
     record = {
         "entries": [list(entry) for entry in wanted],
         "horizon": problem_dict(Problem((1,), horizon))["horizon"],
@@ -119,7 +120,6 @@ def table(
         "starts": settings.starts,
         "seed": settings.seed,
     }
-    files = _files(output)
     done = {(row.units, row.thresholds): row for row in _stored(files, record)}
     resumed = len(done)
 

@@ -1,6 +1,5 @@
 """A table of guarantees, with the published and the certified figures beside ours."""
 
-import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -8,45 +7,8 @@ from typing import Any, Self
 from pyomo_models import InputError
 
 from .. import storage
-from ..guarantees.result import Result
-from . import formats, references
-
-
-@dataclass(frozen=True, repr=False)
-class Row(Result):
-    """A result with the figures to compare it with."""
-
-    @classmethod
-    def of(cls, result: Result) -> Self:
-        """The same result as a row."""
-        return cls(**vars(result))
-
-    @property
-    def published(self) -> float | None:
-        """The paper's figure, which is for the best vector and an infinite horizon."""
-        if math.isfinite(self.problem.horizon) or not self.search or self.guarantee is None:
-            return None
-        return references.published(self.units, self.thresholds)
-
-    @property
-    def differs(self) -> bool:
-        """Whether the ratio, rounded to the paper's four digits, is not the paper's figure."""
-        return self.published is not None and abs(self.ratio - self.published) > 5e-5
-
-    @property
-    def adaptive(self) -> float | None:
-        """The published guarantee of a fully adaptive policy, measured against an LP."""
-        return references.published(self.units, "adaptive")
-
-    @property
-    def certified(self) -> float | None:
-        """The proved lower bound for these switches, where a certificate ships."""
-        return references.certified(self.problem)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
-        beside = ("published", "differs", "adaptive", "certified")
-        return {**super().to_dict(), **{name: getattr(self, name) for name in beside}}
+from . import drawing, formats
+from .rows import Row
 
 
 @dataclass(frozen=True)
@@ -70,9 +32,7 @@ class Table:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the guarantee against K for each m on Matplotlib axes, and return the axes."""
-        from ..plots.guarantees import curves
-
-        return curves(self.rows, ax)
+        return drawing.curves(self.rows, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -7,12 +7,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
+import scipy
 
 from pyomo_models.evaluation import Array
 
-from .stock import Vectors
+from .occupancy import Vectors
 
 Score = Callable[[Vectors, Array], Array]
 
@@ -45,9 +44,9 @@ def _blend(now: Array, probed: Array) -> Array:
     ]
     room = np.minimum((level - level.min(axis=1, keepdims=True)) / size, 4 * probes)
     # The small cost keeps a probe that gains nothing out of the step.
-    found = linprog(
+    found = scipy.optimize.linprog(
         np.tile(np.append(np.full(probes, 1e-6), -1.0), count),
-        A_ub=sparse.block_diag(blocks),
+        A_ub=scipy.sparse.block_diag(blocks),
         b_ub=np.column_stack([room, np.ones((count, probes // 2))]).ravel(),
     )
     return found.x.reshape(count, -1)[:, :-1] if found.success else np.zeros((count, probes))

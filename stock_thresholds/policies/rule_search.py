@@ -6,11 +6,11 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from pyomo_models.poisson import saturation
+from pyomo_models.problem import saturation
 
 from ..forecasts.forecast import Forecast
-from .climbing import Candidate, Climber, moved
-from .market import Market
+from .ranking import Ranking
+from .trust_region import Candidate, Climber, moved
 
 Vector = tuple[int, ...]
 
@@ -34,17 +34,17 @@ def _valid(vector: Iterable[int]) -> bool:
 class Search:
     """Maximises the expected value ("value") or the cover ratio ("robust")."""
 
-    def __init__(self, market: Market, objective: str, thresholds: int) -> None:
-        units, (periods, values) = market.units, market.forecast.arrivals.shape
+    def __init__(self, ranking: Ranking, objective: str, thresholds: int) -> None:
+        units, (periods, values) = ranking.units, ranking.forecast.arrivals.shape
         # Past this mass every band sells out; and refusing the top value never pays.
-        top = min(market.edges[-1], thresholds * saturation(units))
-        low = 1e-9 * top if objective == "robust" else min(market.edges[1], top)
-        edges = np.unique(np.clip(market.edges, low, top))
-        score = market.cover if objective == "robust" else market.value
+        top = min(ranking.edges[-1], thresholds * saturation(units))
+        low = 1e-9 * top if objective == "robust" else min(ranking.edges[1], top)
+        edges = np.unique(np.clip(ranking.edges, low, top))
+        score = ranking.cover if objective == "robust" else ranking.value
         batch = min(12_000 // units, 1_000_000 // ((periods + values) * (thresholds + 1)))
         self._climber = Climber(score, edges, max(batch, 8))
         self._units, self._thresholds = units, thresholds
-        self._forecast, self._objective = market.forecast, objective
+        self._forecast, self._objective = ranking.forecast, objective
         self._precision = 1e-7 if objective == "robust" else 1e-4
         self._work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
 
@@ -99,7 +99,7 @@ class Search:
         if len(forecast.periods) > 2 * _SKETCH:  # most of the way can be found on merged periods
             cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
             merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
-            sketch = Search(Market(merged, self._units), self._objective, self._thresholds)
+            sketch = Search(Ranking(merged, self._units), self._objective, self._thresholds)
             best = sketch.run(switches, [])
         else:
             best = self._built_up(switches)

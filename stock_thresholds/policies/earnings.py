@@ -10,8 +10,8 @@ from pyomo_models.evaluation import Array
 from ..errors import SolveError
 from ..forecasts.forecast import Forecast
 from .dynamic import dynamic_program
-from .market import Market, prophet_value
-from .stock import occupancy
+from .occupancy import occupancy
+from .ranking import Ranking, prophet_value
 
 
 class Seller(Protocol):
@@ -53,7 +53,7 @@ def _earnings(seller: Seller, forecast: Forecast) -> tuple[float, float, float]:
 
 
 def performance(
-    seller: Seller, forecast: Forecast, benchmark: Market, cover: float | None
+    seller: Seller, forecast: Forecast, benchmark: Ranking, cover: float | None
 ) -> Performance:
     """Evaluate a seller, and refuse numbers that break policy <= dynamic program <= prophet."""
     value, sales, sellout = _earnings(seller, forecast)
@@ -64,7 +64,7 @@ def performance(
             f"({prophet!r}) are out of order. Narrow the range of the values or the arrivals."
         )
     value_error = time_error = None
-    if forecast.rounding and cover is not None:
+    if forecast.rounding and benchmark.forecast is forecast:  # not for virtual values
         widths, tail, finer = forecast.rounding
         value_error = prophet_value(benchmark.units, widths, benchmark.atoms) + tail
         time_error = abs(_earnings(seller, finer)[0] - value)

@@ -1,20 +1,20 @@
-"""`solve` and `guarantee`: check the user's arguments and hand them to one of the two models."""
+"""`solve`: check the user's arguments and hand them to one of the two models."""
 
-import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 from pyomo_models import InputError, Problem
-from pyomo_models.collocation import Discretization
+from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
+from pyomo_models.words import checked_word
 
 from .crosscheck.refining import check_meshes, refine
 from .crosscheck.result import CollocationResult
+from .guarantees.best_vector import first_problem
+from .guarantees.one_vector import solve_structured
 from .guarantees.result import Result
-from .guarantees.search import best_vector, first_guess
 from .guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from .guarantees.solving import solve_structured
 from .parallel import Progress, workers
 
 
@@ -33,7 +33,7 @@ def chosen_mesh(
     if word is not None:
         raise InputError("The collocation model has free controls and takes no word. Drop it.")
     mesh = Discretization(**{"elements": 40, "mesh": "moving", **given})
-    mesh.check(Problem(first_guess(units, thresholds), horizon))
+    mesh.check(first_problem(units, thresholds, horizon))
     return mesh
 
 
@@ -59,32 +59,19 @@ def solve(
     `word` belongs to the "structured" model. `elements` (40), `points` (3), `scheme` ("radau"),
     `clock` ("active") and `mesh` ("moving") belong to the "collocation" model.
     `solver` is a name or a Pyomo solver object. `progress(done, total)` is called as work ends.
+
+    >>> round(solve(Problem(switches=(2, 1))).ratio, 7)
+    0.6269013
     """
     check_problem(problem)
-    settings = Settings.checked(solver, starts, seed)
     shape = {"elements": elements, "points": points, "scheme": scheme, "clock": clock, "mesh": mesh}
     chosen = chosen_mesh(problem.units, problem.thresholds, problem.horizon, model, word, shape)
+    if chosen is None:
+        checked_word(problem, word)
+    else:
+        check_meshes(problem, [chosen], solver)
+    settings = Settings.checked(solver, starts, seed, jobs)
     with workers(jobs, executor) as pool:
         if chosen is None:
             return solve_structured(problem, word, settings, pool, progress=progress)
-        check_meshes(problem, [chosen], settings)
         return next(refine(problem, [chosen], settings, pool, progress))
-
-
-def guarantee(
-    units: int,
-    thresholds: int,
-    *,
-    horizon: float = math.inf,
-    solver: Any = "cyipopt",
-    starts: int = DEFAULT_STARTS,
-    seed: int = 0,
-    word: str | Sequence[str] | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """The result of the best switching vector. `search.exhaustive` says if all were examined."""
-    settings = Settings.checked(solver, starts, seed)
-    with workers(jobs, executor) as pool:
-        return best_vector(units, thresholds, horizon, word, settings, pool, progress)

@@ -10,17 +10,17 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise
+from typing import Any
 
 from pyomo_models import Problem
 from pyomo_models.problem import check_size
-from pyomo_models.structured import check_model_size
-from pyomo_models.words import parse_word
+from pyomo_models.words import checked_word
 
-from ..parallel import Progress, completed
+from ..parallel import Progress, completed, workers
+from .one_vector import screening_word, solve_structured
 from .result import Result, Search
 from .screening import Bound, screen, screen_chain
-from .settings import Settings
-from .solving import screening_word, solve_structured
+from .settings import DEFAULT_STARTS, Settings
 
 Vector = tuple[int, ...]
 
@@ -28,14 +28,17 @@ _EXHAUSTIVE_WORK = 20_000
 _CHAIN = 32  # fixed, so that warm starts do not depend on the number of workers
 
 
-def first_guess(units: int, thresholds: int) -> Vector:
-    """Good switches crowd into the last sqrt(K) or so units."""
+def first_problem(units: int, thresholds: int, horizon: float, word: Any = None) -> Problem:
+    """Check the sizes, and guess: good switches crowd into the last sqrt(K) or so units."""
+    check_size(units, thresholds)
     reach = 0.3 * math.sqrt(units * (thresholds - 1))
     rest = [
         min(units - thresholds + n, n + round(reach * (n / thresholds) ** 2))
         for n in range(thresholds - 1, 0, -1)
     ]
-    return (units, *rest)
+    first = Problem((units, *rest), horizon)
+    checked_word(first, word)
+    return first
 
 
 def _neighbours(vector: Vector) -> Iterator[Vector]:
@@ -57,11 +60,8 @@ def best_vector(
     progress: Progress | None = None,
 ) -> Result:
     """Climb to a local maximum, then rule out all other vectors if there are few enough."""
-    check_size(units, thresholds)
-    levels = parse_word(word, thresholds)
-    first = Problem(first_guess(units, thresholds), horizon)
-    check_model_size(first, levels)
-    cheap = screening_word(levels, thresholds)
+    first = first_problem(units, thresholds, horizon, word)
+    cheap = screening_word(checked_word(first, word), thresholds)
     count = math.comb(units - 1, thresholds - 1)
     exhaustive = count * thresholds * (1 + units / 300) <= _EXHAUSTIVE_WORK
 
@@ -98,3 +98,28 @@ def best_vector(
             return replace(
                 solved[leader], search=Search(exhaustive, count, len(bounds), len(solved))
             )
+
+
+def guarantee(
+    units: int,
+    thresholds: int,
+    *,
+    horizon: float = math.inf,
+    solver: Any = "cyipopt",
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    word: str | Sequence[str] | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The result of the best switching vector. `search.exhaustive` says if all were examined.
+
+    >>> best = guarantee(units=3, thresholds=2)
+    >>> best.switches, round(best.ratio, 6)
+    ((3, 1), 0.673225)
+    """
+    first_problem(units, thresholds, horizon, word)
+    settings = Settings.checked(solver, starts, seed, jobs)
+    with workers(jobs, executor) as pool:
+        return best_vector(units, thresholds, horizon, word, settings, pool, progress)

@@ -1,17 +1,14 @@
-"""Optimal controls, stock distributions, gaps and switching functions."""
+"""Both optima, their stock distributions and the gaps between them."""
 
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.lines import Line2D
 
-from pyomo_models import Controls, Problem
+from pyomo_models import Controls
 from pyomo_models.controls import trajectory
 
-from .axes import or_new
-
-_TIME = "active time (expected arrivals above the first threshold)"
+from ..figures import legend, or_new, panels
+from ..guarantees import drawing
 
 
 def optima(comparison: Any) -> dict[str, Controls]:
@@ -23,26 +20,31 @@ def optima(comparison: Any) -> dict[str, Controls]:
     return found
 
 
-def controls(named: dict[str, Controls], ax: Any = None) -> Any:
-    """One strip for each control: the first adversary shaded, a second one as a line."""
-    ax = or_new(ax)
-    for index, (name, given) in enumerate(named.items()):
-        active = given.in_active_time()
-        for row, rates in enumerate(active.rates.T):
-            style = {"fill": True, "color": "#a6c8e8"} if index == 0 else {"color": "#b2182b"}
-            label = name if row == 0 else None
-            ax.stairs(row + 0.75 * rates, active.edges, baseline=row, label=label, **style)
-    rows = np.arange(active.rates.shape[1])
-    names = [rf"$\{'alpha' if row % 2 else 'beta'}^{{{row // 2 + 1}}}$" for row in rows]
-    ax.set_yticks(rows + 0.375, names)
-    ax.set(xlabel=_TIME, title="Controls, each from 0 to 1", ylim=(-0.1, 1.15 * len(rows) + 0.1))
-    ax.legend(loc="upper left", ncols=2, frameon=False)
+def _mark_tie(comparison: Any, ax: Any, low: float, high: float) -> None:
+    """With s_m = 1, the last unit may sell at any time while alpha^(m-1) is on."""
+    own, switches = optima(comparison)["structured"], comparison.structured.switches
+    if comparison.verdict == "agree" and switches[1:][-1:] == (1,) and own.rates[:, -2].any():
+        on = np.flatnonzero(own.rates[:, -2])
+        times = own.edges[[on[0], on[-1] + 1]]
+        style = {"hatch": "//", "facecolor": "none", "edgecolor": "silver", "lw": 0}
+        ax.fill_between(times, low, high, label="a tie: the last unit's timing is free", **style)
+
+
+def controls(comparison: Any, ax: Any = None) -> Any:
+    """Both optima, level by level."""
+    ax, top = drawing.controls(optima(comparison), ax), 2 * comparison.structured.thresholds - 2
+    _mark_tie(comparison, ax, top, top + 0.75)
+    legend(ax, 2)
     return ax
 
 
-def stock(problem: Problem, named: dict[str, Controls], ax: Any = None) -> Any:
+def stock(comparison: Any, ax: Any = None) -> Any:
     """Pr[stock = k] over time: the first adversary solid, a second one dashed."""
-    ax = or_new(ax)
+    from matplotlib import colormaps
+    from matplotlib.lines import Line2D
+
+    ax, problem, named = or_new(ax), comparison.structured.problem, optima(comparison)
+    _mark_tie(comparison, ax, 0, 1)
     shown = np.unique(np.linspace(0, problem.units, min(problem.units + 1, 9)).round().astype(int))
     colors = colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
     styles: list[dict[str, Any]] = [{"lw": 3.5, "alpha": 0.35}, {"lw": 1.2, "ls": "--"}]
@@ -54,8 +56,8 @@ def stock(problem: Problem, named: dict[str, Controls], ax: Any = None) -> Any:
         for k, color in zip(shown, colors, strict=True):
             ax.plot(times, states[:, k], color=color, **style)
         keys.append(Line2D([], [], color="black", label=name, **style))
-    ax.set(xlabel=_TIME, ylabel="Pr[stock = k]", title="Stock distribution")
-    ax.legend(handles=keys, ncols=2, frameon=False, fontsize="small")
+    ax.set(xlabel=drawing.TIME, ylabel="Pr[stock = k]", title="Stock distribution")
+    legend(ax, 4, handles=keys)
     return ax
 
 
@@ -73,19 +75,18 @@ def gaps(comparison: Any, ax: Any = None) -> Any:
     ax.set(xscale="log", yscale="log", xlabel="elements", title=f"Gap: {comparison.verdict}")
     ax.set_xticks(elements, map(str, elements))
     ax.set_xticks([], minor=True)
-    ax.legend(fontsize="small")
+    legend(ax, 2)
     return ax
 
 
-def switching_functions(test: Any, ax: Any = None) -> Any:
-    """A curve a level. One that dips below zero shows an insertion that lowers Theta."""
-    ax = or_new(ax)
-    for index, (level, values) in enumerate(zip(test.levels, test.values.T, strict=True)):
-        plus = level.endswith("+")  # drawn on top, since it often ties with the next level
-        style = {"ls": "--" if plus else "-", "zorder": 2 + plus, "color": f"C{index // 2}"}
-        ax.plot(test.times, values, label=level, **style)
-    ax.axhline(0, color="black", lw=0.6)
-    ax.set(xlabel=_TIME, ylabel=r"$d\Theta$ / d length inserted")
-    ax.set_title(f"Switching functions (largest gain {test.gain:.0e})")
-    ax.legend(title="level", ncols=3, fontsize="small")
-    return ax
+def figure(comparison: Any) -> Any:
+    """Both optima, the gaps and the switching functions."""
+    structured = comparison.structured
+    gap = f", with a gap of {comparison.gaps[-1]:.0e}" if comparison.gaps else ""
+    title = f"Verdict: {comparison.verdict}{gap}\nStructured and collocation optima for "
+    figure, axes = panels(2, 2, f"{title}{structured.switches}")
+    comparison.plot_controls(axes[0])
+    comparison.plot_stock(axes[1])
+    structured.switching_functions().plot(axes[2])
+    comparison.plot_gaps(axes[3])
+    return figure

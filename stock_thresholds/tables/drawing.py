@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
-
-from .axes import or_new
+from ..figures import legend, or_new, panels
 
 _MOST = 5  # more curves than this lie on top of each other
 
@@ -19,12 +17,12 @@ def _units_axis(ax: Any, rows: Sequence[Any]) -> None:
     ax.set_xlabel("units K")
     if max(row.units for row in rows) > 20:
         ax.set_xscale("log")
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
+        ax.xaxis.set_major_formatter("{x:.0f}")
     else:
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.locator_params("x", integer=True)
     ax.grid(alpha=0.25)
     if ax.lines:
-        ax.legend(fontsize="small")
+        legend(ax, 3)
 
 
 def curves(rows: Sequence[Any], ax: Any = None) -> Any:
@@ -60,6 +58,15 @@ def switches(rows: Sequence[Any], ax: Any) -> Any:
             second = [row.switches[1] for row in own]
             ax.plot([row.units for row in own], second, ".-", color=f"C{m - 1}", label=f"m = {m}")
     ax.set(ylabel="units left, $s_2$", title="Where the first switch goes", ylim=(0, None))
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params("y", integer=True)
     _units_axis(ax, rows)
     return ax
+
+
+def figure(table: Any) -> Any:
+    """The guarantees, the gain from each threshold, and the place of the first switch."""
+    figure, axes = panels(1, 3)
+    table.plot(axes[0])
+    gains(table.rows, axes[1])
+    switches(table.rows, axes[2])
+    return figure

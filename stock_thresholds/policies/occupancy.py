@@ -3,8 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import gammainc, gammaln
 
 from pyomo_models.evaluation import Array
 
@@ -18,9 +18,11 @@ _NEGLIGIBLE = 1e-15
 def _weights(pace: float) -> Array:
     """The weight of the chain's n-th step in the period's end state, and in its mean state."""
     n = np.arange(int(pace + 9 * pace**0.5 + 14))
-    beyond = gammainc(n + 1, pace)
+    beyond = scipy.special.gammainc(n + 1, pace)
     n = n[: 1 + np.count_nonzero(beyond > _NEGLIGIBLE * min(pace, 1.0))]
-    return np.array([np.exp(n * np.log(pace) - pace - gammaln(n + 1)), beyond[: len(n)] / pace])
+    return np.array(
+        [np.exp(n * np.log(pace) - pace - scipy.special.gammaln(n + 1)), beyond[: len(n)] / pace]
+    )
 
 
 def occupancy(vectors: Vectors, rates: Array) -> tuple[Array, Array]:

@@ -5,13 +5,13 @@ numbers of customers within mass c that the prophet and the policy take.
 """
 
 import numpy as np
-from scipy.special import gammainc, gammaincc
+import scipy
 
 from pyomo_models.evaluation import Array, prophet_sales
-from pyomo_models.poisson import saturation
+from pyomo_models.problem import saturation
 
 from ..forecasts.forecast import Forecast
-from .stock import Vectors, occupancy
+from .occupancy import Vectors, occupancy
 
 
 def _running(amounts: Array) -> Array:
@@ -25,7 +25,7 @@ def prophet_value(units: int, values: Array, masses: Array) -> float:
     return float(drops @ prophet_sales(units, np.cumsum(masses[order])))
 
 
-class Market:
+class Ranking:
     """Scores batches of policies: `vectors[b]` are switches and `masses[b]` falling thresholds."""
 
     def __init__(self, forecast: Forecast, units: int) -> None:
@@ -40,7 +40,7 @@ class Market:
         self._taken = prophet_sales(units, self._ends)
         # A line a + b c is lowest against H_1 where a / b = K Pr[N > K] / Pr[N < K], N ~ Pois(c).
         grid = np.union1d(np.geomspace(1e-9, 1, 2000), np.linspace(1, saturation(units), 8000))
-        more, fewer = gammainc(units + 1, grid), gammaincc(units, grid)
+        more, fewer = scipy.special.gammainc(units + 1, grid), scipy.special.gammaincc(units, grid)
         usable = np.minimum(more, fewer) > 1e-250
         self._tangents = np.log(units * more[usable] / fewer[usable]), grid[usable]
 

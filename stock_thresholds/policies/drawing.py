@@ -3,36 +3,35 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 
 from pyomo_models.evaluation import prophet_sales
 
+from ..figures import legend, or_new, panels
 from ..forecasts.forecast import Forecast
-from ..policies.dynamic import dynamic_program
-from ..policies.market import Market
-from ..policies.prices import PriceList, virtual_forecast
-from ..policies.rules import Policy, band_names
-from .axes import or_new
+from .dynamic import dynamic_program
+from .prices import PriceList, virtual_forecast
+from .ranking import Ranking
+from .rules import Policy, band_names
 
 
-def _setting(seller: Policy | PriceList, forecast: Forecast) -> tuple[Policy, Market, str]:
+def _setting(seller: Policy | PriceList, forecast: Forecast) -> tuple[Policy, Ranking, str]:
     if isinstance(seller, PriceList):
-        market = Market(virtual_forecast(forecast), seller.switches[0])
-        return seller.virtual, market, "virtual value"
-    return seller, Market(forecast, seller.switches[0]), "value"
+        ranking = Ranking(virtual_forecast(forecast), seller.switches[0])
+        return seller.virtual, ranking, "virtual value"
+    return seller, Ranking(forecast, seller.switches[0]), "value"
 
 
 def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
     """theta * H_1 and H_2 by type, with the best types at the right as in the paper."""
     ax = or_new(ax)
-    policy, market, name = _setting(seller, forecast)
-    masses = policy.masses(market.forecast)
-    theta = market.cover_ratio(policy.switches, masses)
-    widest = min(market.edges[-1], max(1.3 * masses[0], 2 * market.units + 2))
+    policy, ranking, name = _setting(seller, forecast)
+    masses = policy.masses(ranking.forecast)
+    theta = ranking.cover_ratio(policy.switches, masses)
+    widest = min(ranking.edges[-1], max(1.3 * masses[0], 2 * ranking.units + 2))
     types = np.union1d(np.linspace(0, widest, 400), masses)
-    ax.plot(types, market.taken(policy.switches, masses, types), label="$H_2$: the policy")
+    ax.plot(types, ranking.taken(policy.switches, masses, types), label="$H_2$: the policy")
     label = rf"$\theta H_1$: the prophet, times {np.floor(theta * 1e4) / 1e4:.4f}"
-    ax.plot(types, theta * prophet_sales(market.units, types), "--", label=label)
+    ax.plot(types, theta * prophet_sales(ranking.units, types), "--", label=label)
     for mass in np.unique(masses):
         ax.axvline(mass, color="grey", lw=0.8)
         names = "=".join(rf"\tau_{i + 1}" for i in np.flatnonzero(masses == mass))
@@ -41,16 +40,18 @@ def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any
     ax.set(
         xlabel=f"type: expected arrivals of higher {name}", ylabel="expected sales above the type"
     )
-    ax.legend(loc="lower left", fontsize="small")
+    legend(ax, 2)
     return ax
 
 
 def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
     """For each band, our threshold and the range of the dynamic program's over its stocks."""
+    from matplotlib import colormaps
+
     ax = or_new(ax)
-    policy, market, name = _setting(seller, forecast)
+    policy, ranking, name = _setting(seller, forecast)
     count = len(forecast.periods)
-    prices = np.diff(dynamic_program(market, max(1, 200 // count)), prepend=0.0)
+    prices = np.diff(dynamic_program(ranking, max(1, 200 // count)), prepend=0.0)
     times = np.linspace(0, count, len(prices))
     colors = colormaps["plasma"](np.linspace(0, 0.75, len(policy.rules)))
     floors = (*policy.switches[1:], 0)
@@ -64,5 +65,13 @@ def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -
     ax.set_xticks(ticks + 0.5, labels, rotation=30, ha="right", fontsize="small", parse_math=False)
     ax.set(xlim=(0, count), ylim=(0, None), xlabel="period", ylabel=f"lowest {name} served")
     ax.set_title("Thresholds (dashed) over the dynamic program's")
-    ax.legend(title="stock", fontsize="small", loc="lower left")
+    legend(ax, 3, title="stock", bbox_to_anchor=(0.5, -0.27))
     return ax
+
+
+def figure(result: Any) -> Any:
+    """The cover condition and the thresholds."""
+    figure, axes = panels(1, 2)
+    result.plot_cover(axes[0])
+    result.plot_thresholds(axes[1])
+    return figure

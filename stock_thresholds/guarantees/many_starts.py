@@ -1,0 +1,150 @@
+"""IPOPT from many starts. `best_of_many_starts` has the steps in order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import pyomo_models
+from pyomo_models import Problem, Schedule, evaluate
+from pyomo_models.starts import informed_schedule, scattered_schedule
+from pyomo_models.words import Word
+
+from ..errors import SolveError
+from ..parallel import Progress, completed
+from .screening import Bound
+from .settings import Settings, is_global
+
+if TYPE_CHECKING:
+    from solvers import Attempt, StartReport
+
+Point = TypeVar("Point")
+
+PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
+
+_BATCH = 8
+_ROUNDS = 3
+
+
+def best_of_many_starts(
+    problem: Problem,
+    word: Word,
+    settings: Settings,
+    known: Bound,
+    custom: bool,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> tuple[Attempt[Schedule], StartReport]:
+    """The best attempt, once it is confirmed and no schedule seen anywhere is better."""
+    from solvers import quasi_random, summarize
+
+    runner, count = _structured(problem, word, settings), settings.starts
+    rounds = 1 if is_global(settings.name) else _ROUNDS
+    points = quasi_random(count * rounds, problem.thresholds + len(word), settings.seed)
+    first = informed_schedule(problem, word)
+    attempts: list[Attempt[Schedule]] = []
+    for turn in range(1, rounds + 1):
+        # 1. One informed start, and the rest scattered.
+        others = points[(turn - 1) * count + 1 : turn * count].tolist()
+        starts = [first, *(scattered_schedule(problem, word, point) for point in others)]
+        # 2. The solver from each. The evaluator must confirm what it says.
+        attempts += map(_confirmed, runner.run(starts, executor, progress))
+        # 3. The best attempt stands unless there is reason to doubt it.
+        best = min(attempts, key=lambda a: (not a.converged, a.value))
+        lowest = min(
+            [(known.value, known.schedule), *((a.value, a.point) for a in attempts)],
+            key=lambda pair: pair[0],
+        )
+        report = summarize(attempts)
+        if not best.converged:
+            doubt = f"none converged ({attempts[-1].message})"
+        elif best.value > PLATEAU and math.isinf(problem.horizon) and not custom:
+            doubt = "all stalled on the plateau near 1"
+        elif report.reached_best < min(count, 2):
+            doubt = f"only one reached the best value, {best.value:.7f}"
+        elif best.value > lowest[0] + (1e-6 if turn == rounds else 2e-8):
+            doubt = f"the best reached {best.value:.7f}, yet a schedule has {lowest[0]:.7f}"
+        else:
+            return best, report
+        # 4. Otherwise go round again, from the lowest schedule seen.
+        first = _embedded(lowest[1], word)
+    raise SolveError(
+        f"No trustworthy value for switches {problem.switches} from {len(attempts)} starts of "
+        f"{settings.name}: {doubt}. Try more starts, another seed or another solver."
+    )
+
+
+def solved_from(problem: Problem, start: Schedule, settings: Settings) -> Attempt[Schedule]:
+    """One local solve, on the start's own word."""
+    return _confirmed(_structured(problem, start.word, settings).run([start], None)[0])
+
+
+def _confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
+    if attempt.converged and not abs(attempt.value - attempt.objective) <= 1e-5:
+        return replace(attempt, converged=False, message="the evaluator disagrees with the solver")
+    return attempt
+
+
+def _embedded(schedule: Schedule, word: Word) -> Schedule:
+    """The same schedule, spelled in a word that contains its own."""
+    waiting = list(schedule)
+    return Schedule(
+        waiting.pop(0) if waiting and waiting[0].level == level else (level, 0.0) for level in word
+    )
+
+
+def _read(problem: Problem, model: Any) -> tuple[Schedule, float]:
+    """The model's schedule, without the slivers that an interior-point method leaves."""
+    raw = pyomo_models.read_schedule(model)
+    tidy = Schedule((level, length if length > 1e-7 else 0.0) for level, length in raw)
+    raw_value, tidy_value = evaluate(problem, raw).theta, evaluate(problem, tidy).theta
+    return (tidy, tidy_value) if tidy_value <= raw_value + 1e-9 else (raw, raw_value)
+
+
+def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule]:
+    from pyomo_models.structured import load_schedule, structured_model
+
+    build = partial(structured_model, problem, word)
+    # On matrices this small, refining each step and choosing a pivot order are waste.
+    quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
+    return Runner(settings, build, load_schedule, partial(_read, problem), quick)
+
+
+@dataclass
+class Runner(Generic[Point]):
+    """Builds and compiles its model on first use, once here or once a task on workers."""
+
+    settings: Settings
+    build: Callable[[], Any]
+    load: Callable[[Any, Point], None]
+    read: Callable[[Any], tuple[Point, float]]
+    ipopt: dict[str, Any]
+    _compiled: tuple[Any, Any] | None = None
+
+    def __call__(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
+        from solvers import multistart
+
+        if self._compiled is None:
+            model = self.build()
+            self._compiled = model, self.settings.backend(model, **self.ipopt)
+        model, backend = self._compiled
+        return multistart(backend, starts, partial(self.load, model), partial(self.read, model))
+
+    def run(
+        self, starts: Sequence[Point], executor: Executor | None, progress: Progress | None = None
+    ) -> list[Attempt[Point]]:
+        """The attempts in the order of the starts. Each depends on its own start alone."""
+        if executor is not None:
+            self.settings.check_portable()
+        size = max(_BATCH, math.ceil(len(starts) / 64)) if executor else 1
+        batches = [starts[n : n + size] for n in range(0, len(starts), size)]
+        done: dict[int, list[Attempt[Point]]] = {}
+        for index, attempts in completed(self, batches, executor):
+            done[index] = attempts
+            if progress:
+                progress(len(done), len(batches))
+        return [attempt for index in range(len(done)) for attempt in done[index]]

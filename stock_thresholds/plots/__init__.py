@@ -1,1 +1,0 @@
-"""Figures. They need no display, and Matplotlib is imported only here."""

@@ -1,0 +1,69 @@
+"""A result with the figures to set beside it. None of them feeds a computation."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Self
+
+from pyomo_models import Problem
+
+from .. import storage
+from ..guarantees.result import Result
+
+
+@cache
+def _published() -> dict[str, dict[str, float]]:
+    with storage.opened(storage.DATA / "published.json", "published") as data:
+        return {name: row["by_units"] for name, row in data["rows"].items()}
+
+
+def _figure(units: int, row: int | str) -> float | None:
+    """The paper's figure in row m or in the row "adaptive", if it has one."""
+    return _published().get(str(row), {}).get(str(units))
+
+
+@cache
+def _certified(problem: Problem) -> float | None:
+    """The lower bound of the shipped certificate for this problem, if there is one."""
+    path = storage.DATA / "certificates" / f"{'-'.join(map(str, problem.switches))}.json"
+    if math.isfinite(problem.horizon) or not path.is_file():
+        return None
+    with storage.opened(path, "certificate") as data:
+        return float(data["lower"])
+
+
+@dataclass(frozen=True, repr=False)
+class Row(Result):
+    """A result with the figures to compare it with."""
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """The same result as a row."""
+        return cls(**vars(result))
+
+    @property
+    def published(self) -> float | None:
+        """The paper's figure, which is for the best vector and an infinite horizon."""
+        if math.isfinite(self.problem.horizon) or not self.search or self.guarantee is None:
+            return None
+        return _figure(self.units, self.thresholds)
+
+    @property
+    def differs(self) -> bool:
+        """Whether the ratio, rounded to the paper's four digits, is not the paper's figure."""
+        return self.published is not None and abs(self.ratio - self.published) > 5e-5
+
+    @property
+    def adaptive(self) -> float | None:
+        """The published guarantee of a fully adaptive policy, measured against an LP."""
+        return _figure(self.units, "adaptive")
+
+    @property
+    def certified(self) -> float | None:
+        """The proved lower bound for these switches, where a certificate ships."""
+        return _certified(self.problem)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        beside = ("published", "differs", "adaptive", "certified")
+        return {**super().to_dict(), **{name: getattr(self, name) for name in beside}}
