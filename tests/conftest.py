@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+from stock_thresholds import read_forecast
 from stock_thresholds.cli import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -30,3 +31,13 @@ def run(tmp_path, monkeypatch):
 @pytest.fixture
 def run_json(run):
     return lambda *arguments, status=0: json.loads(run(*arguments, "--json", status=status).stdout)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, **options):
+        path = tmp_path / "demand.csv"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return read_forecast(path, **options)
+
+    return from_text

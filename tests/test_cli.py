@@ -111,7 +111,7 @@ for status, line in %r:
 
 
 def test_light_commands_and_refusals_never_load_pyomo_or_casadi():
-    light = ["--help", "solve --help", "verify certificate.json"]
+    light = ["--help", "solve --help", "verify certificate.json", "forecast forecast.csv"]
     light += [f"policy forecast.csv --load {name}.json" for name in ("policy", "prices")]
     refused = [line for line, cause in BAD_INPUT if cause != "unknown"]  # only Pyomo knows a solver
     lines = [(0, line) for line in light] + [(2, line) for line in refused]

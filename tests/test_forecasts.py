@@ -15,16 +15,6 @@ def content(forecast):
     return forecast.values.tolist(), forecast.arrivals.tolist(), forecast.periods
 
 
-@pytest.fixture
-def read(tmp_path):
-    def from_text(text, **options):
-        path = tmp_path / "demand.csv"
-        path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return read_forecast(path, **options)
-
-    return from_text
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -60,7 +50,7 @@ def test_each_spelling_gives_the_clean_result(read, text):
         (CLEAN.replace("y,100", "y,$100").replace("e,100", "e,€100"), "line 3.*currency"),
         ("period;value;arrivals\na;1.400;6\n", "line 2.*--decimal"),
         ("period;value;arrivals\na;1.5;6,5\n", "line 2.*another decimal mark"),
-        ("period,100,fare 400\na,1,2\n", "no plain value"),
+        ("period,100,class 4\na,1,2\n", "no plain value"),
         (CLEAN.partition("\n")[2], "no header"),
         ("period,100,NaN\na,1,2\n", "no plain value"),
         ("period,,400\na,1,2\n", "no plain value"),
@@ -95,13 +85,11 @@ def test_guesses_are_announced(read):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    "labels", [("10", "9"), ("week 10", "week 9"), ("2026-03-01", "2026-02-11"), ("Apr", "Mar")]
-)
-def test_periods_out_of_order(read, labels):
+@pytest.mark.parametrize("labels", [("10", "9"), ("week 10", "week 9"), ("Apr", "Mar")])
+def test_a_direction_in_doubt_is_refused(read, labels):
     text = CLEAN.replace("early", labels[0]).replace("late", labels[1])
-    with pytest.warns(UserWarning, match="out of order"):
-        assert read(text).periods == labels
+    with pytest.raises(InputError, match=r"out of order.*--order"):
+        read(text)
     assert read(text, order="file").periods == read(text, order="descending").periods == labels
     assert read(text, order="ascending").arrivals.tolist() == EXPECTED[1][::-1]
 

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from . import certificates, crosscheck, guarantees, policies
+from . import certificates, crosscheck, forecasts, guarantees, policies
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command()(guarantees.solve)
 app.command()(guarantees.table)
 app.command()(crosscheck.compare)
+app.command()(forecasts.forecast)
 app.command()(policies.policy)
 app.command()(policies.worst_case)
 app.command()(certificates.certify)

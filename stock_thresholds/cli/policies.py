@@ -4,19 +4,25 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Context, Option
 
 from pyomo_models import Problem
 
-from .. import figures, storage
+from .. import figures
 from ..digits import rounded
 from ..errors import InputError
+from . import forecasts as f
 from . import options as o
-from .terminal import check_outputs, progress_bar, reporting, show_columns, show_json
-
-
-def _plain(label: str) -> str:
-    return label if label.isprintable() else repr(label)
+from .terminal import (
+    check_csv,
+    check_distinct,
+    check_outputs,
+    plain,
+    progress_bar,
+    reporting,
+    show_columns,
+    show_json,
+)
 
 
 def _show_policy(result: Any, priced: bool) -> None:
@@ -24,7 +30,7 @@ def _show_policy(result: Any, priced: bool) -> None:
 
     if priced:
         listing = zip(result.policy.periods, result.policy.prices, strict=True)
-        rows = [(_plain(period), *map(str, prices)) for period, prices in listing]
+        rows = [(plain(period), *map(str, prices)) for period, prices in listing]
         show_columns([("period", *(f"price at {b}" for b in band_names(result.switches))), *rows])
     else:
         print(result.policy)
@@ -45,19 +51,17 @@ def _show_policy(result: Any, priced: bool) -> None:
         subject = "share" if result.objective == "value" else "cover ratio"
         promise = f"(computed: the least {subject} of such a policy, on any forecast)"
         lines.append(("guarantee", f"{rounded(result.guarantee, 4)} {promise}"))
-    periods = [_plain(period) for period in result.forecast.periods]
-    shown = periods if len(periods) <= 12 else [*periods[:6], "...", *periods[-3:]]
     lines += [
         ("expected sales", f"{result.expected_sales:.6g} of {result.switches[0]}"),
         ("chance of selling out", f"{result.sellout_probability:.4f}"),
-        (f"order of {len(periods)} periods", ", ".join(shown)),
     ]
     print()
     show_columns(lines)
 
 
 def policy(
-    file: Annotated[Path, Argument(help="Expected arrivals by period and value: CSV, TSV, xlsx.")],
+    context: Context,
+    file: f.File,
     units: o.Units = None,
     thresholds: o.Thresholds = None,
     switches: o.Switches = None,
@@ -70,15 +74,16 @@ def policy(
     load: Annotated[Path | None, Option(help="Evaluate this saved policy instead.")] = None,
     simulate: Annotated[int | None, Option(help="Check by simulating this many seasons.")] = None,
     seed: o.Seed = 0,
-    order: Annotated[
-        str | None, Option(help="Period order: file (default), ascending or descending.")
-    ] = None,
-    columns: Annotated[
-        str | None, Option(help="The period, value and arrivals headings, like day,fare,pax.")
-    ] = None,
-    decimal: Annotated[str | None, Option(help="The file's decimal mark: . or ,")] = None,
-    encoding: Annotated[str | None, Option(help="The file's encoding, like cp1250.")] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    order: f.Order = None,
+    columns: f.Columns = None,
+    where: f.Where = None,
+    counts: f.Counts = None,
+    arrivals: f.Arrivals = None,
+    layout: f.Layout = None,
+    totals: f.Totals = None,
+    decimal: f.Decimal = None,
+    encoding: f.Encoding = None,
+    sheet: f.Sheet = None,
     output: Annotated[Path | None, Option(help="Save the policy as JSON.")] = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
@@ -90,19 +95,11 @@ def policy(
         elif posted_prices or (units, thresholds, switches, objective) != (None,) * 4:
             raise InputError("--load takes the policy as saved. Drop the options that choose one.")
         check_outputs(plot, output)
-        if output and output.exists() and file.exists() and output.samefile(file):
-            raise InputError(f"--output would overwrite the forecast {file}. Name another file.")
-        from .. import PriceList, load_policy, read_forecast
+        check_distinct(file, output, plot)
+        from .. import PriceList, load_policy
         from ..policies import choosing, drawing, simulation
 
-        forecast = read_forecast(
-            file,
-            order=order,
-            columns=None if columns is None else columns.split(","),
-            decimal=decimal,
-            encoding=encoding,
-            sheet=sheet,
-        )
+        forecast = f.read(file, context)
         if simulate is not None:
             simulation.check_runs(forecast, simulate, seed)
         with progress_bar("Searching") as progress:
@@ -128,6 +125,8 @@ def policy(
         if as_json:
             show_json({**result.to_dict(), "simulation": check.to_dict() if check else None})
             return
+        f.show_account(forecast)
+        print()
         _show_policy(result, isinstance(result.policy, PriceList))
         if check:
             print(f"\nSimulation of {check.runs:,} seasons, with 95% intervals:")
@@ -152,10 +151,7 @@ def worst_case(
         from ..policies.rules import check_limits
 
         vector = o.vector(switches, units, thresholds)
-        if output is not None:
-            if output.suffix.lower() in (".json", ".xlsx", ".tsv"):
-                raise InputError(f"This output is CSV. Name a .csv file, not {output}.")
-            storage.check_writable(output)
+        check_csv(output)
         shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed}
         with progress_bar("Solving"):
             if vector is None:

@@ -3,25 +3,24 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable
 from decimal import Decimal
-from functools import lru_cache
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from pyomo_models import InputError
 
 _CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HKD|SGD|ZAR"
 _AFFIXES = re.compile(r"([^\d.,]*)([\d.,].*?)([^\d.,]*)")
 _WORDS = re.compile(rf"(?i){_CODES}|kr|zł|Kč|Ft|Rs|円|元|(US|CA?|AU?|NZ|HK|S|R)\$")
-
-
-class Cell(NamedTuple):
-    """Something that should be a number, and where it stands."""
-
-    line: int
-    role: str
-    content: Any
+_PLAIN = re.compile(
+    r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})(?:e[-+]?[0-9]+)?"
+)  # most cells of a long file
+_NO_CENTS = re.compile(r"(?<=\d)([.,])[-\u2013\u2014]{1,2}(?!\d)")  # as in "120,- €"
+_AMOUNT = re.compile(r"\d(?:[\d.,' ]*\d)?(?:[.,]-+)?")
+_DASH = re.compile(r"[-\u2010-\u2015\u2212]{1,3}")
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -34,10 +33,11 @@ def _pattern(mark: str, group: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-@lru_cache(maxsize=4096)
 def readings(text: str) -> tuple[dict[str, float], str]:
     """What the text means under each decimal mark that fits it; and its currency, if any."""
-    match = _AFFIXES.fullmatch(re.sub(r"\s", " ", text).replace("\u2212", "-"))
+    match = _AFFIXES.fullmatch(
+        _NO_CENTS.sub(r"\g<1>00", re.sub(r"\s", " ", text)).replace("\u2212", "-")
+    )
     if not match:
         return {}, ""
     affix = match[1] + match[3]
@@ -54,64 +54,99 @@ def readings(text: str) -> tuple[dict[str, float], str]:
     return found, currency.upper()
 
 
-def is_number(content: Any) -> bool:
-    """Whether a cell is a number under some decimal mark."""
-    if isinstance(content, str):
-        return bool(readings(content)[0])
-    return isinstance(content, Real | Decimal) and not isinstance(content, bool)
+def price_in(heading: str) -> str | None:
+    """The amount in a heading such as "Y ($400)", "Full fare 400 €" or "Q (80)"."""
+    if len(heading) > 200:
+        return None
+    found = []
+    for match in _AMOUNT.finditer(heading):
+        before, after = heading[: match.start()].rstrip(), heading[match.end() :].lstrip()
+        left, right = re.split(r"[\s(\[:=_/@]", before)[-1], re.split(r"[\s)\],]", after)[0]
+        for text in (left + match[0], left[-1:] + match[0], match[0] + right):
+            if readings(text)[1] and readings(text)[0]:
+                found.append(text.strip("-"))
+                break
+    if not found:
+        found = re.findall(r"^[^\d(]*[^\W\d]\d? ?[(\[]([\d.,]+)[)\]]$", heading)
+    return found[0] if len(found) == 1 else None
 
 
-def _refuse(cell: Cell, problem: str) -> InputError:
-    return InputError(f"line {cell.line}: the {cell.role} {str(cell.content)[:40]!r} {problem}")
+class Amounts:
+    """Each distinct content of a file, with its number under either decimal mark, or NaN."""
 
+    def __init__(self, contents: list[Any]) -> None:
+        self.contents: list[Any] = []
+        self.currencies: dict[int, str] = {}
+        self.point = self.comma = np.empty(0)
+        self.add(contents)
 
-def _refuse_mixed(what: str, first_of_each: dict[str, Cell]) -> None:
-    if len(first_of_each) > 1:
-        first, second, *_ = first_of_each.values()
-        raise _refuse(
-            second, f"has another {what} than {first.content!r} on line {first.line}. Use one."
+    def add(self, contents: list[Any]) -> Any:
+        """Take in more contents, and return their codes."""
+        first = len(self.contents)
+        point, comma = np.full((2, len(contents)), math.nan)
+        for n, content in enumerate(contents):
+            if not isinstance(content, str):
+                if isinstance(content, Real | Decimal):
+                    point[n] = comma[n] = content
+            elif _PLAIN.fullmatch(content):
+                point[n] = float(content)
+            else:
+                found, currency = readings(content)
+                point[n], comma[n] = found.get(".", math.nan), found.get(",", math.nan)
+                if currency and found:
+                    self.currencies[first + n] = currency
+        self.contents += contents
+        self.point, self.comma = np.append(self.point, point), np.append(self.comma, comma)
+        self.numeric = ~(np.isnan(self.point) & np.isnan(self.comma))
+        return np.arange(first, len(self.contents))
+
+    def dashes(self, codes: Any) -> Any:
+        """Which cells are dashes, as written for zero."""
+        others = np.unique(codes[~self.numeric[codes]])
+        return np.isin(codes, [c for c in others if _DASH.fullmatch(str(self.contents[c]))])
+
+    def under(self, mark: str) -> Any:
+        """Each content's number. For a content that does not fit the mark, its other reading."""
+        own, other = (self.point, self.comma) if mark == "." else (self.comma, self.point)
+        return np.where(np.isnan(own), other, own)
+
+    def mark(
+        self, used: Any, given: str | None, usual: str | None, place: Callable[[int], str]
+    ) -> str:
+        """Check the `used` codes, and return the decimal mark that they prove.
+
+        If none does, 1.234 and 1,234 are refused, not guessed. `usual` needs no proof, as the
+        point in plain CSV. `place` says where a code first stands.
+        """
+
+        def refuse(codes: Any, problem: str) -> None:
+            for code in codes[:1]:
+                raise InputError(f"{place(code)} {str(self.contents[code])[:40]!r} {problem}")
+
+        def refuse_mixed(what: str, firsts: list[int]) -> None:
+            firsts.sort()
+            other = firsts and self.contents[firsts[0]]
+            refuse(firsts[1:], f"has another {what} than {other!r}. Use one.")
+
+        refuse(used[used == 0], "is missing. Write a number there, 0 for no arrivals.")
+        refuse(used[~self.numeric[used]], "is not a finite number. Correct it, or remove the line.")
+        priced = np.intersect1d(used, list(self.currencies)).astype(int)[::-1]
+        refuse_mixed("currency", list({self.currencies[code]: code for code in priced}.values()))
+        point, comma = self.point[used], self.comma[used]
+        proofs = {".": used[np.isnan(comma)], ",": used[np.isnan(point)]}
+        if given is None:
+            refuse_mixed("decimal mark", [codes[0] for codes in proofs.values() if len(codes)])
+            given = next((mark for mark, codes in proofs.items() if len(codes)), None)
+        if given is None:
+            doubtful = [c for c in used[point != comma] if usual not in set(self.contents[c])]
+            refuse(
+                doubtful, "may have a decimal mark or a thousands separator. Name it (--decimal)."
+            )
+        mark = given or "."
+        misfits = proofs["," if mark == "." else "."]
+        refuse(misfits, f"does not fit the decimal mark {mark!r}. Correct one of them.")
+        numbers = point if mark == "." else comma
+        refuse(
+            used[(numbers < 0) | np.isinf(numbers)], "must be finite and at least 0. Correct it."
         )
-
-
-def _decimal_mark(cells: Sequence[Cell], usual: str | None) -> str:
-    """The mark that the cells prove. If none does, 1.234 and 1,234 are refused, not guessed."""
-    proofs: dict[str, Cell] = {}
-    doubtful = []
-    for cell in cells:
-        found = readings(cell.content)[0]
-        if len(found) == 1:
-            proofs.setdefault(next(iter(found)), cell)
-        elif found["."] != found[","] and usual not in set(cell.content):
-            doubtful.append(cell)
-    _refuse_mixed("decimal mark", proofs)
-    if doubtful and not proofs:
-        raise _refuse(
-            doubtful[0],
-            "may have a decimal mark or a thousands separator. Name the mark (--decimal).",
-        )
-    return next(iter(proofs), ".")
-
-
-def parse(cells: Sequence[Cell], decimal: str | None, usual: str | None) -> list[float]:
-    """Each cell's number. `usual` is a mark that needs no proof, as the point in plain CSV."""
-    for cell in cells:
-        if cell.content == "":
-            raise _refuse(cell, "is missing. Write a number there, 0 for no arrivals.")
-        if not is_number(cell.content):
-            raise _refuse(cell, "is not a finite number. Correct it, or remove the line.")
-    texts = [cell for cell in cells if isinstance(cell.content, str)]
-    currencies: dict[str, Cell] = {}
-    for cell in texts:
-        if currency := readings(cell.content)[1]:
-            currencies.setdefault(currency, cell)
-    _refuse_mixed("currency", currencies)
-    mark, numbers = decimal or _decimal_mark(texts, usual), []
-    for cell in cells:
-        text = isinstance(cell.content, str)
-        number = readings(cell.content)[0].get(mark) if text else float(cell.content)
-        if number is None:
-            raise _refuse(cell, f"does not fit the decimal mark {mark!r}. Correct one of them.")
-        if not 0 <= number < math.inf:
-            raise _refuse(cell, "must be finite and at least 0. Correct it.")
-        numbers.append(abs(number))
-    return numbers
+        return mark

@@ -1,4 +1,4 @@
-"""From a file's bytes to numbered rows of cells."""
+"""Step 1, cells: from a text file, a workbook or a DataFrame to a grid."""
 
 import codecs
 import csv
@@ -6,18 +6,20 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 from pyomo_models import InputError
 
-Rows = list[tuple[int, list[Any]]]
-Recognizer = Callable[[Rows], bool]
+from .amounts import readings
+from .grid import HEAD, Grid
+
+Rows = Iterator[tuple[int, list[Any]]]
+Recognizer = Callable[[Grid], bool]
 
 MAX_BYTES = 50_000_000
-MAX_ROWS = 1_000_000
-HEAD = 60  # the header must be among this many rows
 
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\x00\x1a]|\x1b\[[0-9;]*m")
 _MARKS = (
@@ -48,64 +50,135 @@ def _decoded(content: bytes, encoding: str | None) -> str:
     return content.decode("cp1252", errors="backslashreplace")
 
 
-def numbered(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[tuple[int, list[Any]]]:
-    """Trim the cells, and drop empty rows and trailing empty cells."""
-    for line, row in rows:
-        if line > MAX_ROWS:
-            raise InputError(f"it has over {MAX_ROWS:,} rows. Add up repeated rows first.")
-        cells = ["" if c is None else c.strip() if isinstance(c, str) else c for c in row]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            yield line, cells
+def _refuse_swallowed(line: int, row: list[str], delimiter: str) -> None:
+    """A cell may span lines, but if those look like rows then a quote was left open."""
+    for inner in (inner for cell in row for inner in cell.split("\n")[1:]):
+        parts = inner.split(delimiter)
+        numbers = sum(bool(readings(part.strip(' "'))[0]) for part in parts)
+        if numbers > 1 or (numbers and len(parts) >= max(len(row) - 1, 2)):
+            raise InputError(
+                f"line {line} opens a quote that swallows the rows below it. Close or remove it."
+            )
 
 
-def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str, careful: bool = True) -> Rows:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
         for row in reader:
-            yield start, row
+            if careful and reader.line_num > start:
+                _refuse_swallowed(start, row, delimiter)
+            yield start, [cell.strip() for cell in row]
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {start} is not CSV ({error}). Check its quotes.") from None
+        if careful:
+            raise InputError(f"line {start} is not CSV ({error}). Check its quotes.") from None
 
 
-def text_rows(content: bytes, encoding: str | None, has_header: Recognizer) -> tuple[Rows, str]:
-    """The rows, split at the first delimiter under which a header appears; and that delimiter."""
+def _head(rows: Rows) -> Grid:
+    return Grid.of(islice((r for r in rows if any(cell != "" for cell in r[1])), HEAD))
+
+
+def of_text(content: bytes, encoding: str | None, has_header: Recognizer) -> tuple[Grid, str]:
+    """The cells, split at the first delimiter under which a header appears; and that delimiter."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or password-protected Excel file. Save it as xlsx or CSV.")
     text = _INVISIBLE.sub("", _decoded(content, encoding))
-    for delimiter in "\t;|,":
-        if has_header(list(islice(numbered(_split(text[:2_000_000], delimiter)), HEAD))):
-            break
-    return list(numbered(_split(text, delimiter))), delimiter
+    start = text[:2_000_000]
+    fitting = (d for d in "\t;|," if d in start and has_header(_head(_split(start, d, False))))
+    delimiter = next(fitting, None) or max("\t;|,", key=start.count)
+    return Grid.of(_split(text, delimiter)), delimiter
 
 
-def workbook_rows(content: bytes, sheet: str | None, has_header: Recognizer) -> Rows:
-    """The rows of the named sheet, or of the only one that has a header."""
+def _content(cell: Any) -> Any:
+    if isinstance(cell, str | bool) or cell is None:
+        return "" if cell is None else str(cell).strip()
+    return cell
+
+
+def _sheet_rows(page: Any) -> Rows:
+    page.reset_dimensions()  # some writers record them wrongly
+    for line, row in enumerate(page.iter_rows(), 1):
+        cells = [
+            f"{100 * c.value:g}%"
+            if isinstance(c.value, int | float) and c.number_format.endswith("%")
+            else _content(c.value)
+            for c in row
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        yield line, cells
+
+
+def _sheet(page: Any, archive: zipfile.ZipFile) -> Grid:
+    """A sheet's cells. openpyxl's quick mode hides merges and formulas, so the XML is searched."""
+    from openpyxl.utils import range_boundaries
+
+    xml = archive.read(page._worksheet_path).decode()
+    # A writer that cannot calculate leaves no result, or a 0 with a request to recalculate.
+    stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+    formulas = re.finditer(r"<c ([^>]*)><f[ >/](.*?)</c>", xml, re.DOTALL) if "<f" in xml else ()
+    for formula in formulas:
+        result = re.search(r"<v>([^<]+)</v>", formula[2])
+        if (result[1] == "0" and stale) if result else 't="str"' not in formula[1]:
+            raise InputError(
+                f"the formula in cell {re.findall(r'[A-Z]+[0-9]+', formula[1])[0]} was never "
+                "calculated. Open the file in a spreadsheet program and save it again."
+            )
+    grid, merged = Grid.of(_sheet_rows(page)), set()
+    for span in re.findall(r'<mergeCell ref="([^"]+)"', xml):
+        left, top, _, bottom = range_boundaries(span)
+        merged.add((top, left))
+        if top in grid.lines and left in grid.columns:
+            down, across = (grid.lines >= top) & (grid.lines <= bottom), grid.columns == left
+            grid.codes[down, across] = grid.codes[grid.lines == top, across]
+    return replace(grid, merged=frozenset(merged), widths=grid.widths * 0 + 2**14)
+
+
+def of_workbook(
+    content: bytes, sheet: str | None, has_header: Recognizer
+) -> tuple[Grid, list[str]]:
+    """The cells of the named sheet, or of the only one that has a header; and the other sheets."""
     import openpyxl
 
     try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).filelist) > 4e8:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if sum(part.file_size for part in archive.filelist) > 4e8:
             raise InputError("it unpacks to over 400 MB. Save the forecast's sheet alone.")
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             pages = {page.title: page for page in book.worksheets}
-
-            def rows(name: str) -> Iterator[tuple[int, list[Any]]]:
-                pages[name].reset_dimensions()  # some writers record them wrongly
-                return numbered(enumerate(pages[name].iter_rows(values_only=True), 1))
-
             if sheet is not None and sheet not in pages:
                 raise InputError(f"it has no sheet {sheet!r}. Choose from {list(pages)}.")
-            names = [sheet] if sheet else [n for n in pages if has_header([*islice(rows(n), HEAD)])]
+            names = (
+                [sheet] if sheet else [n for n in pages if has_header(_head(_sheet_rows(pages[n])))]
+            )
             if len(names) > 1:
                 raise InputError(f"the sheets {names} each hold a forecast. Name one (--sheet).")
-            return list(rows((names or list(pages))[0]))
+            return _sheet(pages.pop((names or list(pages))[0]), archive), list(pages)
     except InputError:
         raise
     except Exception as error:  # zip, XML and openpyxl each fail in their own way
         raise InputError(
             f"it is no readable xlsx file ({error}). Save it again, or as CSV."
         ) from None
+
+
+def of_frame(frame: Any) -> Grid:
+    """A DataFrame or a Series as the file that it would be saved as."""
+    frame = frame if hasattr(frame, "columns") else frame.to_frame(frame.name or "count")
+    levels = frame.columns.nlevels
+    above = [[*frame.columns.unique(n)] for n in range(levels - 1)] + [[frame.columns.names[-1]]]
+    if any(len(names) > 1 for names in above):
+        raise InputError(
+            "its columns have several levels. Pick one measure, as in frame['demand']."
+        )
+    table = frame.droplevel(list(range(levels - 1)), axis=1) if levels > 1 else frame
+    named = any(name is not None for name in frame.index.names)
+    wide = all(readings(str(name))[0] for name in table.columns)
+    if named or wide or frame.index.dtype.kind not in "iu":
+        names = ["" if name is None else name for name in frame.index.names]
+        table = table.reset_index(names=names, allow_duplicates=True)
+    body = table.astype(object).where(table.notna(), "").to_numpy().tolist()
+    rows = [*(names for names in above if names != [None]), list(table.columns), *body]
+    return Grid.of((line, list(map(_content, row))) for line, row in enumerate(rows, 1))

@@ -13,6 +13,7 @@ from pyomo_models import InputError
 from pyomo_models.evaluation import Array
 
 from .. import storage
+from .account import Account
 
 MAX_PERIODS = 5000
 MAX_VALUES = 50_000
@@ -62,13 +63,14 @@ class Forecast:
     """`arrivals[t, j]` customers of value `values[j]` are expected in period `periods[t]`.
 
     Periods run in the order given. Values are kept falling, equal ones are added up, and those
-    that nobody has are dropped.
+    that nobody has are dropped. `account` says how a file was read.
     """
 
     values: Array
     arrivals: Array
     periods: tuple[str, ...]
     rounding: Rounding | None
+    account: Account | None
 
     def __init__(
         self,
@@ -77,6 +79,7 @@ class Forecast:
         periods: Iterable[object] | None = None,
         *,
         rounding: Rounding | None = None,
+        account: Account | None = None,
     ) -> None:
         values, arrivals = _amounts("values", values, 1), _amounts("arrivals", arrivals, 2)
         labels = tuple(map(str, range(1, len(arrivals) + 1) if periods is None else periods))
@@ -102,6 +105,18 @@ class Forecast:
             object.__setattr__(self, name, array)
         object.__setattr__(self, "periods", labels)
         object.__setattr__(self, "rounding", rounding)
+        object.__setattr__(self, "account", account)
+
+    def summary(self) -> dict[str, Any]:
+        """What was read, as JSON keys: the periods, the total demand and the reader's account."""
+        account = vars(self.account or Account("arrays"))
+        return {
+            **account,
+            "set_aside": [part._asdict() for part in account["set_aside"]],
+            "first_period": self.periods[0],
+            "last_period": self.periods[-1],
+            "total_demand": float(self.arrivals.sum()),
+        }
 
     def save(self, path: str | Path) -> None:
         """Write a CSV file in the long layout."""

@@ -52,4 +52,5 @@ class PolicyResult(Performance, storage.Stored):
             **{part.name: getattr(self, part.name) for part in fields(Performance)},
             "guarantee": self.guarantee,
             "periods": list(self.forecast.periods),
+            "read": self.forecast.summary(),
         }

@@ -1,0 +1,118 @@
+"""Which rows are totals of others. Labels and sums are both evidence, and a doubt is refused."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from pyomo_models import InputError
+
+from .account import Account, Options
+from .vocabulary import says, shape
+
+
+def series(labels: list[str]) -> str | None:
+    """The shape that numbered labels share, like "week #", if they are at least half of all."""
+    shapes = Counter(shape(label) for label in set(labels))
+    common, times = max(shapes.items(), key=lambda item: (item[1], "#" in item[0]))
+    return common if "#" in common and times >= max(shapes.total() / 2, 2) else None
+
+
+def _summed(rows: Any, running: Any, n: int, rounding: float) -> Iterator[int]:
+    """The lengths of the runs, next to row n or all around it, that add up to it."""
+    own, sizes = rows[n], running.sum(axis=1)
+    start, stop = np.searchsorted(sizes, [sizes[n] - own.sum(), sizes[n + 1] + own.sum()])
+    sums = [(len(rows) - 1, running[-1] - own)]
+    sums += [(n - a, running[n] - running[a]) for a in (start - 1, start) if 0 <= a < n]
+    sums += [
+        (b - n - 1, running[b] - running[n + 1]) for b in (stop - 1, stop) if n + 1 < b <= len(rows)
+    ]
+    for length, total in sums:
+        if own.any() and (abs(total - own) <= rounding * (own + 0.1 * own.max())).all():
+            yield length
+
+
+def _alone(matrix: Any, n: int) -> bool:
+    """Whether row n has a single count, at a value that no other row has."""
+    own = np.flatnonzero(matrix[n])
+    exclusive = len(own) == 1 == np.count_nonzero(matrix[:, own])
+    return bool(exclusive and np.count_nonzero(matrix) > len(matrix))
+
+
+def _stands_out(labels: list[str]) -> bool:
+    """Whether the last of some whole numbers is far past the others, as 99 or 2026 may be."""
+    if len(labels) < 4 or not all(label.isdecimal() for label in labels):
+        return False
+    steps = np.diff([float(label) for label in labels])
+    return bool(steps[-1] > 10 * abs(steps[:-1]).max())
+
+
+def _sums(
+    labels: list[str], matrix: Any, keep: Any, common: str | None
+) -> Iterator[tuple[int, bool]]:
+    """The rows whose labels stand out and that add others up; and whether the evidence is strong."""
+    live = np.flatnonzero(keep)
+    rows = matrix[live]
+    running = np.vstack([0 * matrix[:1], rows.cumsum(axis=0)])
+    sizes = rows.sum(axis=1, keepdims=True), running.sum(axis=1, keepdims=True)
+    odd = [i for i, n in enumerate(live) if shape(labels[n]) != common]
+    for i in odd[:5000] + [len(live) - 1] * _stands_out([labels[n] for n in live]):
+        label = labels[live[i]]
+        named, numbered = says(label, "all"), "#" in shape(label)
+        stranger = named or (common is not None and not numbered)
+        runs, width = (
+            list(_summed(rows, running, i, 0.015 if stranger else 1e-9)),
+            np.count_nonzero(rows[i]),
+        )
+        if not runs and not numbered and _alone(rows, i):  # one line, at a mean or a summed fare
+            runs, width = list(_summed(*sizes, i, 1e-9)), rows.shape[1]
+        length, whole = max(runs, default=0), len(rows) - 1 in runs
+        if (named and length) or (
+            stranger
+            and length
+            and width * length >= (4 if keep.all() else 2)
+            and (length > 1 or not keep.all())
+        ):
+            yield live[i], True
+        elif length > 1 and (width > 1 or stranger or (whole and not numbered)):
+            yield (
+                live[i],
+                width > 1
+                and width * length >= 6
+                and shape(label) != common
+                and (whole or numbered),
+            )
+
+
+def kept(
+    labels: list[str], matrix: Any, place: Callable[[int], str], options: Options, account: Account
+) -> Any:
+    """Which rows of the matrix are demand."""
+    matrix, keep = np.nan_to_num(matrix), np.ones(len(labels), bool)
+    if options.totals == "keep" or len(set(labels)) < 2:
+        return keep
+
+    def drop(n: int, reason: str, sure: bool = True) -> None:
+        if not sure and not options.totals:
+            raise InputError(
+                f"{place(n)}: {labels[n]!r} is {reason}, and may be a total or a period. "
+                "Say which (--totals drop or keep)."
+            )
+        keep[n] = False
+        account.skip(place(n), f"{reason}: {labels[n]!r}", loudly=True)
+
+    common = series(labels)
+    for n, label in enumerate(labels):
+        odd = "#" not in shape(label) and (common is not None or " " not in label)
+        if says(label, "total"):
+            drop(n, "a total")
+        elif odd and says(label, "deviation", "revenue", "other"):
+            drop(n, "no period")
+    while found := list(_sums(labels, matrix, keep, common)):  # subtotals, then totals of those
+        for n, sure in [pair for pair in found if pair[1]] or found[-1:]:
+            drop(n, "a total of others" if sure else "the sum of others", sure)
+    for n in np.flatnonzero(keep).tolist():
+        if common and says(labels[n], "all") and "#" not in shape(labels[n]):
+            drop(n, "not the sum of the others", sure=False)
+    return keep

@@ -1,0 +1,346 @@
+"""One forecast as people save it. Each way gives it back, or a refusal that names the cause."""
+
+import csv
+import io
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from stock_thresholds import InputError, read_forecast
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+VALUES = [90, 210, 520]
+DEMAND = np.array([[7, 1, 0], [4, 3, 0.5], [1, 5, 2], [0, 2.5, 4]])
+WEEKS = ["week 1", "week 2", "week 3", "week 4"]
+
+
+def text(rows, delimiter=","):
+    stream = io.StringIO()
+    cells = [[f"{c:.10g}" if isinstance(c, float) else c for c in row] for row in rows]
+    csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerows(cells)
+    return stream.getvalue()
+
+
+def wide(labels=WEEKS, head=("period", *VALUES), demand=DEMAND):
+    return [list(head), *([label, *row] for label, row in zip(labels, demand, strict=True))]
+
+
+def long(labels=WEEKS, head=("period", "value", "arrivals"), demand=DEMAND, values=VALUES):
+    pairs = zip(labels, demand, strict=True)
+    return [list(head), *([t, v, n] for t, row in pairs for v, n in zip(values, row, strict=True))]
+
+
+def turned(rows):
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def backward(rows):
+    return [rows[0], *rows[:0:-1]]
+
+
+def with_column(rows, name, rule):
+    return [[*rows[0], name], *([*row, rule(*row)] for row in rows[1:])]
+
+
+def inserted(rows, place, *more):
+    return [*rows[:place], *more, *rows[place:]]
+
+
+def assert_read(found, values=VALUES, demand=DEMAND):
+    assert found.values.tolist() == sorted(values, reverse=True)
+    assert found.arrivals[:, ::-1] == pytest.approx(demand, abs=1e-6)
+
+
+SUMS = DEMAND.sum(axis=0)
+BANDS = ["31+", "15-30", "4-14", "0-3"]
+READ = {
+    "days out": backward(long([45, 21, 7, 0], ["Days prior", "fare", "pax"])),
+    "bands": backward(wide(BANDS, ["Lead time (days)", *VALUES])),
+    "bands by alphabet": [wide(BANDS, ["DBD", *VALUES])[n] for n in (0, 4, 2, 1, 3)],
+    "pandas bands": backward(
+        wide(["(30, 400]", "(14, 30]", "(3, 14]", "(-1, 3]"], ["lead_time", *VALUES])
+    ),
+    "negative days": wide([-30, -14, -7, 0], ["days to departure", *VALUES]),
+    "countdown in labels": backward(wide(["D-60", "D-30", "D-7", "D-1"])),
+    "weeks and days": backward(wide(["2 months out", "3 weeks out", "5 days out", "1 day out"])),
+    "german countdown": backward(long([30, 14, 7, 0], ["Tage vor Abflug", "Preis", "Nachfrage"])),
+    "countdown across": turned(backward(wide([30, 14, 7, 0], ["fare / days out", *VALUES]))),
+    "falling to zero": wide([30, 14, 7, 0]),
+    "newest first": backward(wide([f"2026-03-0{n}" for n in range(1, 5)])),
+    "new year": wide(["20. Dez", "27. Dez", "3. Jan", "10. Jan"]),
+    "week numbers wrap": wide([51, 52, 1, 2], ["week", *VALUES]),
+    "comment": inserted(long(), 3, ["# week 1", 700, 6]),
+    "numbered with hashes": wide(["#1", "#2", "#3", "#4"]),
+    "unknown total": [*wide(), ["Yhteensä", *SUMS]],
+    "total on top": inserted(wide(), 1, ["Σύνολο", *SUMS]),
+    "total among words": [*wide(["presale", "spring", "summer", "rush"]), ["Kaikki", *SUMS]],
+    "total without a label": [*wide(), ["", *SUMS]],
+    "subtotals": [*inserted(wide(), 3, ["Q1", *DEMAND[:2].sum(0)]), ["Q2", *DEMAND[2:].sum(0)]],
+    "long totals by fare": long([*WEEKS, "Összesen"], demand=[*DEMAND, SUMS]),
+    "long totals by period": inserted(long(), 4, ["week 1", "Yhteensä", 8]),
+    "long grand total": [*long(), ["Összesen", "", DEMAND.sum()]],
+    "total at a mean fare": [*long(), ["Összesen", 233.33, DEMAND.sum()]],
+    "revenue": with_column(long(head=["week", "rate", "demand"]), "value", lambda t, v, n: v * n),
+    "net revenue": with_column(
+        long(head=["week", "fare", "demand"]), "value", lambda t, v, n: round(0.85 * v * n)
+    ),
+    "class names": with_column(long(), "class", lambda t, v, n: "QBY"[VALUES.index(v)]),
+    "a note over two lines": with_column(long(), "note", lambda *_: "see\nabove"),
+    "fare row": inserted(wide(head=["period", 1, 2, 3]), 1, ["Tarif", *VALUES]),
+    "fare row under letters": inserted(
+        wide([1, 2, 3, 4], ["period", *"QBY"]), 1, ["fare", *VALUES]
+    ),
+    "priced names": wide(head=["week", "Saver 90 €", "Flex (210 €)", "€520 First"]),
+    "fares down": turned(wide(head=["Price", *VALUES])),
+    "fares down, numbered": turned(wide([1, 2, 3, 4], ["fare", *VALUES])),
+    "fares down, totals": with_column(
+        [*turned(wide(head=["fare", *VALUES])), ["Kaikki", *DEMAND.sum(1)]],
+        "Kaikki",
+        lambda _, *row: sum(row),
+    ),
+    "pivot": [
+        ["Somme de demande", "Étiquettes de colonnes"],
+        *with_column(
+            [
+                *wide(
+                    head=["Étiquettes de lignes", *VALUES],
+                    demand=[[n or "" for n in row] for row in DEMAND],
+                ),
+                ["Total général", *SUMS],
+            ],
+            "Total général",
+            lambda _, *row: sum(filter(None, row)),
+        ),
+    ],
+    "tabular pivot": [["Sum of demand", "fare"], *wide()],
+    "labels written once": [[t if v in ("value", 90) else "", v, n] for t, v, n in long()],
+    "dashes": wide(demand=[[n or "\u2013" for n in row] for row in DEMAND]),
+    "whole euros": long(
+        values=[f"{v},- €" for v in VALUES],
+        demand=[[str(n).replace(".", ",") for n in row] for row in DEMAND],
+    ),
+    "footers": [*long(), [], ["Source:", "planning"], ["Printed on 3 March 2026"]],
+    "indented": [["", *row] for row in [["Spring"], *wide()]],
+}
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("kind", READ)
+def test_each_kind_is_read(read, kind, delimiter):
+    assert_read(read(text(READ[kind], delimiter)))
+
+
+TWO = [["room type", *long()[0]], *([r, *row] for r in ("twin", "suite") for row in long()[1:])]
+LOG = [["booking id", "date", "price"], *([n, f"2026-03-0{n}", 90] for n in range(1, 6))]
+REFUSED = {
+    "Cumulative.*--counts": long(head=["week", "fare", "Cumulative bookings"]),
+    "kumuliert.*--counts": long(head=["Woche", "Preis", "Nachfrage (kumuliert)"]),
+    "narastaj.*--counts": long(
+        head=["week", "fare", "demand (narastająco)"], demand=DEMAND.cumsum(0)
+    ),
+    "to date.*--counts": [["Bookings to date"], *wide(demand=DEMAND.cumsum(0))],
+    r"demand \[%\]": long(head=["week", "fare", "demand [%]"]),
+    "000s.*scaled": long(head=["week", "fare", "demand (000s)"]),
+    "'room type' tells rows apart.*--where": TWO,
+    "'lento' tells rows apart": [
+        ["lento", *long()[0]],
+        *([r, *row] for r in (101, 205) for row in long()[1:]),
+    ],
+    "'flight' tells rows apart": with_column(long(), "flight", lambda t, v, n: f"XY{v}"),
+    "second table": [*long(), *long()],
+    "line 6.*demand is missing": [*wide(), ["Flight XY205"], *wide()[1:]],
+    "line 5.*demand is missing": [*wide()[:-1], ["week 4", 0]],
+    "revenue and no price": with_column(
+        long(head=["week", "hinta", "demand"]), "value", lambda t, v, n: v * n
+    ),
+    "may hold the fares": inserted(wide(head=["period", 1, 2, 3]), 1, ["Hinta", *VALUES]),
+    "--layout": turned(wide([1, 2, 3, 4], ["week", *VALUES])),
+    "days left.*--order": backward(wide(BANDS, ["Row Labels", *VALUES])),
+    "out of order": wide(["4 Jan", "11 Jan", "21 Dec", "28 Dec"]),
+    "'late' comes before 'mid'": wide(["early", "late", "mid"], demand=DEMAND[:3]),
+    "--totals": [["period", 90, 210], ["presale", 1, 2], ["season", 2, 1], ["rush", 3, 3]],
+    "not the sum": [*wide(), ["All", 1, 1, 1]],
+    "booking log": LOG,
+    "booking log.*'booking id'": with_column(LOG, "quantity", lambda *_: 1),
+    "error #REF!": wide([*WEEKS[:3], "#REF!"]),
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_each_doubt_is_refused(read, message):
+    with pytest.raises(InputError, match=message):
+        read(text(REFUSED[message]))
+
+
+@pytest.mark.parametrize("note", ['"open', '"open\nweek 9,90,1,shut"'])
+def test_an_open_quote_loses_no_row(read, note):
+    rows = text(with_column(long(), "note", lambda *_: "x"))
+    with pytest.raises(InputError, match="line 2 opens a quote"):
+        read(rows.replace(",x\n", f",{note}\n", 1))
+
+
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        (TWO, {"where": {"Room Type": "suite"}}),
+        (long(demand=DEMAND.cumsum(0)), {"counts": "to-date"}),
+        (wide(demand=DEMAND[::-1].cumsum(0)[::-1]), {"counts": "to-come"}),
+        (wide(demand=DEMAND[:, ::-1].cumsum(1)[:, ::-1]), {"counts": "demand-curve"}),
+        (
+            backward(wide([30, 14, 7, 0], ["days out", *VALUES], DEMAND.cumsum(0))),
+            {"counts": "to-date"},
+        ),
+        (wide([0, 7, 14, 30], ["days out", *VALUES]), {"order": "file"}),
+        (READ["new year"], {"order": "ascending"}),
+        (backward(READ["new year"]), {"order": "ascending"}),
+        (REFUSED["--layout"], {"layout": "fares-down"}),
+    ],
+)
+def test_options_settle_a_reading(read, rows, options):
+    assert_read(read(text(rows), **options))
+
+
+def test_options_that_do_not_fit(read):
+    assert_read(read(text(TWO), where={"room type": "*"}), demand=2 * DEMAND)
+    with pytest.raises(InputError, match="negative demand"):
+        read(text(long()), counts="to-date")
+    with pytest.raises(InputError, match="Choose from"):
+        read(text(TWO), where={"room type": "attic"})
+
+
+@pytest.mark.parametrize("labels", [WEEKS[:3], ["early", "mid", "late"], [1, 2, 3]])
+def test_a_period_may_equal_the_sum_of_others(read, labels):
+    demand = np.array([[1, 2, 3], [2, 1, 1], [3, 3, 4]])
+    assert_read(read(text(wide(labels, demand=demand))), demand=demand)
+
+
+CLASSES = [
+    ["Class", "Fare", "Mean", "Std dev"],
+    ["Y", 520, 4, 2],
+    ["B", 210, 9, 3],
+    ["Q", 90, 13, 9],
+]
+
+
+@pytest.mark.parametrize("rows", [CLASSES, turned(CLASSES), [*CLASSES, ["Kaikki", 820, 26, ""]]])
+def test_a_class_table(read, rows):
+    with pytest.warns(UserWarning, match="far from Poisson.* 9 against 3.61"):
+        mixed = read(text(rows))
+    assert_read(mixed, demand=np.array([[13, 9, 4]]))
+    assert "mixed" in mixed.account.order
+    assert_read(read(text(rows), arrivals="cheapest-first"), demand=np.diag([13, 9, 4]))
+
+
+def workbook(path, rows, *merged):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    for span in merged:
+        book.active.merge_cells(span)
+    book.save(path)
+    return path
+
+
+def test_workbooks_with_merges_and_formulas(tmp_path):
+    path = tmp_path / "f.xlsx"
+    assert_read(read_forecast(workbook(path, [["Plan"], *long()], "A1:C1", "A3:A5", "A9:A11")))
+    with pytest.raises(InputError, match="merged"):
+        read_forecast(workbook(path, wide(), "B2:C2"))
+    with pytest.raises(InputError, match="cell A6 was never calculated"):
+        read_forecast(workbook(path, [*wide(), ["=A5", "=B5", "=C5", "=D5"]]))
+
+
+def test_what_pandas_makes_of_a_log(read):
+    rng = np.random.default_rng(0)
+    log = pd.DataFrame({"lead_time": rng.integers(0, 90, 400), "fare": rng.choice(VALUES, 400)})
+    log["days_out"] = pd.cut(log["lead_time"], [-1, 3, 14, 30, 999])
+    counts = log.groupby(["days_out", "fare"], observed=True).size().rename("demand")
+    table = counts.unstack()
+    for shaped in (counts, counts.reset_index(), table, table.T, counts.to_frame().unstack()):
+        assert_read(read_forecast(shaped), demand=table.to_numpy()[::-1])
+    for shaped in (counts, counts.reset_index(), table, counts.to_frame().unstack()):
+        assert_read(read(shaped.to_csv()), demand=table.to_numpy()[::-1])
+
+
+def saved_at_random(rng):
+    """A random forecast in a random mix of the ways above."""
+    size = rng.integers(2, 7), rng.integers(2, 5)
+    values = np.sort(rng.choice(np.arange(40, 900, 10), size[1], replace=False)).tolist()
+    demand = np.round(rng.exponential(4, size), rng.integers(0, 3)) * (rng.random(size) < 0.85)
+    demand[0] += 1
+    days = np.sort(rng.choice(90, size[0], replace=False))[::-1].tolist()
+    corner, labels = [
+        ("period", [f"week {n + 1}" for n in range(size[0])]),
+        ("Woche", list(range(1, size[0] + 1))),
+        ("date", [f"2026-02-{n + 10}" for n in range(size[0])]),
+        ("day", ["22 Dec", "29 Dec", "5 Jan", "12 Jan", "19 Jan", "26 Jan"][: size[0]]),
+        ("days before arrival", days),
+        ("DBD", [f"{2 * n}-{2 * n + 1}" for n in days]),
+    ][kind := rng.integers(6)]
+    shown = demand
+    if kind in (2, 4, 5) and rng.random() < 0.5:
+        labels, shown = labels[::-1], demand[::-1]
+    total = str(rng.choice(["Total", "All", "Summe", "Yhteensä", "合計"]))
+    if rng.random() < 0.4:
+        labels, shown = [*labels, total], np.vstack([shown, shown.sum(axis=0)])
+    layout, zero = rng.integers(3), rng.choice(["0", "-"])
+    cells = [[n or zero for n in row] for row in shown]
+    if layout == 0:
+        rows = long(labels, [corner, "fare", "demand"], cells, values)
+        if rng.random() < 0.3:
+            rows = with_column(rows, "value", lambda t, v, n: 0 if n == zero else v * n)
+        if rng.random() < 0.3:
+            rows = [[t if v in ("fare", values[0]) else "", v, *rest] for t, v, *rest in rows]
+    else:
+        heads = (
+            [f"{c} (${v})" for c, v in zip("QMBY", values, strict=False)]
+            if rng.random() < 0.3
+            else values
+        )
+        rows = wide(labels, [corner if layout == 1 else f"fare / {corner}", *heads], cells)
+        if rng.random() < 0.3:
+            rows = with_column(rows, total, lambda _, *row: float(sum(n for n in row if n != zero)))
+        rows = rows if layout == 1 else turned(rows)
+    if rng.random() < 0.3:
+        rows = inserted(rows, rng.integers(2, len(rows) + 1), [f"#{rows[1][0]}", *rows[1][1:]])
+    rows = (
+        [["Forecast for spring"], []] * rng.integers(2)
+        + rows
+        + [[], ["Source: us"]] * rng.integers(2)
+    )
+    return text(rows, rng.choice([*",;\t"])), values, demand
+
+
+def test_a_random_mix_comes_back_equal_or_is_refused(read):
+    refused = 0
+    for seed in range(400):
+        content, values, demand = saved_at_random(np.random.default_rng(seed))
+        try:
+            found = read(content)
+        except InputError:
+            refused += 1
+            continue
+        assert found.values[::-1].tolist() == values, content
+        assert found.arrivals[:, ::-1] == pytest.approx(demand), content
+    assert refused < 40
+
+
+def test_the_commands_show_and_save_what_was_read(run, run_json):
+    Path("f.csv").write_text(text([["Spring"], *READ["days out"], ["Total", "", 30]]))
+    shown = run("forecast", "f.csv", "--output", "clean.csv").stdout
+    assert "from '45' to '0' (a countdown" in shown and "line 15: a total" in shown
+    assert_read(read_forecast("clean.csv"))
+    for command in (["forecast"], ["policy", "-K", 2, "-m", 1]):
+        said = run_json(*command, "f.csv")["read"]
+        assert said["columns"] == {"period": "Days prior", "value": "fare", "arrivals": "pax"}
+        assert (said["first_period"], said["last_period"], said["total_demand"]) == ("45", "0", 30)
+        assert [part["where"] for part in said["set_aside"]] == ["line 1", "line 15"]
+    assert "overwrite" in run("forecast", "f.csv", "--output", "f.csv", status=2).stderr
+    Path("two.csv").write_text(text(TWO))
+    assert (
+        run_json("forecast", "two.csv", "--where", "room type=twin")["read"]["total_demand"] == 30
+    )
