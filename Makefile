@@ -31,17 +31,20 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e ".[dev]"
 	@touch $@ .venv/installed
 
-# Make the shipped table and certificates again.
+# Make the shipped tables and certificates again.
 CERTIFIED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
 	$(foreach K,3 4 5 6 7 8,$(K)-2-1)
-COMMA := ,
 
 data: install
+	$(BIN)/python -c "from stock_thresholds.ceilings import computing; computing.write_shipped()"
 	$(RM) data/guarantees.json
 	$(BIN)/stock-thresholds table --extended --jobs 2 --output data/guarantees.json
 
-certificates: $(CERTIFIED:%=certify-%)
+certificates: $(CERTIFIED:%=certify-%) $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K))
 
 certify-%: install
-	$(BIN)/stock-thresholds certify --switches $(subst -,$(COMMA),$*) --gap 1e-7 \
-		--output data/certificates/$*.json
+	$(BIN)/stock-thresholds certify -K $(firstword $(subst -, ,$*)) -m $(words $(subst -, ,$*)) \
+		--gap 1e-7 --output data/certificates/$*.json
+
+ceiling-%: install
+	$(BIN)/stock-thresholds ceiling -K $* --certificate data/ceiling-certificates/$*.json

@@ -75,6 +75,15 @@ def targets():
         row(f"`{arguments}`", f"{seconds:.1f} s", f"{memory:.0f} MiB", f"{target} s", ratio)
 
 
+def ceiling():
+    head("`ceiling -K 1000`", "`solve -K 1000 -m 2`", "ratio", "target")
+    own, other = (
+        command("ceiling", "-K", 1000).seconds,
+        command("solve", "-K", 1000, "-m", 2).seconds,
+    )
+    row(f"{own:.1f} s", f"{other:.1f} s", f"{own / other:.2f}", 1)
+
+
 def growth():
     head("m", "K", "time", "memory", "time / K = 10", "memory / K = 10")
     for thresholds in (2, 3):
@@ -86,5 +95,6 @@ def growth():
 
 if __name__ == "__main__":
     targets()
+    ceiling()
     growth()
     baselines()

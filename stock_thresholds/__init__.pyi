@@ -1,3 +1,6 @@
+from .ceilings.computing import ceiling as ceiling
+from .ceilings.result import Ceiling as Ceiling
+from .certificates.ceiling_certificate import certify_ceiling as certify_ceiling
 from .certificates.certificate import Certificate as Certificate
 from .certificates.certificate import certify as certify
 from .certificates.verify_file import Verification as Verification

@@ -100,7 +100,8 @@ def test_every_covering_schedule_is_dominated_by_one_of_the_cases(switches, seed
 )
 def test_the_shipped_certificates_are_valid(path):
     found = verify(path)
-    assert (found.valid, found.covering) == (True, True)
+    assert (found.valid, found.covering, found.best_switches) == (True, True, True)
+    assert not found.structure_theorem
     assert "-".join(map(str, found.switches)) == path.stem
 
 
@@ -191,3 +192,33 @@ def test_verifying_loads_no_solver_and_no_search():
         "assert not {'solvers', 'cyipopt', f'{s.__name__}.certificates.branching'} & {*sys.modules}"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_best_vector_is_proved(run, run_json):
+    made = run_json("certify", "-K", 4, "-m", 2, "--output", "c.json")
+    assert (made["switches"], made["best_switches"]) == ([4, 1], True)
+    assert "none exceeds upper" in run("verify", "c.json").stdout
+    assert not certify(Problem((4, 1))).best_switches
+    assert certify(Problem((3, 2)), 1e-3).structure_theorem
+    with pytest.raises(SolveError, match=r"\(4, 1\) are computed at|\(4, 2\) are computed at"):
+        certify(Problem((4, 3)), best_switches=True)
+    assert "to 3" in run("certify", "-K", 8, "-m", 4, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        (lambda rivals: rivals.pop(), "[4, 2] is missing"),
+        (lambda rivals: rivals.clear(), "is missing"),
+        (lambda rivals: rivals.__setitem__(1, rivals[0]), "[4, 2] is missing"),
+        (lambda rivals: rivals.append(rivals[0]), "repeated"),
+        (lambda rivals: rivals[0]["schedule"][0].update(length=0.1), "[4, 3] is above `upper`"),
+    ],
+)
+def test_a_damaged_rival_is_rejected(tmp_path, edit, reason):
+    data = json.loads((DATA / "certificates" / "4-1.json").read_text())
+    edit(data["rivals"])
+    (tmp_path / "c.json").write_text(json.dumps(data))
+    found = verify(tmp_path / "c.json")
+    assert (found.valid, found.best_switches) == (False, False)
+    assert reason in found.reason

@@ -27,3 +27,7 @@ def test_the_readme_quotes_the_certificates():
     proofs = [json.loads(p.read_text()) for p in (ROOT / "data" / "certificates").iterdir()]
     proofs.sort(key=lambda proof: (len(proof["switches"]), proof["switches"]))
     assert re.findall(r"0\.\d+", "".join(rows)) == [rounded(p["lower"], 6) for p in proofs]
+    ceilings = sorted((ROOT / "data" / "ceiling-certificates").iterdir())
+    row = re.findall(r"^\| ceiling .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)[0]
+    uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
+    assert re.findall(r"0\.\d+", row) == [rounded(upper, 6, up=True) for upper in uppers]

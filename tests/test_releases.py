@@ -55,7 +55,14 @@ def test_nothing_public_is_gone(release):
 )
 def test_a_stored_result_says_what_it_said(release, name, load):
     then = stored(name)
-    for beside in ("published", "differs", "adaptive", "certified"):  # a table row's, not its own
+    for beside in (
+        "published",
+        "differs",
+        "adaptive",
+        "certified",
+        "ceiling",
+        "share_of_ceiling",
+    ):  # a table row's, not its own
         then.pop(beside, None)
     then.get("switching", {}).pop("time", None)  # the lowest point of a curve that is flat at 0
     then.get("switching", {}).pop("level", None)

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,12 @@ import scipy
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
-from pyomo_models.words import parse_word
+from pyomo_models.words import parse_word, short_word
 
 from .. import storage
 from ..errors import SolveError
 from ..guarantees.one_vector import solve_structured
+from ..guarantees.screening import screen
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
 from ..parallel import Progress
 from . import verifier
@@ -33,7 +35,7 @@ DEFAULT_BOXES = 500_000
 class Certificate:
     """lower <= min Theta <= upper, as accepted by the verifier.
 
-    The minimum is over the word. If that is `covering`, it is PoisOPTRe_K(s).
+    The fields are those of `Verification`. A ceiling's certificate has no switches.
     """
 
     switches: tuple[int, ...]
@@ -42,6 +44,10 @@ class Certificate:
     covering: bool
     boxes: int
     proof: dict[str, Any] = field(repr=False)
+    structure_theorem: bool = False
+    best_switches: bool = False
+    kind: str = "guarantee"
+    units: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON summary, without the proof."""
@@ -51,6 +57,44 @@ class Certificate:
         """Write the proof, which `verify` reads."""
         lines = [f'"{k}": {json.dumps(v, separators=(",", ":"))}' for k, v in self.proof.items()]
         storage.write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def accepted(proof: dict[str, Any], progress: Progress | None = None) -> Certificate:
+    """The certificate of a proof that the verifier accepts."""
+    claims = verify_data(proof, progress).to_dict()
+    if not claims.pop("valid") or claims.pop("reason"):
+        raise SolveError(f"Nothing is certified: {claims['reason']}. Try another gap.")
+    return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
+
+
+def _rivals(problem: Problem, upper: float, settings: Settings) -> list[dict[str, Any]]:
+    """For every other vector of the same K and m, a schedule whose Theta is below `upper`."""
+    rivals, near, count = [], None, problem.thresholds
+    for tail in combinations(range(problem.units - 1, 0, -1), count - 1):
+        if (rival := Problem((problem.units, *tail))) != problem:
+            near = screen(rival, short_word(count), near, upper - 1e-6)
+            schedule = near.schedule.simplified()
+            if near.value > upper - 1e-12:
+                solved = solve_structured(rival, None, settings, known=near)
+                schedule = solved.schedule
+                if solved.ratio > upper:
+                    raise SolveError(
+                        f"Nothing is certified: the switches {rival.switches} are computed at "
+                        f"{solved.ratio:.7f}, above {problem.switches}. Certify the best vector."
+                    )
+            rivals.append(
+                {"switches": list(rival.switches), "schedule": [s._asdict() for s in schedule]}
+            )
+    return rivals
+
+
+def check_request(units: int, thresholds: int, gap: float, max_boxes: int, best: bool) -> None:
+    """Refuse what is past the limits of a certificate."""
+    whole_number("For a certificate, the number of units K", units, 1, verifier.MAX_UNITS)
+    whole_number("For a certificate, the number of thresholds m", thresholds, 1, 3 if best else 9)
+    whole_number("The largest number of boxes", max_boxes, 1, MAX_BOXES)
+    if not isinstance(gap, Real) or not 1e-8 <= float(gap) <= 0.5:
+        raise InputError(f"The gap must be from 1e-8 to 0.5, not {gap!r}.")
 
 
 def _cases(problem: Problem, word: Sequence[str], late_fill: bool, last_unit: bool) -> list[Any]:
@@ -104,6 +148,7 @@ def certify(
     gap: float = 1e-5,
     *,
     word: str | Sequence[str] | None = None,
+    best_switches: bool = False,
     max_boxes: int = DEFAULT_BOXES,
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
@@ -111,16 +156,16 @@ def certify(
 ) -> Certificate:
     """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError.
 
+    With `best_switches`, also prove that no other vector of the same K and m exceeds `upper`.
+
     >>> proved = certify(Problem((2, 1)), gap=1e-3)
     >>> proved.lower < 0.6269 < proved.upper
     True
     """
     check_problem(problem)
-    whole_number("For a certificate, the number of units K", problem.units, 1, verifier.MAX_UNITS)
-    whole_number("For a certificate, the number of thresholds m", problem.thresholds, 1, 9)
-    whole_number("The largest number of boxes", max_boxes, 1, MAX_BOXES)
-    if not isinstance(gap, Real) or not 1e-8 <= float(gap) <= 0.5:
-        raise InputError(f"The gap must be from 1e-8 to 0.5, not {gap!r}.")
+    check_request(problem.units, problem.thresholds, gap, max_boxes, best_switches)
+    if best_switches and word is not None:
+        raise InputError("The best switches are proved for all adversaries. Leave the word out.")
     if math.isfinite(problem.horizon):
         raise InputError("Certificates are for an infinite horizon. Leave the horizon out.")
     levels = parse_word(word, problem.thresholds)
@@ -129,7 +174,8 @@ def certify(
             f"The word {' '.join(levels)} leaves more than {MAX_AXES} lengths to branch on. "
             "Use a shorter word, or switches that end in 1."
         )
-    found = solve_structured(problem, levels, Settings.checked("cyipopt", starts, seed))
+    settings = Settings.checked("cyipopt", starts, seed)
+    found = solve_structured(problem, levels, settings)
     upper = math.ceil(found.ratio * 1e11 + 0.1) / 1e11
     lower = max(math.ceil((upper - gap) * 1e10 + 0.001) / 1e10, 0.0)
     proof = {
@@ -139,9 +185,7 @@ def certify(
         "upper": upper,
         "schedule": [segment._asdict() for segment in found.schedule],
         "word": list(levels),
+        **({"rivals": _rivals(problem, upper, settings)} if best_switches else {}),
         **_prove(problem, levels, lower, max_boxes, progress),
     }
-    checked = verify_data(proof, progress)
-    if not checked.valid:
-        raise SolveError(f"Nothing is certified: {checked.reason}. Try another gap.")
-    return Certificate(problem.switches, lower, upper, checked.covering, checked.boxes, proof)
+    return accepted(proof, progress)

@@ -19,6 +19,7 @@ Point = tuple[float, ...]
 COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
 MAX_UNITS = 50
 MAX_LEVELS = 16
+MAX_VECTORS = 2000
 
 
 class Rejected(Exception):
@@ -168,10 +169,44 @@ def leaves(tree: list[Any], size: int, longest: float) -> Iterator[tuple[Any, Po
     require(not boxes, "a box is missing, so the domain is not covered")
 
 
-def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> bool:
-    """Raise Rejected unless lower <= min Theta over the word <= upper.
+def check_schedule(switches: list[int], schedule: list[Any], upper: arb) -> list[Level]:
+    """Require that a schedule's Theta is at most `upper`, and return its word."""
+    require(len(schedule) <= 200, "a schedule is past the size limits")
+    word = read_word([segment["level"] for segment in schedule], len(switches))
+    lengths = tuple(float(segment["length"]) for segment in schedule)
+    require(all(0 <= h < math.inf for h in lengths), "a length is negative or not finite")
+    gaps = Gaps(switches, word, upper, False).at(lengths)
+    require(all(gap <= 0 for gap in gaps), f"the schedule's Theta for {switches} is above `upper`")
+    return word
 
-    Return whether the word is covering, so that its minimum is PoisOPTRe_K(s).
+
+def check_rivals(switches: list[int], rivals: list[Any], upper: arb) -> None:
+    """Require a schedule within `upper` for every other vector of the same K and m."""
+    units, inner = switches[0], len(switches) - 1
+    require(math.comb(units - 1, inner) <= MAX_VECTORS, "it has too many rival vectors")
+    given = {tuple(rival["switches"]): rival["schedule"] for rival in rivals}
+    others = [(units, *tail) for tail in itertools.combinations(range(units - 1, 0, -1), inner)]
+    others.remove(tuple(switches))
+    for vector in others:
+        require(vector in given, f"the rival vector {list(vector)} is missing")
+        check_schedule(list(vector), given[vector], upper)
+    require(len(rivals) == len(others), "a rival is repeated, or is no vector of this K and m")
+
+
+def holds_for_all(switches: list[int], words: list[list[Level]], last_unit: bool) -> bool:
+    """Whether our own steps reduce every adversary to these cases, with no structure theorem."""
+    needed = {(1,): ["1 1+"], (2, 1): ["1 1+ 2 2+ 1+", "1 2 2+ 1 1+"]}.get(tuple(switches[1:]))
+    if needed is None or not last_unit:
+        return len(switches) == 1
+    parts = [read_word(case.split(), len(switches)) for case in needed]
+    return all(any(contains(word, part) for word in words) for part in parts)
+
+
+def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> dict[str, bool]:
+    """Raise Rejected unless lower <= min Theta over the word <= upper. Return what else holds.
+
+    If the word is `covering`, its minimum is PoisOPTRe_K(s), which may need the paper's
+    `structure_theorem`. With `best_switches`, no other vector's value is above `upper`.
     """
     switches, lower, upper, longest = (data[k] for k in ("switches", "lower", "upper", "longest"))
     late_fill, last_unit = data["late_fill"] is True, data["last_unit"] is True
@@ -183,17 +218,15 @@ def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> bool
     require(0 < longest <= 1024, "the longest length is not from 0 to 1024")
     require(not last_unit or (top > 1 and switches[-1] == 1), "last_unit needs m > 1 and s_m = 1")
     word = read_word(data["word"], top)
-    used = read_word([segment["level"] for segment in data["schedule"]], top)
-    lengths = tuple(float(segment["length"]) for segment in data["schedule"])
-    require(contains(word, used), "the schedule does not follow the word")
-    require(all(0 <= h < math.inf for h in lengths), "a length is negative or not finite")
     words = cases(word, top, late_fill, last_unit)
     require(len(words) == len(data["trees"]), f"there must be {len(words)} trees, one a case")
 
     with ctx.workprec(128):
         rounding = arb(2) ** -52  # so that the bounds hold as decimals and as doubles
-        at_schedule = Gaps(switches, used, upper - rounding, False).at(lengths)
-        require(all(gap <= 0 for gap in at_schedule), "the schedule's Theta is above `upper`")
+        used = check_schedule(switches, data["schedule"], upper - rounding)
+        require(contains(word, used), "the schedule does not follow the word")
+        if "rivals" in data:
+            check_rivals(switches, data["rivals"], upper - rounding)
         for case, tree in zip(words, data["trees"], strict=True):
             gaps = Gaps(switches, case, lower + rounding, last_unit)
             # The most that a gap can change when longer segments are cut to `longest`.
@@ -204,4 +237,9 @@ def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> bool
                 holds = gaps.exceed(margin, weights, low, high)
                 require(holds, f"the bound {lower} is not proved on the box from {low} to {high}")
                 tick()
-    return top in COVERING and contains(word, read_word(COVERING[top].split(), top))
+    covering = top in COVERING and contains(word, read_word(COVERING[top].split(), top))
+    return {
+        "covering": covering,
+        "structure_theorem": covering and not holds_for_all(switches, words, last_unit),
+        "best_switches": "rivals" in data,
+    }

@@ -8,14 +8,16 @@ from typing import Any
 
 from .. import storage
 from ..parallel import Progress
-from . import verifier
+from . import ceiling_verifier, verifier
 
 
 @dataclass(frozen=True)
 class Verification:
     """If `valid`, lower <= min Theta <= upper over the word; if not, `reason` says why.
 
-    If the word is `covering`, that minimum is PoisOPTRe_K(s).
+    If the word is `covering`, that minimum is PoisOPTRe_K(s); `structure_theorem` says whether
+    this step needs the paper's. With `best_switches`, no other vector of the same K and m
+    exceeds `upper`. If the `kind` is "ceiling", the bounds are on the ceiling of `units`.
     """
 
     valid: bool
@@ -25,6 +27,10 @@ class Verification:
     switches: tuple[int, ...] | None = None
     covering: bool = False
     boxes: int = 0
+    structure_theorem: bool = False
+    best_switches: bool = False
+    kind: str | None = None
+    units: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -36,19 +42,33 @@ def box_count(trees: list[list[Any]]) -> int:
     return sum((len(tree) + 1) // 2 for tree in trees)
 
 
+def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
+    opening = {key: data.get(key) for key in storage.header("")}
+    if opening == storage.header("ceiling-certificate"):
+        ceiling_verifier.check(data)
+        return {"kind": "ceiling", "units": data["units"]}
+    known = opening == storage.header("certificate")
+    verifier.require(known, "it is no certificate in a format version that this release reads")
+    boxes, done, switches = box_count(data["trees"]), count(1), tuple(data["switches"])
+    holds = verifier.check(data, lambda: progress(next(done), boxes) if progress else None)
+    return {
+        "kind": "guarantee",
+        "units": switches[0],
+        "switches": switches,
+        "boxes": boxes,
+        **holds,
+    }
+
+
 def verify_data(data: Any, progress: Progress | None = None) -> Verification:
     """Check a certificate's JSON object."""
     try:
-        known = all(data.get(key) == value for key, value in storage.header("certificate").items())
-        verifier.require(known, "it is no certificate in a format version that this release reads")
-        boxes, done = box_count(data["trees"]), count(1)
-        covering = verifier.check(data, lambda: progress(next(done), boxes) if progress else None)
-    except verifier.Rejected as error:
+        claims = _checked(data, progress)
+    except (verifier.Rejected, ceiling_verifier.Rejected) as error:
         return Verification(False, str(error))
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         return Verification(False, f"a field is missing or malformed ({error!r})")
-    switches = tuple(data["switches"])
-    return Verification(True, None, data["lower"], data["upper"], switches, covering, boxes)
+    return Verification(True, None, data["lower"], data["upper"], **claims)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from . import certificates, crosscheck, forecasts, guarantees, policies
+from . import ceilings, certificates, crosscheck, forecasts, guarantees, policies
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -25,6 +25,7 @@ app.command()(crosscheck.compare)
 app.command()(forecasts.forecast)
 app.command()(policies.policy)
 app.command()(policies.worst_case)
+app.command()(ceilings.ceiling)
 app.command()(certificates.certify)
 app.command()(certificates.verify)
 app.command()(guarantees.solvers)

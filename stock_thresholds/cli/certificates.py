@@ -13,19 +13,31 @@ from .terminal import check_outputs, progress_bar, reporting, show_columns, show
 
 
 def _show(found: Any) -> None:
-    scope = "all adversaries, given the paper's structure theorem"
-    lines = [
-        ("switches", ",".join(map(str, found.switches))),
-        ("lower", f"{rounded(found.lower, 9)} (certified)"),
-        ("upper", f"{rounded(found.upper, 9, up=True)} (a schedule's value, rounded up)"),
-        ("holds for", scope if found.covering else "this word only, so it is no guarantee"),
-        ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
-    ]
+    lower, upper = rounded(found.lower, 9), rounded(found.upper, 9, up=True)
+    if found.kind == "ceiling":
+        lines = [
+            ("ceiling", f"of every online policy with {found.units} units, against the prophet"),
+            ("lower", f"{lower} (certified by a policy, given that rising values are worst)"),
+            ("upper", f"{upper} (certified by an instance)"),
+        ]
+    else:
+        theorem = "given" if found.structure_theorem else "without"
+        scope = f"all adversaries, {theorem} the paper's structure theorem"
+        lines = [
+            ("switches", ",".join(map(str, found.switches))),
+            ("lower", f"{lower} (certified)"),
+            ("upper", f"{upper} (a schedule's value, rounded up)"),
+            ("holds for", scope if found.covering else "this word only, so it is no guarantee"),
+            ("other switches", "none exceeds upper" if found.best_switches else "not examined"),
+            ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
+        ]
     show_columns(lines)
 
 
 def certify(
-    switches: Annotated[str, Option(metavar="K,S2,...", help="A switching vector, like 2,1.")],
+    switches: o.Switches = None,
+    units: o.Units = None,
+    thresholds: o.Thresholds = None,
     gap: Annotated[float, Option(help="The widest that upper - lower may be.")] = 1e-5,
     word: o.Word = None,
     max_boxes: Annotated[int, Option(help="Give up past this many boxes.")] = 500_000,
@@ -34,15 +46,24 @@ def certify(
     output: Annotated[Path | None, Option(help="Save the certificate as JSON.")] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Prove a lower bound on a switching vector's guarantee."""
-    with reporting(as_json):
-        problem = Problem(o.numbers("--switches", switches, "2,1"))
-        check_outputs(json_file=output)
-        from .. import certify
+    """Prove a lower bound on a switching vector's guarantee.
 
-        shared: dict[str, Any] = {"word": word, "starts": starts, "seed": seed}
+    With -K and -m in place of --switches, find the best vector and prove that it is the best.
+    """
+    with reporting(as_json):
+        vector = o.vector(switches, units, thresholds)
+        check_outputs(json_file=output)
+        from .. import guarantee
+        from ..certificates import certificate
+
+        shared: dict[str, Any] = {"starts": starts, "seed": seed}
         with progress_bar("Proving, then verifying") as progress:
-            found = certify(problem, gap, max_boxes=max_boxes, progress=progress, **shared)
+            if vector is None:
+                assert units is not None and thresholds is not None
+                certificate.check_request(units, thresholds, gap, max_boxes, best=True)
+                vector = guarantee(units, thresholds, **shared).switches
+            shared |= {"word": word, "max_boxes": max_boxes, "best_switches": switches is None}
+            found = certificate.certify(Problem(vector), gap, progress=progress, **shared)
         if output is not None:
             found.save(output)
         if as_json:
@@ -52,7 +73,7 @@ def certify(
 
 
 def verify(
-    file: Annotated[Path, Argument(help="A certificate from `certify --output`.")],
+    file: Annotated[Path, Argument(help="From `certify --output` or `ceiling --certificate`.")],
     as_json: o.Json = False,
 ) -> None:
     """Re-check a certificate in ball arithmetic, without a solver."""

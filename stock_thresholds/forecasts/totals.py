@@ -51,7 +51,7 @@ def _stands_out(labels: list[str]) -> bool:
 def _sums(
     labels: list[str], matrix: Any, keep: Any, common: str | None
 ) -> Iterator[tuple[int, bool]]:
-    """The rows whose labels stand out and that add others up; and whether the evidence is strong."""
+    """The rows with an odd label that add others up; and whether the evidence is strong."""
     live = np.flatnonzero(keep)
     rows = matrix[live]
     running = np.vstack([0 * matrix[:1], rows.cumsum(axis=0)])
@@ -68,21 +68,13 @@ def _sums(
         if not runs and not numbered and _alone(rows, i):  # one line, at a mean or a summed fare
             runs, width = list(_summed(*sizes, i, 1e-9)), rows.shape[1]
         length, whole = max(runs, default=0), len(rows) - 1 in runs
-        if (named and length) or (
-            stranger
-            and length
-            and width * length >= (4 if keep.all() else 2)
-            and (length > 1 or not keep.all())
-        ):
+        # Chance sums of small numbers are common, and less so once one total is known.
+        ample = length > 1 and width * length >= 4 and (whole or width > 2 or length > 2)
+        if length and (named or (stranger and (ample or not keep.all()))):
             yield live[i], True
         elif length > 1 and (width > 1 or stranger or (whole and not numbered)):
-            yield (
-                live[i],
-                width > 1
-                and width * length >= 6
-                and shape(label) != common
-                and (whole or numbered),
-            )
+            strong = width > 1 and width * length >= 6 and (whole or numbered)
+            yield live[i], bool(strong and shape(label) != common)
 
 
 def kept(

@@ -26,15 +26,27 @@ def _units_axis(ax: Any, rows: Sequence[Any]) -> None:
 
 
 def curves(rows: Sequence[Any], ax: Any = None) -> Any:
-    """The computed guarantee against K for each m, beside the fully adaptive row."""
+    """The computed guarantee against K for each m, under the ceiling."""
     ax = or_new(ax)
     for m, own in _by_thresholds(rows).items():
         values = [row.guarantee for row in own]
         ax.plot([row.units for row in own], values, ".-", color=f"C{m - 1}", label=f"m = {m}")
-    if adaptive := {row.units: row.adaptive for row in rows if row.adaptive}:
-        points = zip(*sorted(adaptive.items()), strict=True)
-        ax.plot(*points, "kx:", label="fully adaptive\n(published, vs. an LP)")
+    if ceilings := {row.units: row.ceiling for row in rows if row.ceiling}:
+        ax.plot(
+            *zip(*sorted(ceilings.items()), strict=True), "k--", label="ceiling: any online policy"
+        )
     ax.set(ylabel="share of the prophet's value", title="Computed guarantee")
+    _units_axis(ax, rows)
+    return ax
+
+
+def shares(rows: Sequence[Any], ax: Any) -> Any:
+    """How close each m comes to the best online policy."""
+    for m, own in _by_thresholds([row for row in rows if row.share_of_ceiling]).items():
+        percent = [100 * row.share_of_ceiling for row in own]
+        ax.plot([row.units for row in own], percent, ".-", color=f"C{m - 1}", label=f"m = {m}")
+    ax.axhline(100, color="black", ls="--", label="ceiling")
+    ax.set(ylabel="percent of the ceiling", title="Closing in on the ceiling")
     _units_axis(ax, rows)
     return ax
 
@@ -64,9 +76,11 @@ def switches(rows: Sequence[Any], ax: Any) -> Any:
 
 
 def figure(table: Any) -> Any:
-    """The guarantees, the gain from each threshold, and the place of the first switch."""
-    figure, axes = panels(1, 3)
-    table.plot(axes[0])
-    gains(table.rows, axes[1])
-    switches(table.rows, axes[2])
-    return figure
+    """The guarantees, their shares of the ceiling, each threshold's gain, and the first switch."""
+    drawings: list[Any] = [curves, shares, gains, switches]
+    if not any(row.ceiling for row in table.rows):
+        drawings.remove(shares)
+    drawn, axes = panels(2, 2) if len(drawings) == 4 else panels(1, 3)
+    for draw, ax in zip(drawings, axes, strict=True):
+        draw(table.rows, ax)
+    return drawn

@@ -34,6 +34,7 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     lines = [
         ["K", "m", "switches", "computed", "less correction", "certified", "paper", "adaptive"]
     ]
+    lines[0] += ["ceiling", "share"]
     for row in rows:
         local = row.search is not None and not row.search.exhaustive
         lines.append(
@@ -46,6 +47,8 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
                 rounded(row.certified),
                 rounded(row.published, 4) + "*" * row.differs,
                 rounded(row.adaptive, 4),
+                rounded(row.ceiling),
+                rounded(row.share_of_ceiling, 4),
             ]
         )
     columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
@@ -54,6 +57,8 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
         "less correction": "with a finite horizon M, only this is a guarantee.",
         "certified": "proved to be a lower bound, rounded down.",
         "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
+        "ceiling": "the most that any online policy can promise against the prophet; computed.",
+        "share": "the computed guarantee over the ceiling, rounded down.",
     }
     shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
     if any(row.differs for row in rows):
@@ -69,6 +74,7 @@ def _csv(rows: Sequence[Row]) -> str:
     stream = io.StringIO()
     names = "units thresholds switches horizon ratio guarantee certified published differs adaptive"
     columns = [*names.split(), "exhaustive", "solver", "seed", "format_version"]
+    columns += ["ceiling", "share_of_ceiling"]  # last, so that older columns keep their places
     writer = csv.DictWriter(stream, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     for row in rows:

@@ -8,6 +8,7 @@ from typing import Any, Self
 from pyomo_models import Problem
 
 from .. import storage
+from ..ceilings.computing import known_ceiling
 from ..guarantees.result import Result
 
 
@@ -63,7 +64,19 @@ class Row(Result):
         """The proved lower bound for these switches, where a certificate ships."""
         return _certified(self.problem)
 
+    @property
+    def ceiling(self) -> float | None:
+        """The computed most that any online policy can promise, for an infinite horizon."""
+        return None if math.isfinite(self.problem.horizon) else known_ceiling(self.units)
+
+    @property
+    def share_of_ceiling(self) -> float | None:
+        """The guarantee over the ceiling. Both are computed, so rounding could pass 1."""
+        if self.ceiling is None or self.guarantee is None:
+            return None
+        return min(self.guarantee / self.ceiling, 1.0)
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        beside = ("published", "differs", "adaptive", "certified")
+        beside = ("published", "differs", "adaptive", "certified", "ceiling", "share_of_ceiling")
         return {**super().to_dict(), **{name: getattr(self, name) for name in beside}}

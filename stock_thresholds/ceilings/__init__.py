@@ -1,0 +1,1 @@
+"""The ceiling: the most that any online policy can promise."""

@@ -1,0 +1,65 @@
+"""`ceiling`, by either model; and the values that ship for tables."""
+
+from functools import cache
+
+import pyomo_models
+
+from .. import storage
+from ..errors import SolveError
+from . import shooting
+from .result import MAX_UNITS, Ceiling, check_request
+
+_SHIPPED = storage.DATA / "ceilings.json"
+
+
+def _by_collocation(units: int, benchmark: str) -> float:
+    import pyomo.environ as pyo
+
+    model = pyomo_models.ceiling_model(units, benchmark)
+    results = pyo.SolverFactory("highs").solve(model, load_solutions=False)
+    if not pyo.check_optimal_termination(results):
+        raise SolveError(f"HiGHS did not solve the model: {results.solver.termination_condition}.")
+    model.solutions.load_from(results)
+    return float(model.theta.value)
+
+
+def ceiling(units: int, *, benchmark: str = "prophet", model: str = "exact") -> Ceiling:
+    """Compute the share of the "prophet" or of the "lp" that the best online policy can promise.
+
+    The model "exact" shoots, to 1e-9. "collocation" solves `ceiling_model`, as a cross-check.
+
+    >>> round(ceiling(8).ratio, 9)
+    0.79477363
+    """
+    units, lp = check_request(units, benchmark, model), benchmark == "lp"
+    if model == "collocation":
+        return Ceiling(units, benchmark, model, _by_collocation(units, benchmark), ())
+    ratio = shooting.shoot(units, lp)
+    breaks = tuple(phase.end for phase in shooting.phases(units, lp, ratio))[-2::-1]
+    # The shooting is a policy, so it is never too high; the instance shows that it is not too low.
+    if len(breaks) != units - 1 or not (
+        lp or abs(shooting.worst_blocks(units, breaks, 1e-13)[1] - ratio) < 1e-10
+    ):
+        raise SolveError(f"The worst instance for K = {units} does not confirm the ratio {ratio}.")
+    return Ceiling(units, benchmark, model, ratio, breaks)
+
+
+@cache
+def _shipped() -> dict[int, float]:
+    with storage.opened(_SHIPPED, "ceilings") as data:
+        return {int(units): ratio for units, ratio in data["by_units"].items()}
+
+
+@cache
+def known_ceiling(units: int) -> float | None:
+    """The ceiling against the prophet, read if it ships and else computed; None past the limit."""
+    if units > MAX_UNITS["exact"]:
+        return None
+    return _shipped().get(units) or ceiling(units).ratio
+
+
+def write_shipped() -> None:
+    """Compute the shipped ceilings again, for `make data`."""
+    ratios = {units: ceiling(units).ratio for units in (*range(1, 100), *range(100, 1001, 50))}
+    content = storage.to_json({**storage.header("ceilings"), "by_units": ratios})
+    storage.write_atomically(_SHIPPED, content)

@@ -1,0 +1,101 @@
+"""Check a ceiling's certificate in Arb's ball arithmetic. docs/ceiling.md gives the argument.
+
+This file imports nothing from the package. A comparison of balls is true only if it holds for
+all their points, so each check has the form `require(what must be true)`.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+from flint import arb, ctx
+
+MAX_UNITS = 100
+
+
+class Rejected(Exception):
+    """The certificate does not prove its claim."""
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+def numbers(given: list[Any]) -> list[arb]:
+    require(
+        all(type(x) in (int, float) and 0 <= x < 1e30 for x in given), "a number is out of range"
+    )
+    return [arb(x) for x in given]
+
+
+def poisson(count: int, mean: arb) -> list[arb]:
+    """Pr[Poisson(mean) = n] for n < count."""
+    weights = [(-mean).exp()]
+    for n in range(1, count):
+        weights.append(weights[-1] * mean / n)
+    return weights
+
+
+def prophet(units: int, mass: arb) -> tuple[arb, arb]:
+    """H(mass) = E min(Poisson(mass), K), and its derivative P(mass)."""
+    p = poisson(units, mass)
+    return units - sum((units - n) * p[n] for n in range(units)), sum(p)
+
+
+def best_share(units: int, values: list[arb], masses: list[arb]) -> arb:
+    """The dynamic program's share of the prophet, on blocks that are listed from last to first."""
+    prices, mass, hindsight = [arb(0)] * units, arb(0), arb(0)
+    for value, lower, length in zip(values, [*values[1:], 0], masses, strict=True):
+        require(value >= lower, "the instance's values do not rise")
+        p, gains = poisson(units, length), [(value - price).max(0) for price in prices]
+        kept = [sum(map(arb.__mul__, p, gains[k::-1])) for k in range(units)]
+        prices = [price.max(value) - rest for price, rest in zip(prices, kept, strict=True)]
+        mass += length
+        hindsight += (value - lower) * prophet(units, mass)[0]
+    return sum(prices) / hindsight
+
+
+def selling(tails: list[arb], floor: int, length: arb) -> list[arb]:
+    """Pr[stock > k] for k < K, after selling for `length` while the stock is above `floor`."""
+    p = poisson(len(tails) - floor, length)
+    return tails[:floor] + [sum(map(arb.__mul__, p, tails[k:])) for k in range(floor, len(tails))]
+
+
+def check_policy(theta: arb, releases: list[arb], touches: list[arb]) -> None:
+    """Require that the policy sells at least theta H(A) in the last A, for every A."""
+    units, ends = len(releases), [arb(0), *releases]
+    require(all(a <= b for a, b in pairwise(ends)), "the releases do not rise")
+    tails, touched = [arb(1)] * units, []
+    for j in reversed(range(units)):  # from ends[j + 1] down to ends[j], stock above j sells
+        require(ends[j] <= touches[j] <= ends[j + 1], "a tangent is outside its piece")
+        touched.append(selling(tails, j, ends[j + 1] - touches[j]))
+        tails = selling(tails, j, ends[j + 1] - ends[j])
+    left = sum(tails)
+    require(units - left >= theta * units, "the policy sells too little in all for `lower`")
+    # The surplus of sales is convex on each piece, so it lies above its tangent. On the last
+    # piece that tangent is at A = 0, where the surplus is 0.
+    require(tails[0] >= theta, "the policy sells out too often for `lower`")
+    for j, at in zip(range(units - 1, 0, -1), touched, strict=False):
+        taken, room = prophet(units, touches[j])
+        surplus, slope = sum(at) - left - theta * taken, at[j] - theta * room
+        holds = all(surplus + slope * (end - touches[j]) >= 0 for end in ends[j : j + 2])
+        require(holds, f"the policy falls short of `lower` between releases {j} and {j + 1}")
+
+
+def check(data: dict[str, Any]) -> None:
+    """Raise Rejected unless lower <= the ceiling of K units against the prophet <= upper."""
+    units, blocks, policy = data["units"], data["instance"][::-1], data["policy"]
+    require(type(units) is int and 1 <= units <= MAX_UNITS, "K is past the size limits")
+    require(data["benchmark"] == "prophet", "the benchmark is not the prophet")
+    require(len(blocks) <= 2 * MAX_UNITS, "the instance is past the size limits")
+    require(
+        len(policy["releases"]) == len(policy["tangents"]) == units, "the policy is not for K units"
+    )
+    with ctx.workprec(512):  # a ball's radius may double with each block
+        lower, upper = numbers([data["lower"], data["upper"]])
+        require(lower <= upper, "the bounds are not in order")
+        rounding = arb(2) ** -52  # so that the bounds hold as decimals and as doubles
+        values, masses = (numbers([block[key] for block in blocks]) for key in ("value", "mass"))
+        share = best_share(units, values, masses)
+        require(share <= upper - rounding, "on the instance, the best policy is above `upper`")
+        check_policy(lower + rounding, numbers(policy["releases"]), numbers(policy["tangents"]))
