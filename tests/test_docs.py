@@ -31,3 +31,14 @@ def test_the_readme_quotes_the_certificates():
     row = re.findall(r"^\| ceiling .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)[0]
     uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
     assert re.findall(r"0\.\d+", row) == [rounded(upper, 6, up=True) for upper in uppers]
+
+
+def test_the_analysts_page_prints_what_it_shows(run, tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    text = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL)
+    assert len(blocks) == 3
+    for command, shown in blocks:
+        program, *arguments = command.split()
+        printed = Path(*arguments).read_text() if program == "cat" else run(*arguments).stdout
+        assert printed == shown

@@ -1,5 +1,4 @@
 import math
-from dataclasses import replace
 from itertools import combinations_with_replacement
 from pathlib import Path
 
@@ -145,7 +144,7 @@ def test_a_single_value(scale):
 
 def test_a_cover_ratio_below_the_guarantee_is_no_result():
     with pytest.raises(SolveError, match="below the computed guarantee"):
-        most_robust(Ranking(TWO_FARES, 3), replace(solve(Problem((3,))), ratio=0.9), (3,))
+        most_robust(Ranking(TWO_FARES, 3), (3,), 0.9, (3,))
 
 
 @pytest.mark.parametrize("posted_prices", [False, True])
@@ -214,7 +213,9 @@ def test_sliding_the_top_block_leaves_the_gap_at_three_thresholds():
     assert (found.lower, found.upper) == pytest.approx((0.6815, 0.7022), abs=1e-4)
     for word in ("1 2 3 2+ 1+", "1 2 2+ 3 1+"):
         slid = solve(problem, word=word)
-        best = most_robust(Ranking(instance(problem, slid.schedule), 3), slid, problem.switches)
+        best = most_robust(
+            Ranking(instance(problem, slid.schedule), 3), (3, 2, 1), slid.ratio, (3, 2, 1)
+        )
         assert (slid.ratio, best.score) == pytest.approx((found.lower, found.upper), abs=1e-5)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ import typer
 
 from .. import figures, storage
 from ..errors import InputError, SolveError
+
+_QUIET_SECONDS = 5
 
 
 @contextmanager
@@ -37,10 +40,18 @@ def reporting(as_json: bool) -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
-    """A callback for (done, total) that draws a bar, or None when no terminal is watching."""
+def progress_bar(label: str, logged: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """A callback for (done, total). It draws a bar; without a terminal, it may be `logged`."""
+    due = time.monotonic() + _QUIET_SECONDS
+
+    def log(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + _QUIET_SECONDS
+            print(f"{label}: {done} of {total} done.", file=sys.stderr)
+
     if not sys.stderr.isatty():
-        yield None
+        yield log if logged else lambda done, total: None
         return
     from rich.console import Console
     from rich.progress import Progress

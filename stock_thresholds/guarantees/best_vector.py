@@ -41,7 +41,7 @@ def first_problem(units: int, thresholds: int, horizon: float, word: Any = None)
     return first
 
 
-def _neighbours(vector: Vector) -> Iterator[Vector]:
+def neighbours(vector: Vector) -> Iterator[Vector]:
     """Move any run of consecutive switches up or down by one."""
     for start, stop in combinations(range(1, len(vector) + 1), 2):
         for step in (1, -1):
@@ -77,7 +77,7 @@ def best_vector(
         if not bound.settled:
             better = min(bound, screen(bound.problem, cheap, bound), key=lambda b: b.value)
             bounds[leader] = better._replace(settled=True)
-        elif fresh := [vector for vector in _neighbours(leader) if vector not in bounds]:
+        elif fresh := [vector for vector in neighbours(leader) if vector not in bounds]:
             for vector in fresh:
                 bounds[vector] = screen(Problem(vector, horizon), cheap, bound, value(leader))
         elif leader not in solved:

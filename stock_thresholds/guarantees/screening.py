@@ -1,6 +1,6 @@
 """Cheap upper bounds on PoisOPTRe, by SQP on the costates' gradients and without a Pyomo model.
 
-They prune switching vectors and cross-check the solver. They are never reported as a result.
+They prune switching vectors and cross-check the solver. `lookup` reports one only once confirmed.
 """
 
 import math
@@ -32,7 +32,8 @@ class _BelowCutoff(Exception):
     pass
 
 
-def _descend(problem: Problem, start: Schedule, cutoff: float) -> Bound:
+def descend(problem: Problem, start: Schedule, cutoff: float = 0.0) -> Bound:
+    """SQP from one start, until it settles or falls below `cutoff`."""
     best, lowest = start, math.inf
     # Theta's curvature falls as K grows, and SLSQP starts from a unit Hessian.
     scale = 2.0 * math.sqrt(problem.units)
@@ -79,11 +80,11 @@ def screen(problem: Problem, word: Word, near: Bound | None = None, cutoff: floa
     """Descend from a neighbour's schedule, then from the informed one, until below `cutoff`."""
     bounds = []
     if near is not None:
-        warm = _descend(problem, shifted_schedule(near.schedule, near.problem, problem), cutoff)
+        warm = descend(problem, shifted_schedule(near.schedule, near.problem, problem), cutoff)
         if warm.value < cutoff:
             return warm
         bounds.append(warm)
-    bounds.append(_descend(problem, informed_schedule(problem, word), cutoff))
+    bounds.append(descend(problem, informed_schedule(problem, word), cutoff))
     return min(bounds, key=lambda bound: bound.value)
 
 

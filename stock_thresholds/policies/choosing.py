@@ -1,7 +1,8 @@
 """From a forecast to a policy in four steps: read, search, evaluate, report."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pyomo_models import InputError, Problem
@@ -9,49 +10,52 @@ from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
 from ..errors import SolveError
-from ..forecasts.forecast import Forecast
 from ..forecasts.reading import read_forecast
-from ..guarantees.best_vector import guarantee
+from ..guarantees.lookup import quick_guarantee
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.result import Result
 from ..guarantees.settings import DEFAULT_STARTS, Settings
 from ..parallel import Progress
-from .earnings import performance
+from .no_lottery import without_lottery
 from .prices import PriceList, virtual_forecast
 from .ranking import Ranking
-from .result import PolicyResult
-from .rule_search import Search
+from .result import PolicyResult, reported
+from .rule_search import Search, Vector
 from .rules import Policy, check_limits, rule_at
 from .trust_region import Candidate
 
-
-def reported(seller: Policy | PriceList, forecast: Forecast) -> PolicyResult:
-    """Evaluate a policy that came from elsewhere, so that no guarantee applies."""
-    found = asdict(seller.evaluate(forecast))
-    return PolicyResult(**found, policy=seller, objective=None, guarantee=None, forecast=forecast)
+_STEPS = 4
 
 
-def most_robust(ranking: Ranking, promise: Result, switches: tuple[int, ...] | None) -> Candidate:
-    """The highest cover ratio found. Theorem 1 says that the promised ratio is within reach."""
-    search = Search(ranking, "robust", len(switches or promise.switches))
-    best = search.run(switches, [])
-    best = search.insist(best, switches or promise.switches, promise.ratio - 1e-8)
-    if best.score < promise.ratio - 1e-6:
+def most_robust(
+    ranking: Ranking,
+    promised: Vector,
+    ratio: float,
+    switches: Vector | None,
+    tick: Callable[[], None] = lambda: None,
+) -> Candidate:
+    """The highest cover ratio found. Theorem 1 says that the promised switches reach `ratio`."""
+    search = Search(ranking, "robust", len(switches or promised), tick)
+    best = search.insist(search.run(switches, []), switches or promised, ratio - 1e-8)
+    if best.score < ratio - 1e-6:
         raise SolveError(
             f"The best cover ratio found, {best.score:.7f}, is below the computed guarantee of "
-            f"{promise.ratio:.7f}, so one of the two searches failed. Try other switches."
+            f"{ratio:.7f}, so one of the two searches failed. Try other switches."
         )
-    return best
+    return search.plainest(best)
 
 
-def _promise(units: int, thresholds: int, fixed: Problem | None) -> Result:
-    if fixed is None:
-        return guarantee(units, thresholds)
+def _promise(
+    units: int, thresholds: int, fixed: Problem | None, robust: bool
+) -> tuple[Vector, float]:
     try:
-        checked_word(fixed)
+        checked_word(fixed or Problem((units,)))
     except InputError:
-        fixed = Problem((units,))  # any switches can imitate a single threshold
-    return solve_structured(fixed, None, Settings.checked("cyipopt", DEFAULT_STARTS, 0))
+        fixed, thresholds = Problem((units,)), 1  # any switches can imitate a single threshold
+    if fixed and robust:  # the same solve as `worst_case`, whose forecast this may be
+        settings = Settings.checked("cyipopt", DEFAULT_STARTS, 0)
+        return fixed.switches, solve_structured(fixed, None, settings).ratio
+    problem, ratio = quick_guarantee(units, thresholds, fixed)
+    return problem.switches, ratio
 
 
 def policy(
@@ -62,13 +66,16 @@ def policy(
     switches: Sequence[int] | None = None,
     objective: str = "value",
     posted_prices: bool = False,
+    lottery: bool = True,
     progress: Progress | None = None,
 ) -> PolicyResult:
     """Choose thresholds for a Forecast, a file or a DataFrame, and switches too unless given.
 
     The objective "value" is the expected value, and "robust" the cover ratio. With
-    `posted_prices`, values are willingness to pay and the aim is revenue.
+    `posted_prices`, values are willingness to pay and the aim is revenue. With `lottery=False`,
+    only rules that toss no coin are searched.
 
+    >>> from stock_thresholds import Forecast
     >>> print(policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), units=3, thresholds=2).policy)
     With 3 units left, sell at 100 or more.
     With 1 to 2 units left, sell at 400 or more.
@@ -84,19 +91,39 @@ def policy(
     check_size(units, thresholds)
     forecast, vector = read_forecast(forecast), fixed.switches if fixed else None
     ranking = Ranking(virtual_forecast(forecast) if posted_prices else forecast, units)
-    report = progress or (lambda done, total: None)
+    step = progress or (lambda done, total: None)
 
-    promise = _promise(units, thresholds, fixed)
-    report(1, 3)
-    best = most_robust(ranking, promise, vector)
-    report(2, 3)
-    if objective == "value":  # starting from the robust policy carries its guarantee over
-        best = Search(ranking, "value", thresholds).run(vector, [best])
-    report(3, 3)
+    step(0, _STEPS)
+    promised, ratio = _promise(units, thresholds, fixed, objective == "robust")
+    search = Search(ranking, objective, thresholds, partial(step, 1, _STEPS))
+    best = search.plainest(search.run(vector, [])) if objective == "value" else None
+    # The promise is checked directly. If it fails, starting from the robust rule carries it over.
+    if best is None or best.score < ratio + 1e-7:
+        robust = most_robust(ranking, promised, ratio, vector, partial(step, 1, _STEPS))
+        best = robust if best is None else search.plainest(search.run(vector, [best, robust]))
+    cost = None
+    if not lottery:
+        search = Search(ranking, objective, thresholds, partial(step, 2, _STEPS))
+        free, best = best, search.plainest(without_lottery(search, best, fixed is not None))
+        loss = free.score - best.score
+        cost = loss * (ranking.prophet if objective == "value" else 1.0) if loss > 1e-7 else 0.0
+
+    step(3, _STEPS)
     chosen = Policy(best.switches, [rule_at(ranking, mass) for mass in best.masses])
-    seller = PriceList.of(chosen, forecast) if posted_prices else chosen
+    found = reported(PriceList.of(chosen, forecast) if posted_prices else chosen, forecast, ranking)
     cover = ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast))
-    found = asdict(performance(seller, forecast, ranking, cover))
-    return PolicyResult(
-        **found, policy=seller, objective=objective, guarantee=promise.ratio, forecast=forecast
+    kept = (
+        found.policy_value / found.prophet_value if objective == "value" else cover
+    ) >= ratio - 1e-6 * lottery
+    if lottery and not kept:
+        raise SolveError(
+            f"The rule found misses the computed guarantee of {ratio:.7f}. Try other switches."
+        )
+    step(_STEPS, _STEPS)
+    return replace(
+        found,
+        objective=objective,
+        guarantee=ratio if kept else None,
+        cover_ratio=cover,
+        no_lottery_cost=cost,
     )

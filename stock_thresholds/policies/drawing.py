@@ -40,7 +40,7 @@ def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any
     ax.set(
         xlabel=f"type: expected arrivals of higher {name}", ylabel="expected sales above the type"
     )
-    legend(ax, 2)
+    legend(ax, 1)
     return ax
 
 
@@ -50,7 +50,7 @@ def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -
 
     ax = or_new(ax)
     policy, ranking, name = _setting(seller, forecast)
-    count = len(forecast.periods)
+    policy, count = policy.merged(), len(forecast.periods)
     prices = np.diff(dynamic_program(ranking, max(1, 200 // count)), prepend=0.0)
     times = np.linspace(0, count, len(prices))
     colors = colormaps["plasma"](np.linspace(0, 0.75, len(policy.rules)))
@@ -64,14 +64,35 @@ def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -
     labels = [forecast.periods[t][:20] for t in ticks]
     ax.set_xticks(ticks + 0.5, labels, rotation=30, ha="right", fontsize="small", parse_math=False)
     ax.set(xlim=(0, count), ylim=(0, None), xlabel="period", ylabel=f"lowest {name} served")
-    ax.set_title("Thresholds (dashed) over the dynamic program's")
-    legend(ax, 3, title="stock", bbox_to_anchor=(0.5, -0.27))
+    ax.set_title("Ours (dashed) and the dynamic program's")
+    legend(ax, 2, title="stock", bbox_to_anchor=(0.5, -0.27))
+    return ax
+
+
+def values(result: Any, ax: Any = None) -> Any:
+    """Our rule's expected value, between today's practice and the benchmarks."""
+    ax, priced = or_new(ax), isinstance(result.policy, PriceList)
+    bars = {"this rule": result.policy_value, "dynamic program": result.optimal_value}
+    bars["optimal auction" if priced else "prophet"] = result.prophet_value
+    if result.baselines:
+        bars = {
+            "first come": result.baselines.first_come,
+            "EMSR-b, static": result.baselines.emsr_b,
+            **bars,
+        }
+    colors = ["C0" if name == "this rule" else "silver" for name in bars]
+    ax.bar_label(ax.barh(list(bars), list(bars.values()), color=colors), fmt="%.6g", padding=3)
+    ax.invert_yaxis()
+    ax.set(
+        xlim=(0, 1.25 * result.prophet_value), title=f"Expected {'revenue' if priced else 'value'}"
+    )
     return ax
 
 
 def figure(result: Any) -> Any:
-    """The cover condition and the thresholds."""
-    figure, axes = panels(1, 2)
-    result.plot_cover(axes[0])
+    """The values, the thresholds and the cover condition."""
+    drawn, axes = panels(1, 3)
+    result.plot_values(axes[0])
     result.plot_thresholds(axes[1])
-    return figure
+    result.plot_cover(axes[2])
+    return drawn

@@ -11,7 +11,7 @@ from pyomo_models.evaluation import Array, prophet_sales
 from pyomo_models.problem import saturation
 
 from ..forecasts.forecast import Forecast
-from .occupancy import Vectors, occupancy
+from .occupancy import Vectors, occupancy, rough_shares
 
 
 def _running(amounts: Array) -> Array:
@@ -54,13 +54,18 @@ class Ranking:
         atom, part = self.locate(masses)
         return np.asarray(self._above[:, atom] + self._timing[:, atom] * part)
 
-    def value(self, vectors: Vectors, masses: Array) -> Array:
-        """Expected values as shares of the prophet's, in one column."""
+    def rewards(self, masses: Array) -> Array:
+        """The expected total value of those arrivals."""
         atom, part = self.locate(masses)
-        tied = self._timing[:, atom] * part * self.forecast.values[atom]
-        shares, _ = occupancy(vectors, self.rates(masses))
-        earned = np.einsum("tbi,tbi->b", shares, self._worth_above[:, atom] + tied)
-        return np.asarray(earned[:, None] / self.prophet)
+        tied = self._timing[:, atom] * (part * self.forecast.values[atom])
+        return np.asarray(self._worth_above[:, atom] + tied)
+
+    def value(self, vectors: Vectors, masses: Array) -> Array:
+        """Expected values as shares of the prophet's, in one column. They are for searching."""
+        shares = rough_shares(vectors, self.rates(masses))
+        return np.asarray(
+            np.einsum("tbi,tbi->b", shares, self.rewards(masses))[:, None] / self.prophet
+        )
 
     def _lines(self, vectors: Vectors, masses: Array) -> tuple[Array, Array]:
         """Curves whose minimum is H_2: their heights where each atom starts, and slopes in it.

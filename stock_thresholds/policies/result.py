@@ -1,14 +1,18 @@
 """A policy with its performance: what is reported, drawn and saved."""
 
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 from .. import storage
+from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from . import drawing
-from .earnings import Performance
-from .prices import PriceList
-from .rules import Policy, Rule
+from .baselines import Baselines, baselines
+from .earnings import Performance, performance
+from .prices import PriceList, virtual_forecast
+from .ranking import Ranking
+from .rules import Limit, Policy, Rule
 
 
 @dataclass(frozen=True)
@@ -17,12 +21,16 @@ class PolicyResult(Performance, storage.Stored):
 
     `guarantee` is the computed share of the prophet's value that this way of choosing a policy
     earns on every forecast. It is None, like `objective`, for a policy that was only evaluated.
+    Without a lottery it is given only if this forecast meets it, and `no_lottery_cost` is the
+    value, or the cover ratio, that the best rule found with one has more.
     """
 
     policy: Policy | PriceList
     objective: str | None
     guarantee: float | None
     forecast: Forecast = field(repr=False, compare=False)
+    baselines: Baselines | None = None
+    no_lottery_cost: float | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -42,6 +50,24 @@ class PolicyResult(Performance, storage.Stored):
         """Draw the thresholds over those of the dynamic program."""
         return drawing.thresholds(self.policy, self.forecast, ax)
 
+    def plot_values(self, ax: Any = None) -> Any:
+        """Draw the expected value beside today's practice and the two benchmarks."""
+        return drawing.values(self, ax)
+
+    def save_limits(self, path: str | Path) -> None:
+        """Write nested limits as CSV, one row a fare. The rule must have no lottery."""
+        if isinstance(self.policy, PriceList):
+            raise InputError(
+                "Posted prices have no booking limits. Save the price list (--output)."
+            )
+        rows = [
+            (*limit, storage.FORMAT_VERSION) for limit in self.policy.limits(self.forecast.values)
+        ]
+        lines = [
+            ",".join(map(str, row)) + "\n" for row in [(*Limit._fields, "format_version"), *rows]
+        ]
+        storage.write_atomically(path, "".join(lines))
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `load_policy` also reads."""
         return {
@@ -51,6 +77,28 @@ class PolicyResult(Performance, storage.Stored):
             "objective": self.objective,
             **{part.name: getattr(self, part.name) for part in fields(Performance)},
             "guarantee": self.guarantee,
+            "baselines": self.baselines
+            and {"first_come": self.baselines.first_come, "emsr_b": self.baselines.emsr_b},
+            "no_lottery_cost": self.no_lottery_cost,
             "periods": list(self.forecast.periods),
             "read": self.forecast.summary(),
         }
+
+
+def reported(
+    seller: Policy | PriceList, forecast: Forecast, ranking: Ranking | None = None
+) -> PolicyResult:
+    """Evaluate any policy, with no objective and no guarantee. `ranking` spares making it again."""
+    if isinstance(seller, PriceList):
+        ranking = ranking or Ranking(virtual_forecast(forecast), seller.switches[0])
+        cover = beside = None
+    else:
+        ranking = ranking or Ranking(forecast, seller.switches[0])
+        cover, beside = (
+            ranking.cover_ratio(seller.switches, seller.masses(forecast)),
+            baselines(ranking),
+        )
+    found = vars(performance(seller, forecast, ranking, cover))
+    return PolicyResult(
+        **found, policy=seller, objective=None, guarantee=None, forecast=forecast, baselines=beside
+    )

@@ -1,14 +1,16 @@
 """The best thresholds and switches found for a forecast. The search proves no optimality."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import combinations, pairwise
 
 import numpy as np
 
+from pyomo_models.evaluation import Array
 from pyomo_models.problem import saturation
 
 from ..forecasts.forecast import Forecast
+from .occupancy import Vectors
 from .ranking import Ranking
 from .trust_region import Candidate, Climber, moved
 
@@ -31,32 +33,57 @@ def _valid(vector: Iterable[int]) -> bool:
     return all(a > b for a, b in pairwise((*vector, 0)))
 
 
-class Search:
-    """Maximises the expected value ("value") or the cover ratio ("robust")."""
+def shifted(s: Vector) -> list[Vector]:
+    """Move one switch, or it and all after it, by a few units or by many."""
+    shifts = [sign * size for size in (1, 2, 5, 12, 30, 75) for sign in (1, -1)]
+    shifts = [shift for shift in shifts if abs(shift) <= 1 + s[0] // 6]
+    runs = [(i, j) for i in range(1, len(s)) for j in {i + 1, len(s)}]
+    vectors = {(*s[:i], *(x + d for x in s[i:j]), *s[j:]) for i, j in runs for d in shifts}
+    return [vector for vector in sorted(vectors) if _valid(vector)]
 
-    def __init__(self, ranking: Ranking, objective: str, thresholds: int) -> None:
+
+class Search:
+    """Maximises the expected value ("value") or the cover ratio ("robust").
+
+    `tick` is called for each batch of rules that is scored. `work` is about what one costs.
+    """
+
+    def __init__(
+        self,
+        ranking: Ranking,
+        objective: str,
+        thresholds: int,
+        tick: Callable[[], None] = lambda: None,
+    ) -> None:
         units, (periods, values) = ranking.units, ranking.forecast.arrivals.shape
+        robust = objective == "robust"
         # Past this mass every band sells out; and refusing the top value never pays.
         top = min(ranking.edges[-1], thresholds * saturation(units))
-        low = 1e-9 * top if objective == "robust" else min(ranking.edges[1], top)
-        edges = np.unique(np.clip(ranking.edges, low, top))
-        score = ranking.cover if objective == "robust" else ranking.value
-        batch = min(12_000 // units, 1_000_000 // ((periods + values) * (thresholds + 1)))
-        self._climber = Climber(score, edges, max(batch, 8))
+        low = 1e-9 * top if robust else min(ranking.edges[1], top)
+        most = 1_000_000 // ((periods + values * robust) * (thresholds + 1))
+
+        def score(vectors: Vectors, masses: Array) -> Array:
+            tick()
+            return (ranking.cover if robust else ranking.value)(vectors, masses)
+
+        def batch(second: int) -> int:
+            return max(min(12_000 // (units if robust else min(second + 30, units)), most), 8)
+
+        self.climber = Climber(score, np.unique(np.clip(ranking.edges, low, top)), batch)
+        self.ranking, self._objective, self._tick = ranking, objective, tick
         self._units, self._thresholds = units, thresholds
-        self._forecast, self._objective = ranking.forecast, objective
-        self._precision = 1e-7 if objective == "robust" else 1e-4
-        self._work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
+        self._precision = 1e-7 if robust else 1e-3
+        self.work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
 
     def _scanned(self, best: Candidate) -> list[Candidate]:
         """The peaks met by moving one threshold at a time across its whole range."""
-        edges = self._climber.edges
+        edges = self.climber.edges
         even = np.linspace(edges[0] ** 0.5, edges[-1] ** 0.5, _SCAN // 2) ** 2
         peaks = []
         for i, mass in enumerate(best.masses):
             near = edges[np.argsort(np.abs(edges**0.5 - mass**0.5), kind="stable")[:_SCAN]]
             tried = moved(best.masses, i, np.union1d(near, even))
-            line = self._climber.scores(np.array([best.switches]), tried[None])[0].min(axis=1)
+            line = self.climber.scores(np.array([best.switches]), tried[None])[0].min(axis=1)
             padded = np.pad(line, 1, constant_values=-1)
             tops = np.flatnonzero((line > padded[:-2]) & (line >= padded[2:]))
             peaks += [
@@ -65,27 +92,27 @@ class Search:
             ]
         return peaks
 
+    def _additions(self, switches: Vector) -> list[Vector]:
+        free = sorted(set(range(1, self._units)) - set(switches))
+        places = np.unique((np.linspace(0, 1, 12) ** 2 * (len(free) - 1)).round().astype(int))
+        return [tuple(sorted((*switches, free[n]), reverse=True)) for n in places]
+
     def _vectors(self, fewer: Candidate) -> list[Vector]:
         """All vectors with one more switch if that is cheap; else a spread of additions."""
         units, count = self._units, len(fewer.switches)
-        if math.comb(units - 1, count) <= min(_ALL_VECTORS_WORK / self._work, _MOST_VECTORS):
+        if math.comb(units - 1, count) <= min(_ALL_VECTORS_WORK / self.work, _MOST_VECTORS):
             return [(units, *tail) for tail in combinations(range(units - 1, 0, -1), count)]
-        free = sorted(set(range(1, units)) - set(fewer.switches))
-        places = np.unique((np.linspace(0, 1, 12) ** 2 * (len(free) - 1)).round().astype(int))
-        return [tuple(sorted((*fewer.switches, free[n]), reverse=True)) for n in places]
+        return self._additions(fewer.switches)
 
-    def _neighbours(self, best: Candidate) -> list[Candidate]:
-        shifts = [sign * size for size in (1, 2, 5, 12, 30) for sign in (1, -1)]
-        shifts = [shift for shift in shifts if abs(shift) <= 1 + self._units // 6]
-        s = best.switches
-        runs = [(i, j) for i in range(1, len(s)) for j in {i + 1, len(s)}]
-        vectors = {(*s[:i], *(x + d for x in s[i:j]), *s[j:]) for i, j in runs for d in shifts}
-        return [best._replace(switches=vector) for vector in sorted(vectors) if _valid(vector)]
+    def spread(self, switches: Vector) -> list[Vector]:
+        """Vectors that give up one of these switches for another, anywhere."""
+        fewer = {(*switches[:i], *switches[i + 1 :]) for i in range(1, len(switches))}
+        return sorted({vector for kept in fewer for vector in self._additions(kept)})
 
     def _built_up(self, switches: Vector | None) -> Candidate:
         """A good start, from adding one threshold at a time."""
-        climb = self._climber.climb
-        start = Candidate(0.0, (self._units,), np.minimum(self._climber.edges[-1:], self._units))
+        climb = self.climber.climb
+        start = Candidate(0.0, (self._units,), np.minimum(self.climber.edges[-1:], self._units))
         best = climb(self._scanned(start), 0.5, 0.02)
         if switches is not None:
             return climb([_carried(best, switches)], 1, 0.02)
@@ -95,17 +122,20 @@ class Search:
 
     def run(self, switches: Vector | None, seeds: list[Candidate]) -> Candidate:
         """Move thresholds and switches until neither helps. The result beats every seed."""
-        climb, forecast = self._climber.climb, self._forecast
+        climb, forecast = self.climber.climb, self.ranking.forecast
         if len(forecast.periods) > 2 * _SKETCH:  # most of the way can be found on merged periods
             cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
             merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
-            sketch = Search(Ranking(merged, self._units), self._objective, self._thresholds)
+            sketch = Search(
+                Ranking(merged, self._units), self._objective, self._thresholds, self._tick
+            )
             best = sketch.run(switches, [])
         else:
             best = self._built_up(switches)
         reached = 0.0
         for _ in range(20):
-            others = self._scanned(best) + (self._neighbours(best) if switches is None else [])
+            vectors = shifted(best.switches) if switches is None else []
+            others = self._scanned(best) + [best._replace(switches=vector) for vector in vectors]
             previous, best = best, climb([best, *seeds, *others], 0.3, 0.01)
             seeds = []
             if best.switches == previous.switches or best.score < reached + 1e-6:
@@ -115,7 +145,7 @@ class Search:
 
     def insist(self, best: Candidate, switches: Vector, target: float) -> Candidate:
         """Try more starts on switches for which `target` is known to be within reach."""
-        climber, rng = self._climber, np.random.default_rng(0)
+        climber, rng = self.climber, np.random.default_rng(0)
         starts = [_carried(best, switches)]
         for _ in range(8):
             if best.score >= target:
@@ -125,4 +155,18 @@ class Search:
             top = min(climber.edges[-1], 2 * self._units + 4)
             drawn = np.sort(rng.uniform(0, top, (24, len(switches))))[:, ::-1]
             starts = [Candidate(0.0, switches, masses) for masses in drawn]
+        return best
+
+    def plainest(self, best: Candidate) -> Candidate:
+        """Drop each lottery, and each difference between bands, that gains next to nothing."""
+        floor, edges = (
+            best.score - (1e-9 if self._objective == "robust" else 2e-8),
+            self.ranking.edges[1:],
+        )
+        for i in range(len(best.masses)):
+            nearest = edges[np.argsort(abs(edges - best.masses[i]), kind="stable")[:2]]
+            tried = moved(best.masses, i, np.append(best.masses[:i][-1:], nearest))
+            scores = self.climber.scores(np.array([best.switches]), tried[None])[0].min(axis=1)
+            for n in np.flatnonzero(scores >= floor)[:1]:
+                best = Candidate(scores[n], best.switches, tried[n])
         return best

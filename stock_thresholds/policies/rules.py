@@ -1,7 +1,7 @@
 """A stock-based threshold policy: ask it, store it, evaluate it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Real
@@ -40,6 +40,14 @@ class Rule(NamedTuple):
         return f"sell above {self.value:.12g}{tie if self.tie_probability else ''}"
 
 
+class Limit(NamedTuple):
+    """A fare is open while the stock is above its protection level: K less its booking limit."""
+
+    value: float
+    protection_level: int
+    booking_limit: int
+
+
 def check_limits(units: int, thresholds: int) -> None:
     """Refuse a policy past the size limits."""
     whole_number("For a policy, the number of units K", units, 1, MAX_UNITS)
@@ -68,9 +76,11 @@ def band_names(switches: tuple[int, ...]) -> Iterator[str]:
 
 def rule_at(ranking: Ranking, mass: float) -> Rule:
     """The rule that accepts the given mass of customers."""
-    atom, part = ranking.locate(np.array(mass))
-    tie = float(part / ranking.atoms[atom])
-    return Rule(float(ranking.forecast.values[atom]), 1.0 if tie > 1 - 1e-11 else tie)
+    atom, part = ranking.locate(np.array(mass * (1 - 1e-13)))  # an edge ends its atom
+    whole = mass >= ranking.edges[atom + 1] * (1 - 1e-13)
+    return Rule(
+        float(ranking.forecast.values[atom]), 1.0 if whole else float(part / ranking.atoms[atom])
+    )
 
 
 @dataclass(frozen=True, init=False)
@@ -129,6 +139,28 @@ class Policy(storage.Stored):
             "rules": [rule._asdict() for rule in self.rules],
         }
 
+    def merged(self) -> "Policy":
+        """The same policy, with equal bands as one."""
+        kept = [i for i, rule in enumerate(self.rules) if i == 0 or rule != self.rules[i - 1]]
+        return Policy([self.switches[i] for i in kept], [self.rules[i] for i in kept])
+
+    def limits(self, values: Iterable[float]) -> list[Limit]:
+        """Nested limits for these fares, dearest first. A lottery at one of them is refused."""
+        found = []
+        for value in sorted(map(float, values), reverse=True):
+            chances = [float(rule.chances(value)) for rule in self.rules]
+            if any(0 < chance < 1 for chance in chances):
+                raise InputError(
+                    f"This rule tosses a coin at {value:.12g}, which limits cannot do. "
+                    "Choose a rule without a lottery (--no-lottery)."
+                )
+            level = max(
+                (s for s, c in zip(self.switches, chances, strict=True) if not c), default=0
+            )
+            found.append(Limit(value, level, self.switches[0] - level))
+        return found
+
     def __str__(self) -> str:
-        pairs = zip(band_names(self.switches), self.rules, strict=True)
+        plain = self.merged()
+        pairs = zip(band_names(plain.switches), plain.rules, strict=True)
         return "\n".join(f"With {band} left, {rule}." for band, rule in pairs)

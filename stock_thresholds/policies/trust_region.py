@@ -52,6 +52,18 @@ def _blend(now: Array, probed: Array) -> Array:
     return found.x.reshape(count, -1)[:, :-1] if found.success else np.zeros((count, probes))
 
 
+def _hope(now: Array, probed: Array) -> Array:
+    """A generous bound on what each single score can reach, from its slopes and curvatures."""
+    if now.shape[1] > 1:
+        return np.full(len(now), np.inf)
+    gains = (probed[..., 0] - now).reshape(len(now), -1, 2)
+    best, bend = gains.max(axis=2), -gains.sum(axis=2)
+    peaks = np.minimum(
+        (2 * best + bend) ** 2 / (8 * np.maximum(bend, 1e-15)), 10 * best.clip(0) + bend.clip(0)
+    )
+    return np.asarray(now[:, 0] + 3 * np.maximum(peaks, best).clip(0).sum(axis=1) + 1e-7)
+
+
 def moved(masses: Array, i: int, target: Array) -> Array:
     """Set threshold i to `target`, pushing along the neighbours that it passes."""
     target, place = target[..., None], np.arange(masses.shape[-1])
@@ -62,7 +74,7 @@ def moved(masses: Array, i: int, target: Array) -> Array:
 class Climber:
     """A trust-region search between the masses `edges[0]` and `edges[-1]`; scores kink at edges."""
 
-    def __init__(self, score: Score, edges: Array, batch: int) -> None:
+    def __init__(self, score: Score, edges: Array, batch: Callable[[int], int]) -> None:
         self._score, self.edges, self._batch = score, edges, batch
         self.reach = 0.4 * min(float(np.sqrt(edges[-1])), 1.0)
 
@@ -70,9 +82,13 @@ class Climber:
         """Score `masses[n, p]` under `vectors[n]`, in batches that fit the processor's cache."""
         flat = masses.reshape(-1, masses.shape[-1])
         own = np.repeat(vectors, masses.shape[1], axis=0)
-        cuts = range(0, len(flat), self._batch)
-        parts = [self._score(own[n : n + self._batch], flat[n : n + self._batch]) for n in cuts]
-        return np.concatenate(parts).reshape(*masses.shape[:2], -1)
+        second = own[:, 1:2].sum(axis=1)  # a batch's work follows its highest second switch
+        order, parts, done = np.argsort(-second, kind="stable"), [], 0
+        while done < len(order):
+            chosen = order[done : done + self._batch(int(second[order[done]]))]
+            parts.append(self._score(own[chosen], flat[chosen]))
+            done += len(chosen)
+        return np.concatenate(parts)[np.argsort(order)].reshape(*masses.shape[:2], -1)
 
     def _probes(self, masses: Array, step: Array) -> Array:
         """Each threshold a step up and a step down, or on a kink that lies nearly as far."""
@@ -98,6 +114,7 @@ class Climber:
             here = masses[live]
             tried = self._probes(here, step[live])
             probed = self.scores(vectors[live], tried)
+            hope = _hope(now[live], probed)
             jump = np.einsum("np,npi->ni", _blend(now[live], probed), tried - here[:, None])
             joint = np.clip(np.sort(here + jump)[:, None, ::-1], self.edges[0], self.edges[-1])
             tried = np.concatenate([tried, joint], axis=1)
@@ -107,6 +124,7 @@ class Climber:
             masses[live[better]], now[live[better]] = tried[pick][better], probed[pick][better]
             went = np.abs(np.sqrt(masses[live]) - np.sqrt(here)).max(axis=1)
             step[live] = np.where(better, np.maximum(1.2 * went, step[live] / 30), step[live] / 5)
+            racing = np.setdiff1d(racing, live[hope < now.min(axis=1).max()])
             if turn % 3 == 0:
                 ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
                 racing = ranked[: max(_FINALISTS, len(racing) // 2)]

@@ -72,7 +72,7 @@ def worst_case(
         raise InputError("The worst instance opens with a flood, so leave the horizon infinite.")
     worst = solve_structured(problem, None, Settings.checked(solver, starts, seed))
     ranking = Ranking(instance(problem, worst.schedule), problem.units)
-    best = most_robust(ranking, worst, problem.switches)
+    best = most_robust(ranking, problem.switches, worst.ratio, problem.switches)
     chosen = Policy(problem.switches, [rule_at(ranking, mass) for mass in best.masses])
     # Where the bound is tight, rounding errors can put the two in the wrong order.
     return WorstCase(problem, worst.ratio, max(best.score, worst.ratio), ranking.forecast, chosen)

@@ -1,0 +1,68 @@
+"""A computed guarantee without Pyomo where that is safe, for those who want the number alone."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from pyomo_models import Problem, Schedule, evaluate
+from pyomo_models.starts import scattered_schedule
+from pyomo_models.words import short_word
+
+from .. import storage
+from .best_vector import first_problem, guarantee, neighbours
+from .many_starts import PLATEAU
+from .one_vector import solve_structured
+from .screening import Bound, descend, screen
+from .settings import DEFAULT_STARTS, Settings
+from .switching import switching_functions
+
+
+@cache
+def _shipped() -> dict[tuple[int, int], Any]:
+    with storage.opened(storage.DATA / "guarantees.json", "table") as data:
+        return {(row["units"], row["thresholds"]): row for row in data["rows"]}
+
+
+def _climbed(units: int, thresholds: int) -> Bound:
+    """The vector that no neighbour beats, by the descent that screens vectors."""
+    word = short_word(thresholds)
+    best = screen(first_problem(units, thresholds, math.inf), word)
+    seen = {best.problem.switches}
+    while fresh := [vector for vector in neighbours(best.problem.switches) if vector not in seen]:
+        seen.update(fresh)
+        others = (screen(Problem(vector), word, best, best.value) for vector in fresh)
+        best = max([best, *others], key=lambda bound: bound.value)
+    return best
+
+
+def _confirmed(found: Bound) -> bool:
+    """Whether a random start ends at the same value, none lower, and no inserted level helps."""
+    problem, word = found.problem, found.schedule.word
+    if found.value > PLATEAU or switching_functions(problem, found.schedule).gain > 1e-5:
+        return False
+    for point in np.random.default_rng(0).random((3, problem.thresholds + len(word))):
+        other = descend(problem, scattered_schedule(problem, word, point.tolist())).value
+        if other < found.value + 1e-8:
+            return other > found.value - 1e-8
+    return False
+
+
+def quick_guarantee(units: int, thresholds: int, fixed: Problem | None) -> tuple[Problem, float]:
+    """The best vector found, or the fixed one, and its computed ratio.
+
+    It comes from the shipped table, else from a confirmed descent, else from the full solve.
+    """
+    row = _shipped().get((units, thresholds))
+    if row and fixed in (None, problem := Problem(row["switches"])):
+        return problem, evaluate(problem, Schedule(s.values() for s in row["schedule"])).theta
+    found = screen(fixed, short_word(thresholds)) if fixed else _climbed(units, thresholds)
+    if _confirmed(found):
+        return found.problem, found.value
+    if fixed:
+        return fixed, solve_structured(
+            fixed, None, Settings.checked("cyipopt", DEFAULT_STARTS, 0)
+        ).ratio
+    best = guarantee(units, thresholds)
+    return best.problem, best.ratio
