@@ -35,7 +35,13 @@ def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any
     for mass in np.unique(masses):
         ax.axvline(mass, color="grey", lw=0.8)
         names = "=".join(rf"\tau_{i + 1}" for i in np.flatnonzero(masses == mass))
-        ax.text(mass, 0.3, f"${names}$ ", ha="right", transform=ax.get_xaxis_transform())
+        ax.text(
+            mass,
+            0.6 if mass < widest / 4 else 0.05,
+            f"${names}$ ",
+            ha="right",
+            transform=ax.get_xaxis_transform(),
+        )
     ax.set(xlim=(1.02 * widest, 0), ylim=(0, None), title="Cover")
     ax.set(
         xlabel=f"type: expected arrivals of higher {name}", ylabel="expected sales above the type"

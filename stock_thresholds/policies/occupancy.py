@@ -6,6 +6,7 @@ length is 1. A state has a row for each stock, from the highest down, and a colu
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -15,7 +16,7 @@ from pyomo_models.evaluation import Array
 
 Vectors = NDArray[np.int64]
 
-_BLOCK = 32
+_BLOCK = 16
 _LONGEST = 4096.0  # arrivals in one stretch; after it, the stocks that are left may be slower
 _ROUGH = 1e-9
 
@@ -38,17 +39,22 @@ def _pace(rate: float) -> float:
 
 def _advance(state: Array, move: Array, weights: Array) -> Array:
     """The end state and the mean state, if a step sells with the probabilities `move`."""
-    steps = np.empty((min(weights.shape[1], _BLOCK) + 1, *state.shape))
-    steps[0], stay, move, sums = state, 1 - move, move[:-1], np.zeros((2, state.size))
+    size, shift = state.size, state.shape[1]
+    steps, sold, sums = np.empty((_BLOCK + 1, size)), np.zeros(size + shift), np.zeros((2, size))
+    steps[0], move, leaving, coming = state.ravel(), move.ravel(), sold[shift:], sold[:size]
+    rows = list(steps)
     for start in range(0, weights.shape[1], _BLOCK):
         block = weights[:, start : start + _BLOCK]
-        for n in range(block.shape[1]):
-            np.multiply(steps[n], stay, out=steps[n + 1])
-            steps[n + 1, 1:] += steps[n, :-1] * move
-        sums += block @ steps[: block.shape[1]].reshape(block.shape[1], -1)
-        if start + _BLOCK >= weights.shape[1] or steps[_BLOCK].max() < 1e-100:
-            break
-        steps[0] = np.where(steps[_BLOCK] > 1e-100, steps[_BLOCK], 0.0)  # subnormals are slow
+        for now, after in pairwise(rows[: block.shape[1] + 1]):
+            np.multiply(now, move, leaving)
+            np.subtract(now, leaving, after)
+            np.add(after, coming, after)
+        sums += block @ steps[: block.shape[1]]
+        steps[0] = steps[_BLOCK]
+        if start % 64 == 64 - _BLOCK and start + _BLOCK < weights.shape[1]:
+            steps[0, steps[0] < 1e-100] = 0.0  # subnormals are slow
+            if not steps[0].any():
+                break
     return np.where(sums > 1e-100, sums, 0.0).reshape(2, *state.shape)
 
 

@@ -61,7 +61,7 @@ def _hope(now: Array, probed: Array) -> Array:
     peaks = np.minimum(
         (2 * best + bend) ** 2 / (8 * np.maximum(bend, 1e-15)), 10 * best.clip(0) + bend.clip(0)
     )
-    return np.asarray(now[:, 0] + 3 * np.maximum(peaks, best).clip(0).sum(axis=1) + 1e-7)
+    return np.asarray(now[:, 0] + 3 * np.maximum(peaks, best).clip(0).sum(axis=1) + 2e-5)
 
 
 def moved(masses: Array, i: int, target: Array) -> Array:
@@ -125,7 +125,7 @@ class Climber:
             went = np.abs(np.sqrt(masses[live]) - np.sqrt(here)).max(axis=1)
             step[live] = np.where(better, np.maximum(1.2 * went, step[live] / 30), step[live] / 5)
             racing = np.setdiff1d(racing, live[hope < now.min(axis=1).max()])
-            if turn % 3 == 0:
+            if turn % 3 == 0 or (turn == 2 and now.shape[1] == 1 and len(racing) > 24):
                 ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
                 racing = ranked[: max(_FINALISTS, len(racing) // 2)]
         n = now.min(axis=1).argmax()
