@@ -74,6 +74,11 @@ READ = {
     "new year": wide(["20. Dez", "27. Dez", "3. Jan", "10. Jan"]),
     "week numbers wrap": wide([51, 52, 1, 2], ["week", *VALUES]),
     "comment": inserted(long(), 3, ["# week 1", 700, 6]),
+    "other comment marks": inserted(long(), 3, ["% week 1", 700, 6], [";week 1", 700, 6]),
+    "time to go": wide([4, 3, 2, 1], ["periods remaining", *VALUES]),
+    "priced names in a long table": long(
+        values=[f"{c} (${v})" for c, v in zip("QBY", VALUES, strict=True)]
+    ),
     "numbered with hashes": wide(["#1", "#2", "#3", "#4"]),
     "unknown total": [*wide(), ["Yhteensä", *SUMS]],
     "total on top": inserted(wide(), 1, ["Σύνολο", *SUMS]),
@@ -158,6 +163,15 @@ REFUSED = {
         long(head=["week", "hinta", "demand"]), "value", lambda t, v, n: v * n
     ),
     "may hold the fares": inserted(wide(head=["period", 1, 2, 3]), 1, ["Hinta", *VALUES]),
+    "fares of classes 11 to 13": inserted(wide(head=["period", 11, 12, 13]), 1, ["Hinta", *VALUES]),
+    "'Hinta' may hold": inserted(wide([*"abcd"], ["period", 1, 2, 3]), 1, ["Hinta", *VALUES]),
+    "stands apart": [*wide(), [], ["Generated", 2026, 3, 14]],
+    "mean of the others.*--totals": [*wide(), ["Keskiarvo", *DEMAND.mean(0).round(1)]],
+    "cumulative.*added up": wide(head=["week", *(f"${v} cumulative" for v in VALUES)]),
+    "booking log.*booking date": [
+        ["booking_date", "fare", "pax"],
+        *([f"2026-03-0{1 + n // 3}", 90, 1 + n % 2] for n in range(6)),
+    ],
     "--layout": turned(wide([1, 2, 3, 4], ["week", *VALUES])),
     "days left.*--order": backward(wide(BANDS, ["Row Labels", *VALUES])),
     "out of order": wide(["4 Jan", "11 Jan", "21 Dec", "28 Dec"]),
@@ -197,6 +211,10 @@ def test_an_open_quote_loses_no_row(read, note):
         (wide([0, 7, 14, 30], ["days out", *VALUES]), {"order": "file"}),
         (READ["new year"], {"order": "ascending"}),
         (backward(READ["new year"]), {"order": "ascending"}),
+        (
+            [["Days before departure"], *turned(backward(wide([30, 14, 7, 0], ["fare", *VALUES])))],
+            {"layout": "fares-down"},
+        ),
         (REFUSED["--layout"], {"layout": "fares-down"}),
     ],
 )

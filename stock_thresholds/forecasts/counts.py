@@ -8,7 +8,7 @@ import numpy as np
 from pyomo_models import InputError
 
 from .account import Account
-from .vocabulary import says, unexplained
+from .vocabulary import adds_up, says, unexplained
 
 _CURE = "Say how they are meant (--counts per-period, to-date, to-come or demand-curve)."
 
@@ -25,12 +25,21 @@ def _is_shares(matrix: Any) -> bool:
     return any(np.allclose(total, whole, 0.01) for total in sums for whole in (1, 100))
 
 
+def check_fare_words(name: str, meant: str | None) -> None:
+    """Refuse a fare's name, such as "Y ($400) to date", that changes what its counts mean."""
+    if "%" in name and not meant:
+        raise InputError(f"{name!r} may say that the counts are shares. If not: {_CURE}")
+    if adds_up(name) and not meant:
+        raise InputError(f"{name!r} says that the counts are added up. {_CURE}")
+
+
 def check_words(heading: str, title: str, matrix: Any, meant: str | None, account: Account) -> None:
     """Refuse words that change what the counts mean. A title's count only if the numbers agree."""
     for text, sure in ((heading, True), (title, False)):
         if says(text, "share") and (sure or (_is_shares(matrix) and not meant)):
             raise InputError(f"{text!r} says that the counts are shares. Give expected customers.")
-        if says(text, "running") and not meant and (sure or _is_running(matrix)):
+        running = says(text, "running") if sure else adds_up(text) and _is_running(matrix)
+        if running and not meant:
             raise InputError(f"{text!r} says that the counts are added up. {_CURE}")
     if says(heading, "scale"):
         raise InputError(f"{heading!r} says that the counts are scaled. Give expected customers.")

@@ -9,16 +9,16 @@ from typing import Any
 from pyomo_models import InputError
 
 from .. import storage
-from . import cells, counts, layouts, periods, region, roles, selection
+from . import cells, counts, long_layout, periods, region, roles, selection, wide_layouts
 from .account import Account, Options
 from .forecast import Forecast, check_shape
 from .grid import Grid
 from .vocabulary import says
 
 _LAYOUTS = {
-    "long": layouts.long,
-    "periods-down": layouts.periods_down,
-    "fares-down": layouts.fares_down,
+    "long": long_layout.read,
+    "periods-down": wide_layouts.periods_down,
+    "fares-down": wide_layouts.fares_down,
 }
 
 

@@ -1,6 +1,7 @@
 """Step 2, the table's region: find its header, and set titles, comments and footers aside."""
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from .grid import HEAD, Grid
 from .roles import Header
 from .vocabulary import fit, says, shape
 
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//")  # but no spreadsheet error
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//|[;%]")  # but no spreadsheet error
 
 
 class Region(NamedTuple):
@@ -88,17 +89,10 @@ def _footer(body: Grid, header: Header) -> int:
         name = body.text(row, header.key)
         if says(name, "total", "all") or (name and shape(name) in labels):
             break
+        wordy = start == row + 1 and not numeric[row].any()
         after_gap = body.lines[row] > body.lines[row - 1] + 1
-        if (
-            (start == row + 1 and not numeric[row].any())
-            or (after_gap and name.endswith(":"))
-            or (
-                after_gap
-                and header.layout == "long"
-                and header.period is not None
-                and not numeric[row, 1]
-            )
-        ):
+        no_demand = header.layout == "long" and header.period is not None and not numeric[row, 1]
+        if wordy or (after_gap and (name.endswith(":") or no_demand)):
             start = row
     return start
 
@@ -138,6 +132,10 @@ def find(grid: Grid, options: Options, account: Account) -> Region:
     if len(body) and not body.codes[0, 1:].any() and fit(body.text(0, 0), "period"):
         header = header._replace(period_name=body.text(0, 0))  # as pandas writes an index's name
         body = without([0], "part of the header")
+    if header.layout == "long" and not body.numeric[:3, header.value].any():  # as in "Y ($400)"
+        codes = body.codes.copy()
+        codes[:, header.value] = roles.price_codes(body, slice(None), header.value, options)
+        body = replace(body, codes=codes)
     body = without(slice(_footer(body, header), None), "a footer")
     if not len(body):
         raise InputError("there is no row below the header. Add the demand.")

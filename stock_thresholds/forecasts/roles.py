@@ -9,6 +9,8 @@ from pyomo_models import InputError
 
 from .account import Options
 from .amounts import price_in, readings
+from .counts import check_fare_words
+from .forecast import MAX_VALUES
 from .grid import Grid
 from .vocabulary import fit, says, shape
 
@@ -46,7 +48,8 @@ def booking_log(evidence: str) -> InputError:
     """The refusal of a list of sales."""
     return InputError(
         f"it looks like a booking log, one row a sale: {evidence}. A forecast has the expected "
-        "demand by period and value; docs/forecasts.md shows how to make one from a log."
+        "demand by period and value; docs/forecasts.md shows how to make one from a log. "
+        "If it is a forecast, confirm that (--counts per-period)."
     )
 
 
@@ -65,6 +68,21 @@ def heading_price(name: str) -> str | None:
     if readings(name)[0]:
         return name
     return worded[2] if worded and fit(worded[1], "value") else price_in(name)
+
+
+def price_codes(grid: Grid, row: Any, column: Any, options: Options) -> Any:
+    """The codes of these cells, with "Y ($400)" replaced by its amount."""
+    codes = grid.codes[row, column]
+    table = np.arange(len(grid.amounts.contents))
+    worded = np.unique(codes[~grid.amounts.numeric[codes]])[:MAX_VALUES]
+    prices = {}
+    for code in worded:
+        name = " ".join(str(grid.amounts.contents[code]).split())
+        if (price := heading_price(name)) and not says(name, "total"):
+            check_fare_words(name, options.counts)
+            prices[code] = price
+    table[list(prices)] = grid.amounts.add(list(prices.values()))
+    return table[codes]
 
 
 def _counting(numbers: Any) -> bool:

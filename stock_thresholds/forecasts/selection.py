@@ -114,6 +114,9 @@ def _refuse_log(region: Region, body: Grid, extras: list[int], repeats: int) -> 
                 raise roles.booking_log(f"each row has its own {names[n]!r}")
         if repeats and len(body) >= 8 and (counts == 1).all():
             raise roles.booking_log(f"{names[column]!r} is 1 on every row")
+        when = words(names[region.header.key])
+        if repeats and re.search(r"\b(book|sale|sold|order|purchase|buchung|reserv)", when):
+            raise roles.booking_log(f"rows repeat under {when!r}, with a few customers each")
 
 
 def _harmless(region: Region, body: Grid, n: int) -> str | None:

@@ -40,6 +40,14 @@ def _alone(matrix: Any, n: int) -> bool:
     return bool(exclusive and np.count_nonzero(matrix) > len(matrix))
 
 
+def _is_mean(label: str, rows: Any, n: int) -> bool:
+    """Whether row n has no number in its label, and is the mean of others that differ."""
+    rest = np.delete(rows, n, 0)
+    if "#" in shape(label) or len(rest) < 2 or not np.ptp(rest, axis=0).any():
+        return False
+    return bool(np.allclose(rows[n], rest.mean(axis=0), 0.005, 0.02 * rows[n].max()))
+
+
 def _stands_out(labels: list[str]) -> bool:
     """Whether the last of some whole numbers is far past the others, as 99 or 2026 may be."""
     if len(labels) < 4 or not all(label.isdecimal() for label in labels):
@@ -104,7 +112,14 @@ def kept(
     while found := list(_sums(labels, matrix, keep, common)):  # subtotals, then totals of those
         for n, sure in [pair for pair in found if pair[1]] or found[-1:]:
             drop(n, "a total of others" if sure else "the sum of others", sure)
-    for n in np.flatnonzero(keep).tolist():
+    live = np.flatnonzero(keep).tolist()
+    for n in live:
         if common and says(labels[n], "all") and "#" not in shape(labels[n]):
             drop(n, "not the sum of the others", sure=False)
+        elif (
+            common
+            and n in (live[0], live[-1])
+            and _is_mean(labels[n], matrix[keep], int(keep[:n].sum()))
+        ):
+            drop(n, "the mean of the others", sure=False)
     return keep

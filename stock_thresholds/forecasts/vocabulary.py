@@ -117,6 +117,11 @@ def says(text: str, *kinds: str) -> bool:
     return any(_KINDS[kind].search(words(text)) for kind in kinds)
 
 
+def adds_up(text: str) -> bool:
+    """Whether the text speaks of running totals. "Days to go" speaks of time alone."""
+    return says(_any(f"({_UNIT}) ({_BEFORE})").sub("", words(text)), "running")
+
+
 def _key(text: str) -> str:
     bare = words(re.sub(r"\(.*?\)|\[.*?\]|%", "", text))
     kept = "".join(_any(_FILLERS).sub("", bare).split())
