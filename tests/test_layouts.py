@@ -101,6 +101,10 @@ READ = {
     ),
     "priced names": wide(head=["week", "Saver 90 €", "Flex (210 €)", "€520 First"]),
     "fares down": turned(wide(head=["Price", *VALUES])),
+    "fares down, unknown words": turned(
+        wide([f"viikko {n}" for n in range(1, 5)], ["fare", *VALUES])
+    ),
+    "fares down, week numbers": turned(wide(["W49", "W50", "W51", "W52"], ["", *VALUES])),
     "fares down, numbered": turned(wide([1, 2, 3, 4], ["fare", *VALUES])),
     "fares down, totals": with_column(
         [*turned(wide(head=["fare", *VALUES])), ["Kaikki", *DEMAND.sum(1)]],
@@ -165,6 +169,16 @@ REFUSED = {
     "may hold the fares": inserted(wide(head=["period", 1, 2, 3]), 1, ["Hinta", *VALUES]),
     "fares of classes 11 to 13": inserted(wide(head=["period", 11, 12, 13]), 1, ["Hinta", *VALUES]),
     "'Hinta' may hold": inserted(wide([*"abcd"], ["period", 1, 2, 3]), 1, ["Hinta", *VALUES]),
+    "'XY101', 'XY205' may name no periods": turned(
+        wide(["XY101", "XY205"], ["fare", *VALUES], DEMAND[:2])
+    ),
+    "'scenario 1'.* no periods": turned(
+        wide([f"scenario {n}" for n in range(1, 5)], ["fare", *VALUES])
+    ),
+    "'flight' may name no periods": wide([f"XY{n}" for n in range(4)], ["flight", *VALUES]),
+    "across or down": wide([10, 20, 30, 40], ["week", "80-100", "100-300", "300-600"]),
+    "line 1: the fares may run": wide([30, 14, 7, 1], ["days out", "F1", "F2", "F3"]),
+    "no header.*hinta": [["hinta", "viikko", "kpl"], ["$400", 1, 5], ["$150", 1, 3], ["$80", 2, 1]],
     "stands apart": [*wide(), [], ["Generated", 2026, 3, 14]],
     "mean of the others.*--totals": [*wide(), ["Keskiarvo", *DEMAND.mean(0).round(1)]],
     "cumulative.*added up": wide(head=["week", *(f"${v} cumulative" for v in VALUES)]),

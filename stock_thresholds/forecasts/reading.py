@@ -9,7 +9,7 @@ from typing import Any
 from pyomo_models import InputError
 
 from .. import storage
-from . import cells, counts, long_layout, periods, region, roles, selection, wide_layouts
+from . import cells, counts, direction, long_layout, periods, region, roles, selection, wide_layouts
 from .account import Account, Options
 from .forecast import Forecast, check_shape
 from .grid import Grid
@@ -27,6 +27,8 @@ def _forecast(grid: Grid, options: Options, usual: str | None, account: Account)
     if "format_version" in table.top.row(0):  # we wrote it, so there is nothing to infer
         options = replace(options, order=options.order or "file", totals="keep")
     table = table._replace(header=roles.settled(table.header, table.top, table.body, options))
+    if table.header.across and not options.layout:
+        direction.check(table.header, table.top, table.body)
     rows = selection.one_product(table, options, account)
     labels, values, matrix = _LAYOUTS[table.header.layout](table, rows, options, usual, account)
 

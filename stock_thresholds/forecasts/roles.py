@@ -85,11 +85,6 @@ def price_codes(grid: Grid, row: Any, column: Any, options: Options) -> Any:
     return table[codes]
 
 
-def _counting(numbers: Any) -> bool:
-    """Whether these are 1, 2, 3, ... in either direction, as periods and class numbers are."""
-    return len(numbers) > 1 and numbers.min() in (0, 1) and set(np.diff(numbers)) in ({1}, {-1})
-
-
 def _fares_run_down(head: Grid, row: int, below: Grid, side: int) -> bool:
     """Whether column `side` holds the fares, and the headings after it are periods."""
     names = head.row(row)
@@ -98,6 +93,8 @@ def _fares_run_down(head: Grid, row: int, below: Grid, side: int) -> bool:
     timely = sum("#" in shape(name) for name in after)
     if 2 * len(fares) < len(below) or timely < max(len(after) / 2, 2):
         return False
+    if heading_price(names[side]):
+        return False  # this is a row of data
     if len(parts := re.split(r"[/\\|]", names[side])) == 2 and fit(parts[0], "value"):
         return True  # a corner such as "fare / week" names the side first
     if any(fit(name, "period") for name in names if name != names[side] and "#" not in shape(name)):
@@ -192,32 +189,10 @@ def _settled_long(found: Header, top: Grid, body: Grid, options: Options) -> Hea
     return found._replace(value=value[0])
 
 
-def _check_direction(found: Header, top: Grid, body: Grid) -> None:
-    """Refuse values that look like periods, if the periods could be values."""
-    numbers, side = body.amounts.under("."), found.key if found.value is None else found.value
-    across, down = numbers[top.codes[0, list(found.across)]], numbers[body.codes[:, side]]
-    across, down = across[np.isfinite(across)], down[np.isfinite(down)]
-    if len(across) < 2 or len(down) < max(len(body) - 1, 2):
-        return
-    if found.layout == "fares-down":
-        doubt = _counting(down) and not _counting(across)
-    else:
-        unnamed = fit(top.text(0, side), "period") < 2 or "label" in top.text(0, side).lower()
-        ordinal = _counting(across) and down.min() > across.max()
-        doubt = not _counting(down) and (ordinal or (unnamed and across.min() == 0 < down.min()))
-    if doubt:
-        raise InputError(
-            f"{top.place(0)}: the fares may run across or down the side. "
-            "Say which (--layout periods-down or fares-down)."
-        )
-
-
 def settled(found: Header, top: Grid, body: Grid, options: Options) -> Header:
     """The header's roles once the numbers are heard, or a refusal if two readings remain."""
     if found.layout == "long":
         return _settled_long(found, top, body, options)
-    if not options.layout:
-        _check_direction(found, top, body)
     if found.layout == "fares-down":
         return found
     names, side = top.row(0), found.key

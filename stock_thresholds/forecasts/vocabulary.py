@@ -154,6 +154,14 @@ def fit(heading: str, role: str) -> int:
     return int("arrivals" in named or ("value" not in named and says(heading, "mean")))
 
 
+def tells_time(label: str) -> bool:
+    """Whether a label can only be a period, as "week 3", "D-7", "late" or a date can."""
+    bare = re.sub(r"\d+", " ", words(label)).strip()
+    worded = says(bare, "unit", "countdown") or fit(bare, "period") or _TIME_WORDS.search(bare)
+    dated = re.search(r"\d[-./]\d+[-./]\d|\d[/:]\d|^\d{4}-\d\d$|\d\.\d\d?\.$", label)
+    return bool(worded or dated or bare in ("w", "cw", "j", "s"))
+
+
 def unexplained(heading: str) -> str:
     """The words of a demand heading that might change what its numbers mean."""
     units = r"per|seats?|rooms?|units?|nights?|tickets?|people|persons|guests|total|poisson|no|n"
