@@ -42,6 +42,7 @@ def test_each_spelling_gives_the_clean_result(read, text):
         (CLEAN.replace(",6", ","), "line 2.*missing"),
         (CLEAN.replace(",6", ",NaN"), "line 2.*finite"),
         (CLEAN.replace(",6", ",1e999"), "line 2.*finite"),
+        (CLEAN.replace("1400", "1e308"), "below 1e100"),
         (CLEAN.replace(",6", ",6%"), "line 2.*number"),
         (CLEAN.replace("1.5", "1,5"), "line 4 has 4 cells"),
         (CLEAN.replace("late,100", ",100"), "line 3.*period is missing"),

@@ -53,7 +53,7 @@ def _amounts(name: str, given: Any, dimensions: int) -> Array:
     if bad.any():
         place = tuple(np.argwhere(bad)[0].tolist())
         raise InputError(
-            f"The {name} must be finite and at least 0, not {array[place]} at {place}."
+            f"The {name} must be finite, at least 0 and below 1e100, not {array[place]} at {place}."
         )
     return array
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from pyomo_models import InputError
 
 from .. import storage
@@ -102,6 +104,7 @@ def read_forecast(
         else:
             grid, delimiter = cells.of_text(content, encoding, has_header)
             usual = "." if delimiter == "," else None
-        return _forecast(grid, options, usual, account)
+        with np.errstate(all="ignore"):  # roles are inferred before infinite cells are refused
+            return _forecast(grid, options, usual, account)
     except InputError as error:
         raise InputError(f"{source if is_path else 'The DataFrame'}: {error}") from None
