@@ -159,6 +159,11 @@ def test_the_quick_guarantee_is_the_full_solves(monkeypatch, step):
     assert lookup.quick_guarantee(8, 3, Problem((8, 7, 6)))[1] == pytest.approx(0.7252864, abs=1e-7)
 
 
+def test_the_climb_follows_a_ridge_to_the_exhaustive_winner(monkeypatch):
+    monkeypatch.setattr(lookup, "_shipped", dict)
+    assert lookup.quick_guarantee(50, 3, None)[0].switches == (50, 6, 2)
+
+
 def test_a_descent_that_stalls_is_no_guarantee(monkeypatch):
     stalled = lookup.screen(Problem((11, 1)), ("1", "2"))
     monkeypatch.setattr(lookup, "_climbed", lambda *_: stalled)

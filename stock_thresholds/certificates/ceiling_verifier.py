@@ -85,7 +85,8 @@ def check_policy(theta: arb, releases: list[arb], touches: list[arb]) -> None:
 def check(data: dict[str, Any]) -> None:
     """Raise Rejected unless lower <= the ceiling of K units against the prophet <= upper."""
     units, blocks, policy = data["units"], data["instance"][::-1], data["policy"]
-    require(type(units) is int and 1 <= units <= MAX_UNITS, "K is past the size limits")
+    require(type(units) is int, "K is not written as a whole number")
+    require(1 <= units <= MAX_UNITS, "K is past the size limits")
     require(data["benchmark"] == "prophet", "the benchmark is not the prophet")
     require(len(blocks) <= 2 * MAX_UNITS, "the instance is past the size limits")
     require(

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 from pyomo_models import Problem
@@ -42,12 +42,17 @@ def first_problem(units: int, thresholds: int, horizon: float, word: Any = None)
 
 
 def neighbours(vector: Vector) -> Iterator[Vector]:
-    """Move any run of consecutive switches up or down by one."""
-    for start, stop in combinations(range(1, len(vector) + 1), 2):
-        for step in (1, -1):
-            moved = (*vector[:start], *(s + step for s in vector[start:stop]), *vector[stop:])
-            if all(a > b for a, b in pairwise((*moved, 0))):
-                yield moved
+    """Move any run of consecutive switches by one, or stretch the first few, up or down.
+
+    The value has a ridge along the stretches: (50,4,1) beats all its runs, and loses to (50,6,2).
+    """
+    size = len(vector)
+    runs = [[int(a <= i < b) for i in range(size)] for a, b in combinations(range(1, size + 1), 2)]
+    stretches = [[0, *(max(b - i, 0) for i in range(1, size))] for b in range(3, size + 1)]
+    for shifts, step in product([*runs, *stretches], (1, -1)):
+        moved = tuple(s + step * shift for s, shift in zip(vector, shifts, strict=True))
+        if all(a > b for a, b in pairwise((*moved, 0))):
+            yield moved
 
 
 def best_vector(
