@@ -84,7 +84,7 @@ def workers(
         # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
         # The idle timeout ends workers whose parent was killed.
         threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-        pool = loky.ProcessPoolExecutor(jobs, timeout=30, env=threads, initializer=_ignore_ctrl_c)
+        pool = loky.ProcessPoolExecutor(jobs, timeout=30, env=threads, initializer=_set_up_worker)
         try:
             yield pool
         finally:
@@ -93,7 +93,11 @@ def workers(
         yield executor
 
 
-def _ignore_ctrl_c() -> None:
+def _set_up_worker() -> None:
+    import multiprocessing
     import signal
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    # Importing Pyomo makes a lock. Unless it is made for "fork", a killed worker leaks it.
+    if "fork" in multiprocessing.get_all_start_methods():
+        multiprocessing.set_start_method("fork", force=True)

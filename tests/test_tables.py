@@ -74,6 +74,11 @@ def test_a_killed_sweep_loses_nothing(tmp_path, stop, jobs):
     assert resumed.resumed == len(partial.rows) > 0
 
 
+def test_workers_end_in_silence():
+    command = [sys.executable, "-m", "stock_thresholds", "table", "--max-units", "2", "--jobs", "2"]
+    assert subprocess.run(command, capture_output=True, check=True).stderr == b""
+
+
 def test_a_foreign_file_is_left_alone(tmp_path):
     for name in ("mine.csv", "mine.json"):
         (tmp_path / name).write_text("notes")
