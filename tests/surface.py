@@ -32,6 +32,11 @@ CALLS = [
     "verify c.json",
     "solvers",
     "solve -K 0 -m 1",
+    "ceiling -K 2 --certificate top.json",
+    "verify top.json",
+    "certify -K 2 -m 2",
+    "forecast f.csv",
+    "policy f.csv -K 2 -m 2 --limits l.csv",
 ]
 
 
@@ -78,6 +83,7 @@ def returned():
         *(mesh.shape, mesh.discretization),
         *(rule.evaluate(forecast), st.worst_values(rule, forecast), prices.price(1, 1)),
         *(simulation, simulation.policy_value),
+        *(st.policy(forecast, 1, 1).baselines, rule.limits([1])[0], forecast.account),
     ]
 
 
