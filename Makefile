@@ -1,7 +1,8 @@
 PYTHON ?= python3
+CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: table test test-slow lint install data certificates
+.PHONY: table test test-slow test-official test-lowest lint install data certificates tutorial
 
 table: install
 	@$(BIN)/stock-thresholds table
@@ -14,6 +15,19 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 -m slow
 
+# The tests on the official cyipopt, and cyipopt_ad beside the ipopt executable.
+test-official:
+	$(CONDA) env create -y -q -p $(CURDIR)/build/official -f environment.yml
+	build/official/bin/python -m pip install -q -e ".[dev]"
+	CONDA=$(CONDA) PATH="$(CURDIR)/build/official/bin:$$PATH" pytest -q -n 2 -m "not slow"
+
+# The tests on the lowest version of each dependency that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	build/lowest/bin/python -m pip install -q -e ".[dev,wheels]" \
+		$$(grep -oE '[a-z-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/')
+	build/lowest/bin/pytest -q -n 2
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -24,11 +38,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m pip install -q -e ".[wheels]"
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(BIN)/python -m pip install -q -e ".[dev,wheels]"
 	@touch $@ .venv/installed
 
 # Make the shipped tables and certificates again.
@@ -48,3 +62,8 @@ certify-%: install
 
 ceiling-%: install
 	$(BIN)/stock-thresholds ceiling -K $* --certificate data/ceiling-certificates/$*.json
+
+# Run the tutorial again, and keep its outputs.
+tutorial: .venv/installed-dev
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace --NotebookClient.record_timing=False docs/tutorial.ipynb
+	$(RM) docs/proof.json

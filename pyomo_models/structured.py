@@ -117,8 +117,10 @@ def _add_stock(model: Any, problem: Problem) -> None:
 def load_schedule(model: pyo.ConcreteModel, start: Schedule) -> None:
     """Put a start into a structured model. No ratio exceeds 1, so theta = 1 is feasible."""
     for variable, length in zip(model.length.values(), start.lengths, strict=True):
-        variable.set_value(min(length, variable.ub))
-    model.theta.set_value(1.0)
+        if not variable.fixed:
+            variable.set_value(length, skip_validation=True)
+    if not model.theta.fixed:
+        model.theta.set_value(1.0, skip_validation=True)
 
 
 def read_schedule(model: pyo.ConcreteModel) -> Schedule:

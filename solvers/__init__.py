@@ -3,7 +3,7 @@
 from .multistart import Attempt, StartReport, multistart, quasi_random, summarize
 from .outcome import Outcome, SolverUnavailableError, UnsupportedModelError
 from .plugin import CyipoptAD
-from .selection import SolverInfo, list_solvers, prepare, resolve
+from .selection import SolverInfo, list_solvers, prepare, resolve, version_of
 
 __all__ = [
     "Attempt",
@@ -19,4 +19,5 @@ __all__ = [
     "quasi_random",
     "resolve",
     "summarize",
+    "version_of",
 ]

@@ -62,11 +62,15 @@ class CompiledBackend:
             message=f"The solver said '{found.message}', but {fault}",
         )
 
+    def load(self, x: Array) -> None:
+        """Put a point into the model's variables."""
+        for variable, number in zip(self.nlp.variables, x.tolist(), strict=False):
+            variable.set_value(number, skip_validation=True)
+
     def solve(self) -> Outcome:
         """Start from the model's current values and leave the last iterate in them."""
         nlp, found = self.nlp, self.checked()
-        for variable, number in zip(nlp.variables, found.x.tolist(), strict=False):
-            variable.set_value(number, skip_validation=True)
+        self.load(found.x)
         objective = math.nan if nlp.conflict else nlp.sign * float(nlp.objective(found.x)[0])
         # A Pyomo dual is d objective / d bound, so IPOPT's sign flips.
         duals = None if found.y is None else -nlp.sign * found.y

@@ -15,7 +15,7 @@ from scipy import sparse
 Array = NDArray[np.float64]
 Term = tuple[int, Any]  # a row, and an expression that adds to it
 
-_PIECE = 400
+_PIECE = 400  # variables or terms in a piece; smaller pieces cost more in calls than they save
 
 
 def numeric(inputs: list[Any], output: Any) -> Callable[..., Array]:
@@ -72,7 +72,7 @@ def _pieces(rows: Any) -> list[list[Term]]:
 
 def _added(shape: tuple[int, int], blocks: list[tuple[Any, Any, Any]]) -> Any:
     """The sum of blocks, each given with the rows and the columns that it stands in."""
-    places, entries = [], []
+    places, entries = [np.zeros(0, int)], []
     for block, rows, columns in blocks:
         row, column = block.sparsity().get_triplet()
         places.append(rows[row] + shape[0] * columns[column])
@@ -109,8 +109,9 @@ class Derivatives:
 
     def hessian(self, weights: Any) -> Any:
         """The lower triangle of the Hessian of the expressions' weighted sum."""
+        # Both indices, since one list of them turns a single weight into a row.
         blocks = [
-            (casadi.tril(casadi.hessian(casadi.dot(weights[rows.tolist()], t), x)[0]), at, at)
+            (casadi.tril(casadi.hessian(casadi.dot(weights[rows.tolist(), 0], t), x)[0]), at, at)
             for t, rows, x, at in self._parts
         ]
         return _added((self._shape[1],) * 2, blocks)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 from pyomo.common.numeric_types import native_types
@@ -29,6 +29,20 @@ _OPERATORS: list[tuple[Any, Callable[..., Any]]] = [
     (expr.EqualityExpression, partial(_binary, casadi.OP_EQ)),
     (expr.Expr_ifExpression, casadi.if_else),
 ]
+
+
+class _Undefined(NamedTuple):
+    """A constant term without a value, such as log(0). A factor of 0 may still switch it off."""
+
+    term: str
+
+
+def _constant(node: Any, data: list[Any]) -> Any:
+    try:
+        number = node._apply_operation(data)
+    except (ValueError, ArithmeticError):
+        return _Undefined(str(node))
+    return _Undefined(str(node)) if isinstance(number, complex) else number
 
 
 def _operation(node: Any) -> Callable[..., Any] | None:
@@ -58,7 +72,13 @@ class Translator(StreamBasedExpressionVisitor):
 
     def translate(self, expression: Any) -> Any:
         """One Pyomo expression as a CasADi scalar."""
-        return self._symbolic(self.walk_expression(expression))
+        walked = self.walk_expression(expression)
+        if isinstance(walked, _Undefined):
+            raise UnsupportedModelError(
+                f"The term {walked.term} is undefined at the values of its parameters and fixed "
+                "variables. Change them, or guard the term with Expr_if."
+            )
+        return self._symbolic(walked)
 
     def _symbolic(self, term: Any) -> Any:
         if term.__class__ is casadi.SX:
@@ -99,8 +119,13 @@ class Translator(StreamBasedExpressionVisitor):
         if node.is_named_expression_type():
             self._known[id(node)] = data[0]
             return data[0]
+        for undefined in (term for term in data if term.__class__ is _Undefined):
+            factors = data if isinstance(node, expr.ProductExpression) else ()
+            defined = (term for term in factors if term.__class__ is not _Undefined)
+            off = any(self._symbolic(term).is_zero() for term in defined)
+            return 0 if off else undefined
         if not any(term.__class__ is casadi.SX for term in data):
-            return node._apply_operation(data)
+            return _constant(node, data)
         operation = _operation(node)
         if operation is None:
             raise UnsupportedModelError(

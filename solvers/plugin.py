@@ -6,11 +6,9 @@ import tempfile
 import time
 import warnings
 from collections.abc import Iterable, Mapping
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import casadi
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.PyomoModel import ModelSolutions
@@ -21,7 +19,7 @@ from . import ipopt_options
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import UnsupportedModelError
 from .pyomo_results import IMPORTS, solver_results
-from .selection import resolve
+from .selection import ipopt_version, resolve
 
 # These shape the NL file or the subprocess. We have neither, and they change no answer.
 _WITHOUT_EFFECT = {
@@ -57,12 +55,7 @@ class CyipoptAD(OptSolver):
         )
 
     def _get_version(self) -> tuple[int, ...]:
-        if resolve("cyipopt") == "cyipopt":
-            return (*import_module("cyipopt").IPOPT_VERSION, 0)
-        headers = Path(casadi.__file__).parent.glob("include/coin*/IpoptConfig.h")
-        text = "".join(header.read_text() for header in headers)
-        found = re.search(r'IPOPT_VERSION "(\d+)\.(\d+)\.(\d+)', text)
-        return (*map(int, found.groups()), 0) if found else (3, 14, 0, 0)
+        return (*map(int, ipopt_version(resolve("cyipopt")).split(".")), 0)
 
     def has_linear_solver(self, linear_solver: str) -> bool:
         """Whether this IPOPT can run with the linear solver, such as "ma27"."""
@@ -89,9 +82,13 @@ class CyipoptAD(OptSolver):
         report_timing: bool = False,
         suffixes: Iterable[str] | None = None,
         symbolic_solver_labels: bool = False,
+        load_last_point: bool = False,
         **more: Any,
     ) -> SolverResults:
-        """Solve a model or a block from its current values. A failure leaves it untouched."""
+        """Solve a model or a block from its current values. A failure leaves it untouched.
+
+        With `load_last_point`, a failure leaves its last point in the variables, and warns of it.
+        """
         began = time.perf_counter()
         _refuse_others({**more.pop("io_options", {}), **more})
         if not isinstance(model, BlockData) or not model.is_constructed():
@@ -127,7 +124,7 @@ class CyipoptAD(OptSolver):
         solved = time.perf_counter()
 
         results = solver_results(backend.nlp, found, symbolic_solver_labels)
-        results.solver.name = name
+        results.solver.name, results.solver.version = name, ipopt_version(name)
         results.solver.time, results.solver.wallclock_time = solved - compiled, solved - began
         if not hasattr(model, "solutions"):  # a block gets one on its first solve
             model.solutions = ModelSolutions(model)
@@ -135,6 +132,12 @@ class CyipoptAD(OptSolver):
         if load_solutions and usable:
             model.solutions.load_from(results)
             results.solution.clear()
+        elif load_last_point and not usable:
+            backend.load(found.x)
+            said = f"{found.termination}: {found.message}"
+            warnings.warn(
+                f"The model holds a last point that is no solution ({said}).", stacklevel=2
+            )
         if report_timing:
             times = compiled - began, solved - compiled, time.perf_counter() - solved
             for seconds, step in zip(times, ("presolve", "solver", "postsolve"), strict=True):

@@ -1,15 +1,19 @@
 """From a solver's name to a back end, and which names work on this machine."""
 
-import importlib
+import re
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+import scipy
 from pyomo.common.log import LoggingIntercept
 
 from .external import GLOBAL_SOLVERS, ExternalBackend
+from .installation import REPAIR, damage, has_cyipopt, importable
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import Backend, SolverUnavailableError
 from .slsqp import ScipyBackend
@@ -19,8 +23,9 @@ _IN_PROCESS: dict[str, Any] = {
     "casadi": CasadiBackend,
     "scipy": ScipyBackend,
 }
+_VERSIONED = {"ipopt": "IPOPT", "scip_direct": "PySCIPOpt"}  # whose version Pyomo gives
 _INSTALL = {
-    "cyipopt": "pip install cyipopt (it needs a system IPOPT)",
+    "cyipopt": 'conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own',
     "casadi": "pip install casadi",
     "scipy": "pip install scipy",
     "ipopt": "put an ipopt executable on PATH (conda install -c conda-forge ipopt)",
@@ -37,31 +42,28 @@ class SolverInfo:
     available: bool
     kind: str
     install: str
-
-
-def _importable(module: str) -> bool:
-    try:
-        importlib.import_module(module)
-    except (ImportError, OSError):
-        return False
-    return True
+    version: str | None = None
 
 
 def _factory(name: str) -> Any:
     if name == "pounce":
-        _importable("pyomo_pounce")  # importing it registers the name
+        importable("pyomo_pounce")  # importing it registers the name
     with LoggingIntercept(module="pyomo"):
         return pyo.SolverFactory(name)
 
 
-def _failure(solver: Any) -> str | None:
-    """Why a solver fails on a small NLP, or None. Pyomo's `available()` can be wrong."""
+def _small_model() -> Any:
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0, 3), initialize=0.5)
     model.objective = pyo.Objective(expr=model.x)
     model.curve = pyo.Constraint(expr=pyo.exp(model.x) >= 2)
+    return model
+
+
+def _failure(solver: Any) -> str | None:
+    """Why a solver fails on a small NLP, or None. Pyomo's `available()` can be wrong."""
     try:
-        outcome = prepare(model, solver).solve()
+        outcome = prepare(_small_model(), solver).solve()
     except Exception as error:  # each plug-in fails in its own way
         return type(error).__name__
     solved = outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4
@@ -83,7 +85,7 @@ def resolve(solver: Any) -> str:
             )
         return str(getattr(solver, "name", type(solver).__name__))
     if solver in ("cyipopt", "cyipopt_ad"):
-        return "cyipopt" if _importable("cyipopt") else "casadi"
+        return "cyipopt" if has_cyipopt() else "casadi"
     if solver in _IN_PROCESS or _works(solver):
         return solver
     if solver in _INSTALL:
@@ -104,9 +106,41 @@ def prepare(model: Any, solver: Any, options: Mapping[str, Any] | None = None) -
     return ExternalBackend(model, _factory(solver), options or {})
 
 
+@cache
+def ipopt_version(name: str) -> str:
+    """What the IPOPT behind "cyipopt" or "casadi" writes in its log.
+
+    Neither package's own record will do: both link by one library name, and the first loaded wins.
+    """
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        log = Path(folder, "ipopt.log")
+        prepare(_small_model(), name, {"output_file": log, "file_print_level": 5}).solve()
+        return re.findall(r"Ipopt version (\d+\.\d+\.\d+)", log.read_text())[0]
+
+
+def version_of(solver: Any) -> str | None:
+    """The program that a name or a solver object runs, like "IPOPT 3.14.19", if it will say."""
+    name = resolve(solver)
+    if name == "cyipopt_ad" or (isinstance(solver, str) and name in ("cyipopt", "casadi")):
+        return f"IPOPT {ipopt_version(resolve(name))}"
+    if name == "scipy":
+        return f"SciPy {scipy.__version__}"
+    try:
+        numbers = (_factory(name) if isinstance(solver, str) else solver).version()
+        return f"{_VERSIONED.get(name, name)} {'.'.join(map(str, numbers[:3]))}"
+    except Exception:  # a solver object need not have a version
+        return None
+
+
 def list_solvers() -> list[SolverInfo]:
     """Try each known solver."""
     return [
-        SolverInfo(name, _works(name), "global" if name in GLOBAL_SOLVERS else "local", install)
+        SolverInfo(
+            name,
+            _works(name),
+            "global" if name in GLOBAL_SOLVERS else "local",
+            REPAIR if name == "cyipopt" and damage() else install,
+            version_of(name) if _works(name) else None,
+        )
         for name, install in _INSTALL.items()
     ]

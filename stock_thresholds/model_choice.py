@@ -14,7 +14,7 @@ from .crosscheck.result import CollocationResult
 from .guarantees.best_vector import first_problem
 from .guarantees.one_vector import solve_structured
 from .guarantees.result import Result
-from .guarantees.settings import DEFAULT_STARTS, Settings, check_problem
+from .guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
 from .parallel import Progress, workers
 
 
@@ -53,12 +53,15 @@ def solve(
     jobs: int = 1,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    customize: Customize | None = None,
 ) -> Result | CollocationResult:
     """Compute PoisOPTRe_K(s, M) for one switching vector, or raise SolveError.
 
     `word` belongs to the "structured" model. `elements` (40), `points` (3), `scheme` ("radau"),
     `clock` ("active") and `mesh` ("moving") belong to the "collocation" model.
     `solver` is a name or a Pyomo solver object. `progress(done, total)` is called as work ends.
+    `customize(model)` may change each Pyomo model before it is solved; the ratio is then no
+    guarantee.
 
     >>> round(solve(Problem(switches=(2, 1))).ratio, 7)
     0.6269013
@@ -70,7 +73,7 @@ def solve(
         checked_word(problem, word)
     else:
         check_meshes(problem, [chosen], solver)
-    settings = Settings.checked(solver, starts, seed, jobs)
+    settings = Settings.checked(solver, starts, seed, jobs, customize)
     with workers(jobs, executor) as pool:
         if chosen is None:
             return solve_structured(problem, word, settings, pool, progress=progress)

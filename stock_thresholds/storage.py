@@ -12,6 +12,7 @@ from pyomo_models import InputError
 
 FORMAT_VERSION = 1
 MAX_BYTES = 200_000_000
+FORMULA_MARKS = ("=", "+", "-", "@")
 
 _PACKAGE = Path(__file__).parent
 # A wheel holds the data inside the package; a checkout holds it beside it.
@@ -64,6 +65,11 @@ def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
     if len(content) > limit:
         raise InputError(f"{path} is past the limit of {limit // 10**6} MB. Use a smaller file.")
     return content
+
+
+def as_text(label: str) -> str:
+    """A user's text for a CSV cell, marked so that no spreadsheet runs it as a formula."""
+    return f"'{label}" if label.lstrip().startswith(FORMULA_MARKS) else label
 
 
 def header(kind: str) -> dict[str, Any]:

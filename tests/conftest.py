@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
@@ -26,6 +27,12 @@ def run(tmp_path, monkeypatch):
         return result
 
     return invoke
+
+
+@pytest.fixture(params=["cyipopt", "casadi"])
+def either_ipopt(request, monkeypatch):
+    if request.param == "casadi":
+        monkeypatch.setitem(sys.modules, "cyipopt", None)
 
 
 @pytest.fixture

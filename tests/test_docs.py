@@ -3,7 +3,9 @@ import re
 import shutil
 from pathlib import Path
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from stock_thresholds.digits import rounded
 
@@ -20,6 +22,15 @@ def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(block, {})
+
+
+def test_the_tutorial_runs_and_draws(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert "The certificate is valid" in str(outputs[-1])
 
 
 def test_the_readme_quotes_the_certificates():

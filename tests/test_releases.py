@@ -77,6 +77,14 @@ def test_a_stored_policy_is_the_same_and_earns_the_same(release, name):
     assert_says(now, {key: then[key] for key in keys if key in then})
 
 
+def test_a_stored_ceiling_and_a_rule_without_a_lottery_are_whole(run):
+    folder = Path(__file__).parent / "releases" / "f9e6a24"
+    assert_says(st.Ceiling.load(folder / "ceiling.json").to_dict(), stored(folder / "ceiling.json"))
+    rule = folder / "no-lottery.json"
+    run("policy", folder / "forecast.csv", "--load", rule, "--limits", "limits.csv")
+    assert Path("limits.csv").read_text() == (folder / "limits.csv").read_text()
+
+
 def test_commands_say_of_stored_files_what_they_said(release, run_json):
     for command, then in stored("said.json").items():
         assert_says(run_json(*command.split()), then, command)
@@ -88,6 +96,7 @@ def test_a_stored_forecast_is_saved_as_it_was(release, name):
     assert Path("again.csv").read_text() == Path(name).read_text()
 
 
+@pytest.mark.usefixtures("either_ipopt")
 def test_a_stopped_sweep_resumes_and_keeps_its_columns(release):
     then = list(csv.reader(Path("sweep.csv").read_text().splitlines()))
     resumed = st.table(3, 2, output="sweep.csv")

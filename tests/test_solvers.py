@@ -2,6 +2,7 @@
 
 import math
 import sys
+import types
 
 import pyomo.environ as pyo
 import pytest
@@ -118,6 +119,25 @@ def test_casadi_stands_in_and_says_so(monkeypatch):
     results = solve(hs71())
     assert pyo.check_optimal_termination(results)
     assert results.solver.name == "casadi"
+
+
+def test_a_damaged_cyipopt_is_not_used_and_the_repair_is_named(monkeypatch):
+    installation = solvers.installation
+    monkeypatch.setattr(installation, "damage", installation.damage.__wrapped__)
+    monkeypatch.setattr(installation, "_installed", lambda name: True)
+    with pytest.warns(UserWarning, match="overwritten.*force-reinstall"):
+        assert solvers.resolve("cyipopt") == "casadi"
+    monkeypatch.setattr(installation, "_installed", lambda name: name == "cyipopt")
+    monkeypatch.setitem(sys.modules, "cyipopt", types.ModuleType("cyipopt"))
+    with pytest.warns(UserWarning, match="lost its files"):
+        assert solvers.resolve("cyipopt") == "casadi"
+
+
+@pytest.mark.usefixtures("either_ipopt")
+def test_the_version_is_the_one_in_the_log(capfd):
+    version = solve(hs71(), tee=True).solver.version
+    assert f"Ipopt version {version}," in capfd.readouterr().out
+    assert solvers.version_of("cyipopt") == f"IPOPT {version}"
 
 
 def test_multistart_counts_local_values():

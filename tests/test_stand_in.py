@@ -2,8 +2,8 @@
 
 import math
 import re
-import sys
 from pathlib import Path
+from unittest.mock import patch
 
 import casadi
 import numpy as np
@@ -21,12 +21,6 @@ from solvers.compiled import Iterate
 from solvers.derivatives import Derivatives
 
 BACK_ENDS = ["cyipopt", "casadi", "scipy"]
-
-
-@pytest.fixture(params=["cyipopt", "casadi"])
-def either_ipopt(request, monkeypatch):
-    if request.param == "casadi":
-        monkeypatch.setitem(sys.modules, "cyipopt", None)
 
 
 def solved(model, **arguments):
@@ -71,13 +65,21 @@ def test_a_prepared_model_finds_the_true_optimum(build, name):
     assert [x.value for x in model.x.values()] == pytest.approx(optimum, abs=1e-5)
 
 
+BOTH_PATHS = pytest.mark.parametrize("piece", [400, 1], ids=["whole", "in pieces"])
+
+
+@BOTH_PATHS
 @pytest.mark.parametrize("name", BACK_ENDS)
 @given(seed=st.integers(0, 10**6))
 @example(seed=252)  # redundant rows drive these multipliers past 1e15
 @example(seed=319)
-def test_degenerate_problems_match_highs(name, seed):
+def test_degenerate_problems_match_highs(name, piece, seed):
+    with patch.object(solvers.derivatives, "_PIECE", piece):
+        check_degenerate_problem(name, np.random.default_rng(seed))
+
+
+def check_degenerate_problem(name, rng):
     """A convex problem's point is optimal just if it minimises the objective's tangent plane."""
-    rng = np.random.default_rng(seed)
     size = int(rng.integers(2, 6))
     inside, cost = rng.uniform(0.2, 0.8, size), rng.normal(size=size)
     bend = rng.choice([0.0, 2.0], size)
@@ -96,6 +98,91 @@ def test_degenerate_problems_match_highs(name, seed):
     lowest = linprog(slope, A_eq=rows, b_eq=rows @ inside, bounds=bounds).fun
     assert rows @ point == pytest.approx(rows @ inside, abs=1e-6)
     assert slope @ point == pytest.approx(lowest, abs=2e-4 if name == "scipy" else 1e-5)
+
+
+SHAPES = ["no constraint", "no objective", "one row", "constant rows", "unused", "all unused"]
+
+
+def shaped(shape, seed):
+    """A convex model whose optimum is `best` by construction, in its first `used` variables."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(2, 7))
+    best, row = rng.uniform(-1, 1, size), rng.uniform(0.5, 2, size)
+    used = {"unused": size - 1, "all unused": 0}.get(shape, size)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(size), initialize=0.3)
+    model.on = pyo.Param(range(size), initialize=lambda m, i: int(i < used), mutable=True)
+    model.fixed = pyo.Var(initialize=2)
+    model.fixed.fix()
+    off = [model.on[i] * (model.x[i] - best[i]) for i in range(size)]
+    cost = sum(d**2 + (d - off[i - 1]) ** 4 for i, d in enumerate(off))
+    model.c = pyo.ConstraintList()
+    if shape == "no objective":
+        for d in off:
+            model.c.add(d + d**3 == 0)
+        return model, best
+    if shape == "one row":
+        model.c.add(np.dot(row, off) >= 0)
+        cost += np.dot(row, off)
+    if shape == "constant rows":
+        model.c.add(model.fixed == 2)
+        model.c.add(model.fixed**2 <= 5)
+    model.objective = pyo.Objective(expr=cost)
+    return model, best[:used]
+
+
+@BOTH_PATHS
+@pytest.mark.parametrize("name", BACK_ENDS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_unusual_shapes(monkeypatch, shape, name, piece):
+    monkeypatch.setattr(solvers.derivatives, "_PIECE", piece)
+    for seed in range(4):
+        model, best = shaped(shape, seed)
+        assert solvers.prepare(model, name).solve().converged
+        assert [model.x[i].value for i in range(len(best))] == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.usefixtures("either_ipopt")
+def test_a_large_model_needs_no_constraint():
+    def chain(*x):
+        return sum((x[i] - 1) ** 2 + (x[i] - x[i - 1]) ** 4 for i in range(500))
+
+    assert solved(nlp([0] * 500, chain)) == pytest.approx([1] * 500)
+
+
+SWITCHED_OFF = [
+    lambda x, p: p * pyo.log(p),
+    lambda x, p: pyo.log(p) * p,
+    lambda x, p: p * (x / p),
+    lambda x, p: p * x * (p - 1) ** 0.5,
+    lambda x, p: p * (x**2 + pyo.sqrt(p - 1)),
+]
+
+
+def with_term(term):
+    model = nlp([0], lambda x: (x - 2) ** 2)
+    model.p = pyo.Param(initialize=0, mutable=True)
+    model.objective.expr += term(model.x[0], model.p)
+    return model
+
+
+@pytest.mark.parametrize("term", SWITCHED_OFF)
+def test_a_zero_parameter_switches_an_undefined_term_off(term):
+    assert solved(with_term(term)) == pytest.approx([2])
+
+
+def test_an_undefined_term_is_named():
+    with pytest.raises(solvers.UnsupportedModelError, match=r"log\(p\) is undefined"):
+        solve(with_term(lambda x, p: x * pyo.log(p)))
+
+
+@pytest.mark.usefixtures("either_ipopt")
+def test_the_last_point_of_a_failure_is_offered_as_no_solution():
+    model = hs71()
+    with pytest.warns(UserWarning, match="no solution .maxIterations"):
+        results = solve(model, options={"max_iter": 3}, load_last_point=True)
+    assert not pyo.check_optimal_termination(results)
+    assert 4 < model.x[1].value < 5
 
 
 @pytest.mark.parametrize(("point", "fault"), [([0.5, 0.5], "stationary"), ([0.9, 0.9], "violates")])

@@ -22,7 +22,9 @@ def sales(found: Any, ax: Any = None) -> Any:
     masses = np.linspace(0, units + 3 * units**0.5, 300)
     ax.plot(masses, taken(masses), label="the LP" if lp else "the prophet")
     ax.plot(
-        masses, found.ratio * taken(masses), label=f"best policy: {rounded(found.ratio, 4)} of that"
+        masses,
+        found.ratio * taken(masses),
+        label=f"best policy: {rounded(found.ratio, 4, up=True)} of that",
     )
     if 0 < len(found.breaks) < 50:
         ax.plot(found.breaks, found.ratio * taken(found.breaks), "k.", label="a unit is opened")

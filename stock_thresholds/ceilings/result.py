@@ -10,6 +10,8 @@ from pyomo_models import InputError
 from pyomo_models.problem import whole_number
 
 from .. import storage
+from ..digits import rounded
+from ..display import Block, Shown
 from ..forecasts.forecast import Forecast
 from . import drawing, shooting
 
@@ -28,7 +30,7 @@ def check_request(units: int, benchmark: str, model: str) -> int:
 
 
 @dataclass(frozen=True)
-class Ceiling(storage.Stored):
+class Ceiling(storage.Stored, Shown):
     """The computed share of the benchmark that the best online policy can promise.
 
     `breaks[j - 1]` is the demand still to come when the last j units start to sell. The
@@ -52,6 +54,20 @@ class Ceiling(storage.Stored):
     def plot(self, ax: Any = None) -> Any:
         """Draw the best policy's sales and the benchmark's on Matplotlib axes; return those."""
         return drawing.sales(self, ax)
+
+    def _blocks(self) -> list[Block]:
+        method = "by shooting" if self.model == "exact" else "by collocation, an approximation"
+        against = (
+            "the prophet"
+            if self.benchmark == "prophet"
+            else "the LP, a harder benchmark than the prophet"
+        )
+        lines = [
+            ("units", str(self.units)),
+            ("computed ceiling", f"{rounded(self.ratio, 9, up=True)} ({method})"),
+            ("meaning", f"the most that any online policy can promise against {against}"),
+        ]
+        return [Block(lines)]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

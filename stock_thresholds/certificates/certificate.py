@@ -16,6 +16,7 @@ from pyomo_models.problem import whole_number
 from pyomo_models.words import parse_word, short_word
 
 from .. import storage
+from ..display import Block, Shown
 from ..errors import SolveError
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.screening import screen
@@ -24,7 +25,7 @@ from ..parallel import Progress
 from . import verifier
 from .branching import Counterexample, grow_tree
 from .enclosure import Enclosure
-from .verify_file import box_count, verify_data
+from .verify_file import box_count, verify_data, what_is_proved
 
 MAX_AXES = 9
 MAX_BOXES = 5_000_000
@@ -32,7 +33,7 @@ DEFAULT_BOXES = 500_000
 
 
 @dataclass(frozen=True)
-class Certificate:
+class Certificate(Shown):
     """lower <= min Theta <= upper, as accepted by the verifier.
 
     The fields are those of `Verification`. A ceiling's certificate has no switches.
@@ -52,6 +53,9 @@ class Certificate:
     def to_dict(self) -> dict[str, Any]:
         """The JSON summary, without the proof."""
         return {name: value for name, value in vars(self).items() if name != "proof"}
+
+    def _blocks(self) -> list[Block]:
+        return [what_is_proved(self)]
 
     def save(self, path: str | Path) -> None:
         """Write the proof, which `verify` reads."""

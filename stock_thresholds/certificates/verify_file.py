@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import storage
+from ..digits import rounded
+from ..display import Block, Shown
 from ..parallel import Progress
 from . import ceiling_verifier, verifier
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Shown):
     """If `valid`, lower <= min Theta <= upper over the word; if not, `reason` says why.
 
     If the word is `covering`, that minimum is PoisOPTRe_K(s); `structure_theorem` says whether
@@ -35,6 +37,35 @@ class Verification:
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return asdict(self)
+
+    def _blocks(self) -> list[Block]:
+        if not self.valid:
+            return [Block([], [f"The certificate is rejected: {self.reason}."])]
+        return [Block([], ["The certificate is valid."]), what_is_proved(self)]
+
+
+def what_is_proved(found: Any) -> Block:
+    """The claims of a certificate that the verifier accepted, in words."""
+    lower, upper = rounded(found.lower, 9), rounded(found.upper, 9, up=True)
+    if found.kind == "ceiling":
+        lines = [
+            ("ceiling", f"of every online policy with {found.units} units, against the prophet"),
+            ("lower", f"{lower} (certified by a policy, given that rising values are worst)"),
+            ("upper", f"{upper} (certified by an instance)"),
+        ]
+    else:
+        theorem = "given" if found.structure_theorem else "without"
+        scope = f"all adversaries, {theorem} the paper's structure theorem"
+        best = "none exceeds upper, so these are the best to within the gap"
+        lines = [
+            ("switches", ",".join(map(str, found.switches))),
+            ("lower", f"{lower} (certified)"),
+            ("upper", f"{upper} (a schedule's value, rounded up)"),
+            ("holds for", scope if found.covering else "this word only, so it is no guarantee"),
+            ("other switches", best if found.best_switches else "not examined"),
+            ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
+        ]
+    return Block(lines)
 
 
 def box_count(trees: list[list[Any]]) -> int:

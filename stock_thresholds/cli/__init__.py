@@ -5,10 +5,12 @@ import io
 import os
 import signal
 import sys
+from typing import Annotated
 
 import typer
 
 from . import ceilings, certificates, crosscheck, forecasts, guarantees, policies
+from .help import Grouped
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -20,16 +22,37 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-app.command()(guarantees.solve)
-app.command()(guarantees.table)
-app.command()(crosscheck.compare)
-app.command()(forecasts.forecast)
-app.command()(policies.policy)
-app.command()(policies.worst_case)
-app.command()(ceilings.ceiling)
-app.command()(certificates.certify)
-app.command()(certificates.verify)
-app.command()(guarantees.solvers)
+for command in (
+    guarantees.solve,
+    guarantees.table,
+    crosscheck.compare,
+    forecasts.forecast,
+    policies.policy,
+    policies.worst_case,
+    ceilings.ceiling,
+    certificates.certify,
+    certificates.verify,
+    guarantees.solvers,
+):
+    app.command(cls=Grouped)(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"stock-thresholds {version('stock-thresholds')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _shared(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def main() -> None:

@@ -6,10 +6,9 @@ from typing import Annotated
 from typer import Option
 
 from .. import figures
-from ..digits import rounded
 from ..errors import InputError
 from . import options as o
-from .terminal import check_csv, check_distinct, check_outputs, reporting, show_columns, show_json
+from .terminal import check_csv, check_distinct, check_outputs, reporting, show_json
 
 
 def ceiling(
@@ -19,12 +18,12 @@ def ceiling(
     ] = "prophet",
     model: Annotated[str, Option(help="exact (shooting) or collocation.")] = "exact",
     instance: Annotated[
-        Path | None, Option(help="Write the worst instance as a CSV forecast.")
+        Path | None, o.output(help="Write the worst instance as a CSV forecast.")
     ] = None,
     certificate: Annotated[
-        Path | None, Option(help="Prove it, and save the proof as JSON.")
+        Path | None, o.output(help="Prove it, and save the proof as JSON.")
     ] = None,
-    output: Annotated[Path | None, Option(help="Save the result as JSON.")] = None,
+    output: Annotated[Path | None, o.output(help="Save the result as JSON.")] = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
@@ -56,17 +55,6 @@ def ceiling(
         if as_json:
             show_json({**found.to_dict(), **bounds})
             return
-        method = "by shooting" if model == "exact" else "by collocation, an approximation"
-        against = (
-            "the prophet"
-            if benchmark == "prophet"
-            else "the LP, a harder benchmark than the prophet"
-        )
-        lines = [
-            ("units", str(units)),
-            ("computed ceiling", f"{rounded(found.ratio, 9)} ({method})"),
-            ("meaning", f"the most that any online policy can promise against {against}"),
-        ]
-        if bounds:
-            lines.append(("certified", "from {lower:.10f} to {upper:.10f}".format(**bounds)))
-        show_columns(lines)
+        print(found.describe())
+        if certificate is not None:
+            print(f"\n{proved.describe()}")

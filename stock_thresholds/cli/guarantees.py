@@ -11,41 +11,10 @@ from typer import Option
 from pyomo_models import Problem
 
 from .. import figures, storage
-from ..digits import rounded
+from ..display import Block, text
 from ..errors import InputError
 from . import options as o
-from .crosscheck import show_collocation
-from .terminal import check_outputs, listed, progress_bar, reporting, show_columns, show_json
-
-
-def _show_result(result: Any) -> None:
-    starts, structure, search = result.starts, result.structure, result.search
-    found = result.evaluation
-    lines = [
-        ("switches", ",".join(map(str, result.switches))),
-        ("computed ratio", f"{rounded(result.ratio)} (the best schedule found: can be too high)"),
-    ]
-    if result.guarantee is None:
-        lines.append(("guarantee", "none: a custom word may miss the optimum"))
-    elif math.isfinite(result.problem.horizon):
-        lines.append(("correction for M", rounded(result.correction, up=True)))
-        lines.append(("computed guarantee", f"{rounded(result.guarantee)} (ratio less correction)"))
-    if result.certified is not None:
-        lines.append(("certified ratio", f"{rounded(result.certified)} (proved lower bound)"))
-    if search:
-        reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
-        lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
-    lines += [
-        ("schedule", "  ".join(f"{level}: {length:.5f}" for level, length in result.schedule)),
-        ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
-        ("binding", ", ".join(found.binding())),
-        ("word", f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added"),
-        ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
-        ("solver", result.solver),
-        ("starts", f"{starts.total}: {starts.converged} converged, {starts.reached_best} to best"),
-        ("other local values", listed(starts.other_values, ".7f")),
-    ]
-    show_columns(lines)
+from .terminal import check_outputs, progress_bar, reporting, show, show_json
 
 
 def solve(
@@ -59,13 +28,15 @@ def solve(
     seed: o.Seed = 0,
     jobs: o.Jobs = 1,
     word: o.Word = None,
-    elements: Annotated[int | None, Option(help="Collocation elements.  [default: 40]")] = None,
+    elements: Annotated[
+        int | None, o.collocation(help="Collocation elements.  [default: 40]")
+    ] = None,
     points: o.Points = None,
     scheme: o.Scheme = None,
     clock: o.Clock = None,
     mesh: o.Mesh = None,
     format: o.Format = "text",
-    output: Annotated[Path | None, Option(help="Save as .json, .csv, .md or .tex.")] = None,
+    output: Annotated[Path | None, o.output(help="Save as .json, .csv, .md or .tex.")] = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
@@ -112,12 +83,10 @@ def solve(
             storage.write_atomically(output, rendered(formats.of_path(output)))
         if plot is not None:
             figures.save(drawing.figure(result), plot)
-        if format == "json":
-            show_json(result.to_dict())
-        elif format != "text":
-            print(rendered(format), end="")
+        if format in ("json", "text"):
+            show(result, format == "json")
         else:
-            (_show_result if model == "structured" else show_collocation)(result)
+            print(rendered(format), end="")
 
 
 def table(
@@ -135,11 +104,11 @@ def table(
     starts: o.Starts = 16,
     seed: o.Seed = 0,
     jobs: o.Jobs = 1,
-    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.")] = None,
+    scheduler: o.Scheduler = None,
     format: o.Format = "text",
     output: Annotated[
         Path | None,
-        Option(help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."),
+        o.output(help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."),
     ] = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
@@ -181,10 +150,8 @@ def table(
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:
             figures.save(drawing.figure(found), plot)
-        if format == "json":
-            show_json(found.to_dict())
-        elif format == "text":
-            show_columns(*formats.cells(found.rows))
+        if format in ("json", "text"):
+            show(found, format == "json")
         else:
             print(found.render(format), end="")
 
@@ -192,11 +159,15 @@ def table(
 def solvers(as_json: o.Json = False) -> None:
     """Try each solver, and say how to install the missing ones."""
     with reporting(as_json):
-        from solvers import list_solvers
+        from solvers import list_solvers, resolve, version_of
 
-        found = list_solvers()
+        found, default = list_solvers(), resolve("cyipopt")
         if as_json:
-            show_json({"solvers": [asdict(info) for info in found]})
-        else:
-            rows = [(s.name, s.kind, "works" if s.available else f"no: {s.install}") for s in found]
-            show_columns([("solver", "kind", "available"), *rows])
+            show_json({"solvers": [asdict(info) for info in found], "default": default})
+            return
+        rows = [
+            (s.name, s.kind, s.version or "", "works" if s.available else f"no: {s.install}")
+            for s in found
+        ]
+        note = f"By default, and for the name cyipopt, {default} runs: {version_of(default)}."
+        print(text(Block([("solver", "kind", "version", "available"), *rows], [note])))

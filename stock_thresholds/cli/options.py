@@ -1,5 +1,6 @@
 """Options that several commands share, and their parsing."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,26 +8,36 @@ from typer import Option
 
 from pyomo_models.problem import InputError, Problem, check_size
 
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+# The groups of the help.
+solving = partial(Option, rich_help_panel="Solving")
+collocation = partial(Option, rich_help_panel="Collocation")
+reading = partial(Option, rich_help_panel="Reading the file")
+checking = partial(Option, rich_help_panel="Checking the rule")
+output = partial(Option, rich_help_panel="Output")
+
+Json = Annotated[bool, output("--json", help="Print one JSON object and nothing else.")]
 Units = Annotated[int | None, Option("--units", "-K", help="K, the initial stock.")]
 Thresholds = Annotated[
     int | None, Option("--thresholds", "-m", help="m, the number of thresholds.")
 ]
 Switches = Annotated[str | None, Option(metavar="K,S2,...", help="A switching vector, like 8,2,1.")]
 Horizon = Annotated[float, Option(help="M, the bound on expected arrivals.")]
-Solver = Annotated[str, Option(help="A name from the command `solvers`, or any Pyomo solver.")]
-Starts = Annotated[int, Option(help="How many starts to solve from.")]
-Seed = Annotated[int, Option(help="The seed of everything random.")]
-Jobs = Annotated[int, Option(help="Local processes. The answer does not depend on it.")]
+Solver = Annotated[str, solving(help="A name from the command `solvers`, or any Pyomo solver.")]
+Starts = Annotated[int, solving(help="How many starts to solve from.")]
+Seed = Annotated[int, solving(help="The seed of everything random.")]
+Jobs = Annotated[int, solving(help="Local processes. The answer does not depend on it.")]
+Scheduler = Annotated[str | None, solving(help="The address of a Dask scheduler.")]
 Word = Annotated[
-    str | None, Option(help='The levels to use, like "1 2 1+", or "covering" for m <= 4.')
+    str | None, solving(help='The levels to use, like "1 2 1+", or "covering" for m <= 4.')
 ]
-Plot = Annotated[Path | None, Option(help="Draw a figure in this .png, .svg or .pdf file.")]
-Format = Annotated[str, Option(help="What to print: text, json, csv, markdown or latex.")]
-Points = Annotated[int | None, Option(help="Collocation points in each element.  [default: 3]")]
-Scheme = Annotated[str | None, Option(help="Collocation: radau (default) or legendre.")]
-Clock = Annotated[str | None, Option(help="Collocation: active (default) or calendar time.")]
-Mesh = Annotated[str | None, Option(help="Collocation: moving (default) or uniform edges.")]
+Plot = Annotated[Path | None, output(help="Draw a figure in this .png, .svg or .pdf file.")]
+Format = Annotated[str, output(help="What to print: text, json, csv, markdown or latex.")]
+Points = Annotated[
+    int | None, collocation(help="Collocation points in each element.  [default: 3]")
+]
+Scheme = Annotated[str | None, collocation(help="radau (default) or legendre.")]
+Clock = Annotated[str | None, collocation(help="active (default) or calendar time.")]
+Mesh = Annotated[str | None, collocation(help="moving (default) or uniform edges.")]
 
 
 def numbers(option: str, text: str, example: str) -> tuple[int, ...]:

@@ -4,7 +4,7 @@ import json
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
@@ -86,25 +86,14 @@ def check_distinct(*paths: Path | None) -> None:
             raise InputError(f"Writing {b} would overwrite {a}. Name another file.")
 
 
-def plain(label: str) -> str:
-    """A user's text, with nothing that a terminal would obey."""
-    return label if label.isprintable() else repr(label)
-
-
 def show_json(data: dict[str, Any]) -> None:
     """Print one JSON object."""
     print(json.dumps(data, allow_nan=False))
 
 
-def show_columns(lines: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> None:
-    """Print aligned columns. They are never wrapped or cut, so no digit is lost."""
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
-    if notes:
-        print("", *notes, sep="\n")
-
-
-def listed(numbers: Iterable[float], form: str = ".5f") -> str:
-    """Numbers on one line."""
-    return ", ".join(format(number, form) for number in numbers) or "none"
+def show(result: Any, as_json: bool) -> None:
+    """Print a result in either form."""
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        print(result.describe())

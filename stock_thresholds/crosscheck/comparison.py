@@ -12,24 +12,38 @@ from pyomo_models.discretization import Discretization
 from pyomo_models.words import checked_word
 
 from .. import storage
+from ..digits import rounded
+from ..display import Block, Shown, frame, listed
 from ..errors import SolveError
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.result import Result, problem_dict
-from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
+from ..guarantees.result import CUSTOMIZED, Result, problem_dict
+from ..guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
 from ..parallel import Progress, workers
 from . import drawing
 from .refining import check_meshes, refine
 from .result import CollocationResult
+from .shape import shape_lines
+
+_VERDICTS = {
+    "agree": "the gap closed",
+    "structure-beaten": "free controls found a lower value, so the word misses the optimum",
+    "inconclusive": "the gap did not close; try more elements or more starts",
+}
 
 
 @dataclass(frozen=True)
-class Comparison(storage.Stored):
+class Comparison(storage.Stored, Shown):
     """`discretized` has a result for each mesh, up to the one that `failure` describes, if any."""
 
     structured: Result
     discretized: tuple[CollocationResult, ...]
     tolerance: float
     failure: str | None = None
+
+    @property
+    def customized(self) -> bool:
+        """Whether the user changed both models, so that neither ratio is a guarantee."""
+        return self.structured.customized
 
     @property
     def gaps(self) -> tuple[float, ...]:
@@ -56,12 +70,56 @@ class Comparison(storage.Stored):
         """Draw the gap and the integration error against the number of elements."""
         return drawing.gaps(self, ax)
 
+    def to_frame(self) -> Any:
+        """A row for the structured model and one for each mesh, as a pandas DataFrame."""
+        meshes = [
+            {"model": "collocation", "ratio": found.ratio, "elements": found.elements, "gap": gap}
+            for found, gap in zip(self.discretized, self.gaps, strict=True)
+        ]
+        return frame([{"model": "structured", "ratio": self.structured.ratio}, *meshes])
+
+    def _blocks(self) -> list[Block]:
+        def line(found: Any, name: str, gap: str = "", objective: str = "") -> tuple[str, ...]:
+            exact = found.evaluation
+            times = f"{exact.total:.5f}", listed(exact.masses)
+            return name, rounded(found.ratio, 9), gap, objective, *times
+
+        lines = [
+            ("model", "computed", "gap", "objective", "S", "A_i"),
+            line(self.structured, "structured"),
+        ]
+        for found, gap in zip(self.discretized, self.gaps, strict=True):
+            lines.append(
+                line(
+                    found, f"{found.elements} elements", f"{gap:+.1e}", rounded(found.objective, 9)
+                )
+            )
+        details = []
+        optima: list[Any] = [self.structured, *self.discretized[-1:]]
+        for name, found in zip(("structured", "collocation"), optima, strict=False):
+            details.append((f"{name} binding", ", ".join(found.evaluation.binding())))
+            details.append((f"{name} final stock", listed(found.evaluation.final_stock, ".4f")))
+        if self.discretized:
+            details += shape_lines(self.discretized[-1].shape)
+        if self.customized:
+            details.append(("no guarantee", CUSTOMIZED))
+        else:
+            test = self.structured.switching_functions()
+            level, time = test.steepest()
+            details.append(
+                ("first-order gain", f"{test.gain:.1e} (level {level} at time {time:.3f})")
+            )
+        reason = self.failure if self.verdict == "inconclusive" else None
+        details.append(("verdict", f"{self.verdict}: {reason or _VERDICTS[self.verdict]}"))
+        return [Block(lines, headed=True), Block(details)]
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. `structured` is the ratio and `structured_result` the rest."""
         return {
             **storage.header("comparison"),
             **problem_dict(self.structured.problem),
             "verdict": self.verdict,
+            "customized": self.customized,
             "tolerance": self.tolerance,
             "failure": self.failure,
             "structured": self.structured.ratio,
@@ -83,7 +141,10 @@ class Comparison(storage.Stored):
 
     def __repr__(self) -> str:
         gaps = ", ".join(f"{gap:.1e}" for gap in self.gaps)
-        return f"Comparison({self.structured.switches}, verdict={self.verdict!r}, gaps=[{gaps}])"
+        more = ", customized: no guarantee" * self.customized
+        return (
+            f"Comparison({self.structured.switches}, verdict={self.verdict!r}, gaps=[{gaps}]{more})"
+        )
 
 
 def compare(
@@ -102,8 +163,11 @@ def compare(
     jobs: int = 1,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    customize: Customize | None = None,
 ) -> Comparison:
     """Solve the structured model, and the collocation model on each number of `elements`.
+
+    `customize(model)` is called on both kinds of model, as in `solve`.
 
     >>> compare(Problem((2, 1)), elements=(10,), starts=2).verdict
     'agree'
@@ -115,7 +179,7 @@ def compare(
     check_meshes(problem, meshes, solver)
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
-    settings = Settings.checked(solver, starts, seed, jobs)
+    settings = Settings.checked(solver, starts, seed, jobs, customize)
     found: list[CollocationResult] = []
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)

@@ -23,7 +23,8 @@ def optima(comparison: Any) -> dict[str, Controls]:
 def _mark_tie(comparison: Any, ax: Any, low: float, high: float) -> None:
     """With s_m = 1, the last unit may sell at any time while alpha^(m-1) is on."""
     own, switches = optima(comparison)["structured"], comparison.structured.switches
-    if comparison.verdict == "agree" and switches[1:][-1:] == (1,) and own.rates[:, -2].any():
+    free = comparison.verdict == "agree" and not comparison.customized
+    if free and switches[1:][-1:] == (1,) and own.rates[:, -2].any():
         on = np.flatnonzero(own.rates[:, -2])
         times = own.edges[[on[0], on[-1] + 1]]
         style = {"hatch": "//", "facecolor": "none", "edgecolor": "silver", "lw": 0}
@@ -84,7 +85,9 @@ def figure(comparison: Any) -> Any:
     structured = comparison.structured
     gap = f", with a gap of {comparison.gaps[-1]:.0e}" if comparison.gaps else ""
     title = f"Verdict: {comparison.verdict}{gap}\nStructured and collocation optima for "
-    figure, axes = panels(2, 2, f"{title}{structured.switches}")
+    figure, axes = panels(
+        2, 2, f"{title}{structured.switches}{', customized' * structured.customized}"
+    )
     comparison.plot_controls(axes[0])
     comparison.plot_stock(axes[1])
     structured.switching_functions().plot(axes[2])

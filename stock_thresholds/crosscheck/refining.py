@@ -15,7 +15,7 @@ from pyomo_models import Controls, InputError, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
 
 from ..errors import SolveError
-from ..guarantees.many_starts import PLATEAU, Runner
+from ..guarantees.many_starts import PLATEAU, Runner, none_converged
 from ..guarantees.settings import Settings, is_global
 from ..parallel import Progress
 from .meshes import averaged, scattered_controls, subdivided
@@ -47,7 +47,6 @@ def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> A
         for e, duration in zip(model.elements, frozen.durations, strict=True):
             model.duration[e].fix(duration)
         model.total.fix(frozen.edges[-1], skip_validation=True)
-        model.span.deactivate()
     return model
 
 
@@ -67,11 +66,13 @@ def _runner(
     return Runner(settings, build, load, partial(_read, problem), options)
 
 
-def _best(problem: Problem, mesh: Discretization, attempts: list[Attempt[Any]]) -> Attempt[Any]:
+def _best(
+    problem: Problem, mesh: Discretization, settings: Settings, attempts: list[Attempt[Any]]
+) -> Attempt[Any]:
     best = min((a for a in attempts if a.converged), key=lambda a: a.value, default=None)
     if best is None:
-        fault = f"no start converged ({attempts[-1].message})"
-    elif best.value > PLATEAU and math.isinf(problem.horizon):
+        fault = none_converged(attempts, settings)
+    elif best.value > PLATEAU and math.isinf(problem.horizon) and not settings.customize:
         fault = "every start stalled on the plateau near 1"
     else:
         return best
@@ -91,7 +92,7 @@ def _step(
     if mesh.mesh == "moving" and not improved:
         start = subdivided(controls, mesh.elements)
         attempts += _runner(problem, mesh, settings, start).run([start], None)
-    return _best(problem, mesh, attempts)
+    return _best(problem, mesh, settings, attempts)
 
 
 def refine(
@@ -109,7 +110,7 @@ def refine(
         problem, coarse.elements, coarse.clock, settings.starts, settings.seed
     )
     attempts = _runner(problem, coarse, settings).run(starts, executor, progress)
-    best, reached = _best(problem, coarse, attempts), coarse
+    best, reached = _best(problem, coarse, settings, attempts), coarse
     for index, mesh in enumerate(meshes):
         while reached != mesh:
             # Cold starts fail on fine meshes, so no step more than doubles the elements.
@@ -119,5 +120,5 @@ def refine(
         if progress:
             progress(index + 1, len(meshes))
         controls, objective = best.point
-        origin = settings.name, settings.seed, summarize(attempts)
-        yield CollocationResult(problem, best.value, objective, controls, mesh, *origin)
+        origin = {**settings.origin(), "starts": summarize(attempts)}
+        yield CollocationResult(problem, best.value, objective, controls, mesh, **origin)

@@ -7,18 +7,29 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pyomo_models import Controls, Evaluation, Problem, Schedule, evaluate, evaluate_controls
 from pyomo_models.discretization import Discretization
+from pyomo_models.schedule import levels
 
 from .. import storage
+from ..digits import rounded
+from ..display import Block, Shown, frame, listed
 from ..guarantees.drawing import controls
-from ..guarantees.result import check_stored_ratio, evaluation_dict, problem_dict, start_report
-from .shape import Shape, shape_of
+from ..guarantees.result import (
+    CUSTOMIZED,
+    check_stored_ratio,
+    evaluation_dict,
+    origin_dict,
+    problem_dict,
+    solver_text,
+    stored_origin,
+)
+from .shape import Shape, shape_lines, shape_of
 
 if TYPE_CHECKING:
     from solvers import StartReport
 
 
 @dataclass(frozen=True)
-class CollocationResult(storage.Stored):
+class CollocationResult(storage.Stored, Shown):
     """`ratio` is the exact value of the controls found; `objective` is the model's own theta.
 
     The mesh restricts the adversary, so the ratio is a cross-check and not a guarantee.
@@ -33,6 +44,8 @@ class CollocationResult(storage.Stored):
     solver: str
     seed: int
     starts: "StartReport"
+    solver_version: str | None = None
+    customized: bool = False
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -68,6 +81,29 @@ class CollocationResult(storage.Stored):
         """Draw the controls on Matplotlib axes, and return the axes."""
         return controls({"collocation": self.controls}, ax)
 
+    def to_frame(self) -> Any:
+        """Each element's duration, and its rate at each level, as a pandas DataFrame."""
+        names = levels(self.problem.thresholds)
+        elements = zip(self.controls.durations, self.controls.rates, strict=True)
+        return frame(
+            {"duration": h, **dict(zip(names, rates, strict=True))} for h, rates in elements
+        )
+
+    def _blocks(self) -> list[Block]:
+        mesh, found, starts = self.discretization, self.evaluation, self.starts
+        lines = [
+            ("switches", ",".join(map(str, self.switches))),
+            ("computed ratio", f"{rounded(self.ratio)} (exact for these controls; no guarantee)"),
+            *[("no guarantee", CUSTOMIZED)] * self.customized,
+            ("objective", f"{rounded(self.objective)} (off by {self.integration_error:.1e})"),
+            ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
+            ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
+            ("binding", ", ".join(found.binding())),
+            ("solver", f"{solver_text(self)}, in {mesh.clock} time"),
+            ("coarse starts", f"{starts.total}: {starts.converged} converged"),
+        ]
+        return [Block([*lines, *shape_lines(self.shape)])]
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return {
@@ -78,8 +114,7 @@ class CollocationResult(storage.Stored):
             "ratio": self.ratio,
             "objective": self.objective,
             "integration_error": self.integration_error,
-            "solver": self.solver,
-            "seed": self.seed,
+            **origin_dict(self),
             **asdict(self.discretization),
             "durations": self.controls.durations.tolist(),
             "rates": self.controls.rates.tolist(),
@@ -87,7 +122,6 @@ class CollocationResult(storage.Stored):
             "schedule_ratio": evaluate(self.problem, self.schedule).theta,
             **evaluation_dict(self.evaluation),
             "shape": asdict(self.shape),
-            "starts": asdict(self.starts),
         }
 
     @classmethod
@@ -98,8 +132,7 @@ class CollocationResult(storage.Stored):
         mesh.check(problem)
         controls = Controls(data["durations"], data["rates"])
         check_stored_ratio(problem, data["ratio"], evaluate_controls(problem, controls).theta)
-        origin = data["solver"], data["seed"], start_report(data["starts"])
-        return cls(problem, data["ratio"], data["objective"], controls, mesh, *origin)
+        return cls(problem, data["ratio"], data["objective"], controls, mesh, **stored_origin(data))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -110,5 +143,6 @@ class CollocationResult(storage.Stored):
     def __repr__(self) -> str:
         return (
             f"CollocationResult(switches={self.switches}, computed ratio={self.ratio!r}, "
-            f"objective={self.objective!r}, elements={self.elements}, solver={self.solver!r})"
+            f"objective={self.objective!r}, elements={self.elements}, solver={self.solver!r}"
+            f"{', customized: no guarantee' * self.customized})"
         )

@@ -7,6 +7,8 @@ import numpy as np
 from pyomo_models import Controls
 from pyomo_models.words import island_bound
 
+from ..display import listed
+
 _NEAR = 0.02
 
 
@@ -46,3 +48,12 @@ def shape_of(controls: Controls) -> Shape:
         islands=tuple(islands),
         island_bounds=tuple(island_bound(i, count) for i in range(2, count + 1)),
     )
+
+
+def shape_lines(shape: Shape) -> list[tuple[str, str]]:
+    """A shape in words."""
+    return [
+        ("controls at 0 or 1", f"{shape.bang_bang:.0%} of the time (ties may be fractional)"),
+        ("filled late", listed(shape.late_filling, ".1%")),
+        ("islands", f"{listed(shape.islands, 'd')} (bounds: {listed(shape.island_bounds, 'd')})"),
+    ]

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,13 +13,13 @@ from pyomo_models import InputError
 from pyomo_models.evaluation import Array
 
 from .. import storage
+from ..display import Block, Shown, frame
 from .account import Account
 
 MAX_PERIODS = 5000
 MAX_VALUES = 50_000
 MAX_CELLS = 10_000_000
 MAX_ARRIVALS = 1e6
-FORMULA_MARKS = ("=", "+", "-", "@")
 
 
 def check_shape(periods: int, values: int) -> None:
@@ -59,7 +59,7 @@ def _amounts(name: str, given: Any, dimensions: int) -> Array:
 
 
 @dataclass(frozen=True, init=False, eq=False)
-class Forecast:
+class Forecast(Shown):
     """`arrivals[t, j]` customers of value `values[j]` are expected in period `periods[t]`.
 
     Periods run in the order given. Values are kept falling, equal ones are added up, and those
@@ -118,15 +118,36 @@ class Forecast:
             "total_demand": float(self.arrivals.sum()),
         }
 
+    def to_frame(self) -> Any:
+        """The long layout as a pandas DataFrame."""
+        return frame(
+            dict(zip(("period", "value", "arrivals"), cell, strict=True)) for cell in self._cells()
+        )
+
+    def _cells(self) -> Iterator[tuple[str, float, float]]:
+        for label, row in zip(self.periods, self.arrivals, strict=True):
+            for j in np.flatnonzero(row) if row.any() else [0]:
+                yield label, self.values[j], row[j]
+
+    def _blocks(self) -> list[Block]:
+        """The account, and the first and last periods at the dearest values."""
+        values, count = self.values[:10][::-1], len(self.periods)
+        shown = range(count) if count <= 24 else [*range(12), *range(count - 12, count)]
+        lines = [("period", *(f"{value:.12g}" for value in values), "all values")]
+        for t in shown:
+            row = self.arrivals[t]
+            lines.append((self.periods[t], *(f"{n:.6g}" for n in (*row[:10][::-1], row.sum()))))
+        cut = count > len(shown) or len(self.values) > len(values)
+        notes = ["This is a part. --output and --json have every cell."] * cut
+        return [what_was_read(self), Block(lines, notes, headed=True)]
+
     def save(self, path: str | Path) -> None:
         """Write a CSV file in the long layout."""
         stream = io.StringIO()
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(["period", "value", "arrivals", "format_version"])
-        for label, row in zip(self.periods, self.arrivals, strict=True):
-            text = f"'{label}" if label.lstrip().startswith(FORMULA_MARKS) else label
-            for j in np.flatnonzero(row) if row.any() else [0]:
-                writer.writerow([text, self.values[j], row[j], storage.FORMAT_VERSION])
+        for label, value, count in self._cells():
+            writer.writerow([storage.as_text(label), value, count, storage.FORMAT_VERSION])
         storage.write_atomically(path, stream.getvalue())
 
     def __repr__(self) -> str:
@@ -134,3 +155,21 @@ class Forecast:
             f"Forecast({len(self.periods)} periods, {len(self.values)} values, "
             f"{self.arrivals.sum():.6g} expected arrivals)"
         )
+
+
+def what_was_read(forecast: Forecast) -> Block:
+    """The reader's account in words."""
+    account, periods = forecast.account or Account("arrays"), forecast.periods
+    taken = "; ".join(f"{role}: {name}" for role, name in account.columns.items() if name)
+    span = f"{len(periods)}, from {periods[0]!r} to {periods[-1]!r}" if periods[1:] else "1"
+    high, low = forecast.values[[0, -1]]
+    values = f"{len(forecast.values)} values from {low:.12g} to {high:.12g}"
+    lines = [
+        ("read", f"{account.layout} ({taken})" if taken else account.layout),
+        ("periods", f"{span} ({account.order})"),
+        ("total demand", f"{forecast.arrivals.sum():.8g}, at {values} (counts {account.counts})"),
+        *(("set aside", f"{where}: {reason}") for where, reason in account.set_aside),
+        *[("set aside", f"{account.more_set_aside} more")] * bool(account.more_set_aside),
+        *(("note", note) for note in account.notes),
+    ]
+    return Block(lines)

@@ -13,8 +13,8 @@ import numpy as np
 
 from pyomo_models import InputError
 
+from ..storage import FORMULA_MARKS
 from .amounts import Amounts
-from .forecast import FORMULA_MARKS
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000

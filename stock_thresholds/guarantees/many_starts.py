@@ -26,20 +26,25 @@ Point = TypeVar("Point")
 
 PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
 
-_BATCH = 8
-_ROUNDS = 3
+AGREEMENT = 1e-5  # between solver and evaluator; SCIP's tolerances alone leave about 1e-6
+
+_BATCH = 8  # starts in a worker's task, each of which compiles the model anew
+_ROUNDS = 3  # a tenth of the starts succeed on the hardest vectors, so 48 rarely all fail
 
 
 def best_of_many_starts(
     problem: Problem,
     word: Word,
     settings: Settings,
-    known: Bound,
+    known: Bound | None,
     custom: bool,
     executor: Executor | None,
     progress: Progress | None,
 ) -> tuple[Attempt[Schedule], StartReport]:
-    """The best attempt, once it is confirmed and no schedule seen anywhere is better."""
+    """The best attempt, once it is confirmed and no schedule seen anywhere is better.
+
+    A customized model has no `known` schedule: only a converged one is known to meet its rules.
+    """
     from solvers import quasi_random, summarize
 
     runner, count = _structured(problem, word, settings), settings.starts
@@ -52,16 +57,19 @@ def best_of_many_starts(
         others = points[(turn - 1) * count + 1 : turn * count].tolist()
         starts = [first, *(scattered_schedule(problem, word, point) for point in others)]
         # 2. The solver from each. The evaluator must confirm what it says.
-        attempts += map(_confirmed, runner.run(starts, executor, progress))
+        ended = runner.run(starts, executor, progress)
+        attempts += ended if settings.customize else map(_confirmed, ended)
         # 3. The best attempt stands unless there is reason to doubt it.
         best = min(attempts, key=lambda a: (not a.converged, a.value))
-        lowest = min(
-            [(known.value, known.schedule), *((a.value, a.point) for a in attempts)],
-            key=lambda pair: pair[0],
+        seen = (
+            [(known.value, known.schedule), *((a.value, a.point) for a in attempts)]
+            if known
+            else [(best.value, best.point)]
         )
+        lowest = min(seen, key=lambda pair: pair[0])
         report = summarize(attempts)
         if not best.converged:
-            doubt = f"none converged ({attempts[-1].message})"
+            doubt = none_converged(attempts, settings)
         elif best.value > PLATEAU and math.isinf(problem.horizon) and not custom:
             doubt = "all stalled on the plateau near 1"
         elif report.reached_best < min(count, 2):
@@ -78,13 +86,21 @@ def best_of_many_starts(
     )
 
 
+def none_converged(attempts: Sequence[Attempt[Any]], settings: Settings) -> str:
+    """Why there is no result. Our own models are always feasible, but a user's need not be."""
+    said = f"none converged ({attempts[-1].message})"
+    if settings.customize is None:
+        return said
+    return f"{said}, so the customized model may well be infeasible. Check its constraints first"
+
+
 def solved_from(problem: Problem, start: Schedule, settings: Settings) -> Attempt[Schedule]:
     """One local solve, on the start's own word."""
     return _confirmed(_structured(problem, start.word, settings).run([start], None)[0])
 
 
 def _confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
-    if attempt.converged and not abs(attempt.value - attempt.objective) <= 1e-5:
+    if attempt.converged and not abs(attempt.value - attempt.objective) <= AGREEMENT:
         return replace(attempt, converged=False, message="the evaluator disagrees with the solver")
     return attempt
 
@@ -105,13 +121,24 @@ def _read(problem: Problem, model: Any) -> tuple[Schedule, float]:
     return (tidy, tidy_value) if tidy_value <= raw_value + 1e-9 else (raw, raw_value)
 
 
+def _read_customized(model: Any) -> tuple[Schedule, float]:
+    """The schedule as it stands, and the objective, which the user may have changed too."""
+    import pyomo.environ as pyo
+
+    objectives = model.component_data_objects(pyo.Objective, active=True)
+    values = [(int(own.sense), pyo.value(own, exception=False)) for own in objectives]
+    total = sum(math.inf if value is None else sense * value for sense, value in values)
+    return pyomo_models.read_schedule(model), total
+
+
 def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule]:
     from pyomo_models.structured import load_schedule, structured_model
 
     build = partial(structured_model, problem, word)
     # On matrices this small, refining each step and choosing a pivot order are waste.
     quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
-    return Runner(settings, build, load_schedule, partial(_read, problem), quick)
+    read = _read_customized if settings.customize else partial(_read, problem)
+    return Runner(settings, build, load_schedule, read, quick)
 
 
 @dataclass
@@ -123,16 +150,27 @@ class Runner(Generic[Point]):
     load: Callable[[Any, Point], None]
     read: Callable[[Any], tuple[Point, float]]
     ipopt: dict[str, Any]
-    _compiled: tuple[Any, Any] | None = None
+    _compiled: tuple[Any, Any, Any] | None = None
 
     def __call__(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
+        from pyomo.environ import Var
+
         from solvers import multistart
 
         if self._compiled is None:
-            model = self.build()
-            self._compiled = model, self.settings.backend(model, **self.ipopt)
-        model, backend = self._compiled
-        return multistart(backend, starts, partial(self.load, model), partial(self.read, model))
+            model, own = self.build(), []
+            if self.settings.customize:
+                self.settings.customize(model)
+                own = [(v, v.value) for v in model.component_data_objects(Var)]
+            self._compiled = model, self.settings.backend(model, **self.ipopt), own
+        model, backend, own = self._compiled
+
+        def load(start: Point) -> None:
+            for variable, value in own:  # a user's variables must not remember the last start
+                variable.set_value(value, skip_validation=True)
+            self.load(model, start)
+
+        return multistart(backend, starts, load, partial(self.read, model))
 
     def run(
         self, starts: Sequence[Point], executor: Executor | None, progress: Progress | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
@@ -19,7 +20,7 @@ from pyomo_models.words import (
 
 from ..errors import SolveError
 from ..parallel import Progress
-from .many_starts import best_of_many_starts, solved_from
+from .many_starts import AGREEMENT, best_of_many_starts, solved_from
 from .result import Result, Structure
 from .screening import Bound, screen
 from .settings import Settings, is_global
@@ -92,6 +93,28 @@ def grow(
     return best, insertions
 
 
+def _solve_customized(
+    problem: Problem,
+    word: Word,
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Result:
+    """The schedule stays as the solver left it, since any polishing could break a constraint."""
+    best, report = best_of_many_starts(problem, word, settings, None, True, executor, progress)
+    ratio = evaluate(problem, best.point).theta
+    if abs(ratio - best.value) > AGREEMENT:
+        warnings.warn(
+            f"The customized objective is {best.objective:.7f}, which is not the schedule's Theta. "
+            f"The ratio is that Theta, {ratio:.7f}.",
+            stacklevel=4,
+        )
+    structure = Structure("custom", word, 0, switching_functions(problem, best.point).gain)
+    return Result(
+        problem, ratio, best.point, starts=report, structure=structure, **settings.origin()
+    )
+
+
 def solve_structured(
     problem: Problem,
     word: str | Sequence[str] | None,
@@ -102,6 +125,8 @@ def solve_structured(
 ) -> Result:
     """Minimise Theta over a word, or raise SolveError. `known` is a screening bound to beat."""
     count, levels = problem.thresholds, checked_word(problem, word)
+    if settings.customize:
+        return _solve_customized(problem, levels, settings, executor, progress)
     if count <= 4 and contains(levels, covering_word(count)):
         kind = "covering"
     else:
@@ -124,8 +149,7 @@ def solve_structured(
         problem=problem,
         ratio=evaluate(problem, schedule).theta,
         schedule=schedule,
-        solver=settings.name,
-        seed=settings.seed,
         starts=report,
         structure=Structure(kind, best.point.word, insertions, gain),
+        **settings.origin(),
     )

@@ -18,11 +18,15 @@ from pyomo_models import (
 )
 
 from .. import storage
+from ..digits import rounded
+from ..display import Block, Shown, frame, listed
 from .drawing import controls
 from .switching import SwitchingFunctions, switching_functions
 
 if TYPE_CHECKING:
     from solvers import StartReport
+
+CUSTOMIZED = "the model was customized, and a restricted adversary does less harm"
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Structure:
     """The word solved, and what the switching functions found.
 
     `kind` is "covering" (it holds the paper's optimum), "short" (grown by `insertions` until no
-    level helps) or "custom" (the user's). `gain` is that of `SwitchingFunctions`.
+    level helps) or "custom" (the user's word or model). `gain` is that of `SwitchingFunctions`.
     """
 
     kind: str
@@ -70,11 +74,36 @@ def evaluation_dict(evaluation: Evaluation) -> dict[str, Any]:
     }
 
 
-def start_report(data: dict[str, Any]) -> "StartReport":
-    """A stored multistart report."""
+def origin_dict(result: Any) -> dict[str, Any]:
+    """The JSON keys that say how a result was made."""
+    own = {
+        name: getattr(result, name) for name in ("solver", "solver_version", "seed", "customized")
+    }
+    warning = {"note": f"No guarantee: {CUSTOMIZED}."} if result.customized else {}
+    return {**own, **warning, "starts": asdict(result.starts)}
+
+
+def stored_origin(data: dict[str, Any]) -> dict[str, Any]:
+    """Those keys as a result's fields. Older files lack the version and were never customized."""
     from solvers import StartReport
 
-    return StartReport(**{**data, "other_values": tuple(data["other_values"])})
+    starts = {**data["starts"], "other_values": tuple(data["starts"]["other_values"])}
+    return {
+        "solver": data["solver"],
+        "solver_version": data.get("solver_version"),
+        "seed": data["seed"],
+        "customized": bool(data.get("customized")),
+        "starts": StartReport(**starts),
+    }
+
+
+def solver_text(result: Any) -> str:
+    """The solver that ran, like "cyipopt (IPOPT 3.14.19)"."""
+    return (
+        f"{result.solver} ({result.solver_version})"
+        if result.solver_version
+        else str(result.solver)
+    )
 
 
 def check_stored_ratio(problem: Problem, stored: float, evaluated: float) -> None:
@@ -87,8 +116,12 @@ def check_stored_ratio(problem: Problem, stored: float, evaluated: float) -> Non
 
 
 @dataclass(frozen=True)
-class Result(storage.Stored):
-    """A computed ratio: the exact Theta of the best schedule found. It can only be too high."""
+class Result(storage.Stored, Shown):
+    """A computed ratio: the exact Theta of the best schedule found. It can only be too high.
+
+    If the model was `customized`, the ratio is no guarantee, and `schedule` keeps a segment for
+    each of the model's lengths.
+    """
 
     problem: Problem
     ratio: float
@@ -98,6 +131,8 @@ class Result(storage.Stored):
     starts: "StartReport"
     structure: Structure
     search: Search | None = None
+    solver_version: str | None = None
+    customized: bool = False
 
     @property
     def units(self) -> int:
@@ -121,7 +156,7 @@ class Result(storage.Stored):
 
     @property
     def guarantee(self) -> float | None:
-        """The ratio less the correction, or None for a custom word, which may miss the optimum."""
+        """The ratio less the correction, or None for a custom word or model."""
         return None if self.structure.kind == "custom" else self.ratio - self.correction
 
     @property
@@ -142,6 +177,48 @@ class Result(storage.Stored):
         """Draw the controls on Matplotlib axes, and return the axes."""
         return controls({"structured": Controls.of(self.schedule, self.thresholds)}, ax)
 
+    def to_frame(self) -> Any:
+        """The schedule as a pandas DataFrame."""
+        return frame(segment._asdict() for segment in self.schedule)
+
+    def _claims(self) -> list[tuple[str, str]]:
+        lines = [
+            ("computed ratio", f"{rounded(self.ratio)} (the best schedule found: can be too high)")
+        ]
+        if self.guarantee is None:
+            reason = CUSTOMIZED if self.customized else "a custom word may miss the optimum"
+            lines.append(("no guarantee", reason))
+        elif math.isfinite(self.problem.horizon):
+            lines.append(("correction for M", rounded(self.correction, up=True)))
+            lines.append(
+                ("computed guarantee", f"{rounded(self.guarantee)} (ratio less correction)")
+            )
+        return lines
+
+    def _blocks(self) -> list[Block]:
+        starts, structure, search, found = self.starts, self.structure, self.search, self.evaluation
+        lines = [("switches", ",".join(map(str, self.switches))), *self._claims()]
+        if search:
+            reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
+            lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
+        lines += [
+            ("schedule", "  ".join(f"{a}: {h:.5f}" for a, h in self.schedule.simplified(1e-7))),
+            ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
+            ("binding", ", ".join(found.binding())),
+            (
+                "word",
+                f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added",
+            ),
+            ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
+            ("solver", solver_text(self)),
+            (
+                "starts",
+                f"{starts.total}: {starts.converged} converged, {starts.reached_best} to best",
+            ),
+            ("other local values", listed(starts.other_values, ".7f")),
+        ]
+        return [Block(lines)]
+
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         evaluation = evaluation_dict(self.evaluation)
@@ -153,12 +230,10 @@ class Result(storage.Stored):
             "ratio": self.ratio,
             "correction": self.correction,
             "guarantee": self.guarantee,
-            "solver": self.solver,
-            "seed": self.seed,
+            **origin_dict(self),
             "schedule": [segment._asdict() for segment in self.schedule],
             "islands": self.paper_variables.islands,
             **evaluation,
-            "starts": asdict(self.starts),
             "structure": asdict(self.structure),
             "search": asdict(self.search) if self.search else None,
         }
@@ -170,9 +245,15 @@ class Result(storage.Stored):
         schedule = Schedule((part["level"], part["length"]) for part in data["schedule"])
         check_stored_ratio(problem, data["ratio"], evaluate(problem, schedule).theta)
         structure = Structure(**{**data["structure"], "word": tuple(data["structure"]["word"])})
-        origin = data["solver"], data["seed"], start_report(data["starts"])
         search = Search(**data["search"]) if data["search"] else None
-        return cls(problem, data["ratio"], schedule, *origin, structure, search)
+        return cls(
+            problem,
+            data["ratio"],
+            schedule,
+            structure=structure,
+            search=search,
+            **stored_origin(data),
+        )
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
@@ -183,5 +264,6 @@ class Result(storage.Stored):
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}(switches={self.switches}, computed ratio={self.ratio!r}, "
-            f"solver={self.solver!r}, {self.starts.reached_best} of {self.starts.total} starts)"
+            f"solver={self.solver!r}, {self.starts.reached_best} of {self.starts.total} starts"
+            f"{', customized: no guarantee' * self.customized})"
         )

@@ -3,6 +3,7 @@
 `solvers` loads Pyomo, so it is imported only once the other arguments have passed.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,8 @@ from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
 
 from ..parallel import check_jobs
+
+Customize = Callable[[Any], object]
 
 DEFAULT_STARTS = 16
 MAX_STARTS = 10_000
@@ -44,19 +47,27 @@ def is_global(solver: Any) -> bool:
 
 @dataclass(frozen=True)
 class Settings:
-    """`solver` is a resolved name or the user's object; `name` is what results report."""
+    """`solver` is a resolved name or the user's object; `name` is its name.
+
+    `customize` is the user's change to each model, made before it is compiled.
+    """
 
     solver: Any
     name: str
     starts: int
     seed: int
+    customize: Customize | None = None
 
     @classmethod
-    def checked(cls, solver: Any, starts: int, seed: int, jobs: int = 1) -> "Settings":
+    def checked(
+        cls, solver: Any, starts: int, seed: int, jobs: int = 1, customize: Customize | None = None
+    ) -> "Settings":
         """Validate the user's arguments."""
         check_jobs(jobs)
         starts = whole_number("The number of starts", starts, 1, MAX_STARTS)
         seed = whole_number("The seed", seed, 0, 2**63 - 1)
+        if customize is not None and not callable(customize):
+            raise InputError(f"customize must be a function of the model, not {customize!r}.")
         from solvers import SolverUnavailableError, resolve
 
         try:
@@ -64,7 +75,18 @@ class Settings:
         except SolverUnavailableError as error:
             raise InputError(str(error)) from None
         starts = 1 if is_global(name) else starts
-        return cls(name if isinstance(solver, str) else solver, name, starts, seed)
+        return cls(name if isinstance(solver, str) else solver, name, starts, seed, customize)
+
+    def origin(self) -> dict[str, Any]:
+        """How a result was made. It is asked where the work ran: a worker may lack cyipopt."""
+        from solvers import resolve, version_of
+
+        return {
+            "solver": resolve(self.solver),
+            "solver_version": version_of(self.solver),
+            "seed": self.seed,
+            "customized": self.customize is not None,
+        }
 
     def check_portable(self) -> None:
         """Refuse to send a solver object to another process."""

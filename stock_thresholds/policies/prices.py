@@ -11,11 +11,12 @@ from pyomo_models import InputError
 from pyomo_models.evaluation import Array
 
 from .. import storage
+from ..display import Block, Shown, frame
 from ..forecasts.forecast import Forecast, check_shape
 from ..forecasts.reading import read_forecast
 from .earnings import Performance, performance
 from .ranking import Ranking
-from .rules import Policy, Rule, band_of, check_amount
+from .rules import Policy, Rule, band_names, band_of, check_amount
 
 
 class Price(NamedTuple):
@@ -71,7 +72,7 @@ def _price(rule: Rule, slopes: Array, prices: Array) -> Price:
 
 
 @dataclass(frozen=True)
-class PriceList(storage.Stored):
+class PriceList(storage.Stored, Shown):
     """`prices[t][i]` is posted in `periods[t]` in band i. `virtual` has the thresholds."""
 
     virtual: Policy
@@ -140,6 +141,21 @@ class PriceList(storage.Stored):
             for period, row in zip(self.periods, self.prices, strict=True)
         ]
         return {**self.virtual.to_dict(), "posted_prices": True, "prices": prices}
+
+    def to_frame(self) -> Any:
+        """The price of each period and band, as a pandas DataFrame."""
+        return frame(
+            {"period": period, "highest_stock": top, **price._asdict()}
+            for period, row in zip(self.periods, self.prices, strict=True)
+            for top, price in zip(self.switches, row, strict=True)
+        )
+
+    def _blocks(self) -> list[Block]:
+        switches = self.virtual.merged().switches
+        lines = [("period", *(f"price at {band}" for band in band_names(switches)))]
+        for period, prices in zip(self.periods, self.prices, strict=True):
+            lines.append((period, *(str(prices[self.switches.index(s)]) for s in switches)))
+        return [Block(lines, headed=True)]
 
     def __repr__(self) -> str:
         return f"PriceList(switches={self.switches}, {len(self.periods)} periods)"

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import storage
+from ..display import Block, Shown
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
-from . import drawing
+from . import drawing, report
 from .baselines import Baselines, baselines
 from .earnings import Performance, performance
 from .prices import PriceList, virtual_forecast
@@ -16,7 +17,7 @@ from .rules import Limit, Policy, Rule
 
 
 @dataclass(frozen=True)
-class PolicyResult(Performance, storage.Stored):
+class PolicyResult(Performance, storage.Stored, Shown):
     """A policy and its performance on the forecast that it was made for.
 
     `guarantee` is the computed share of the prophet's value that this way of choosing a policy
@@ -67,6 +68,13 @@ class PolicyResult(Performance, storage.Stored):
             ",".join(map(str, row)) + "\n" for row in [(*Limit._fields, "format_version"), *rows]
         ]
         storage.write_atomically(path, "".join(lines))
+
+    def to_frame(self) -> Any:
+        """The bands of the rule, or the prices, as a pandas DataFrame."""
+        return self.policy.to_frame()
+
+    def _blocks(self) -> list[Block]:
+        return report.blocks(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `load_policy` also reads."""

@@ -14,6 +14,7 @@ from pyomo_models.evaluation import Array
 from pyomo_models.problem import whole_number
 
 from .. import storage
+from ..display import Block, Shown, frame
 from ..forecasts.forecast import Forecast
 from ..forecasts.reading import read_forecast
 from .earnings import Performance, performance
@@ -84,7 +85,7 @@ def rule_at(ranking: Ranking, mass: float) -> Rule:
 
 
 @dataclass(frozen=True, init=False)
-class Policy(storage.Stored):
+class Policy(storage.Stored, Shown):
     """`rules[i]` is in force while `switches[i]` >= stock > `switches[i + 1]`."""
 
     switches: tuple[int, ...]
@@ -138,6 +139,17 @@ class Policy(storage.Stored):
             "posted_prices": False,
             "rules": [rule._asdict() for rule in self.rules],
         }
+
+    def to_frame(self) -> Any:
+        """Each band's stocks and threshold, as a pandas DataFrame."""
+        bands = zip(pairwise((*self.switches, 0)), self.rules, strict=True)
+        return frame(
+            {"highest_stock": top, "lowest_stock": floor + 1, **rule._asdict()}
+            for (top, floor), rule in bands
+        )
+
+    def _blocks(self) -> list[Block]:
+        return [Block([(line,) for line in str(self).splitlines()])]
 
     def merged(self) -> "Policy":
         """The same policy, with equal bands as one."""

@@ -10,6 +10,7 @@ from pyomo_models import InputError
 from pyomo_models.evaluation import Array
 from pyomo_models.problem import whole_number
 
+from ..display import Block, Shown
 from ..forecasts.forecast import Forecast
 from ..forecasts.reading import read_forecast
 from .earnings import Seller
@@ -28,7 +29,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Shown):
     """Estimates of the fields of `Performance` with the same names."""
 
     runs: int
@@ -36,6 +37,13 @@ class Simulation:
     policy_value: Estimate
     expected_sales: Estimate
     sellout_probability: Estimate
+
+    def _blocks(self) -> list[Block]:
+        lines = [(f"{self.runs:,} simulated seasons", "mean (95% interval)")]
+        for name, found in vars(self).items():
+            if isinstance(found, Estimate):
+                lines.append((name.replace("_", " "), "{:.6g} ({:.6g} to {:.6g})".format(*found)))
+        return [Block(lines, headed=True)]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -10,6 +10,8 @@ from pyomo_models import InputError, Problem, Schedule
 from pyomo_models.problem import saturation
 from pyomo_models.schedule import rank
 
+from ..digits import rounded
+from ..display import Block, Shown
 from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.result import problem_dict
@@ -22,7 +24,7 @@ _RARE = 1e-9
 
 
 @dataclass(frozen=True)
-class WorstCase:
+class WorstCase(Shown):
     """`lower` is the computed guarantee and `upper` the best cover ratio found on `forecast`.
 
     Both are for these switches and come from searches; neither is certified.
@@ -38,6 +40,19 @@ class WorstCase:
     def gap(self) -> float:
         """`upper` less `lower`. Near 0, the guarantee is tight for these switches."""
         return self.upper - self.lower
+
+    def _blocks(self) -> list[Block]:
+        verdict = "tight for these switches" if self.gap < 1e-5 else "not shown to be tight"
+        lines = [
+            ("switches", ",".join(map(str, self.problem.switches))),
+            ("lower", f"{rounded(self.lower)} (the computed guarantee)"),
+            (
+                "upper",
+                f"{rounded(self.upper, up=True)} (the best cover ratio found on this instance)",
+            ),
+            ("gap", f"{self.gap:.1e}: {verdict}"),
+        ]
+        return [Block(lines)]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -5,14 +5,21 @@ import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from pyomo_models import InputError
 
 from ..digits import rounded
-from ..storage import FORMAT_VERSION
+from ..storage import FORMAT_VERSION, as_text
 from .rows import Row
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+# New columns go last, so that older ones keep their places.
+_COLUMNS = (
+    *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
+    *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
+    *("share_of_ceiling", "solver_version"),
+)
 
 
 def checked(format: str) -> str:
@@ -47,7 +54,7 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
                 rounded(row.certified),
                 rounded(row.published, 4) + "*" * row.differs,
                 rounded(row.adaptive, 4),
-                rounded(row.ceiling),
+                rounded(row.ceiling, up=True),
                 rounded(row.share_of_ceiling, 4),
             ]
         )
@@ -57,7 +64,7 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
         "less correction": "with a finite horizon M, only this is a guarantee.",
         "certified": "proved to be a lower bound, rounded down.",
         "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
-        "ceiling": "the most that any online policy can promise against the prophet; computed.",
+        "ceiling": "the most that any online policy can promise; computed, rounded up.",
         "share": "the computed guarantee over the ceiling, rounded down.",
     }
     shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
@@ -70,26 +77,31 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     return [list(line) for line in zip(*columns, strict=True)], shown
 
 
+def record(row: Row) -> dict[str, Any]:
+    """A row's single values, with every digit."""
+    data = row.to_dict() | {
+        "switches": row.switches,
+        "exhaustive": row.search and row.search.exhaustive,
+    }
+    return {name: data[name] for name in _COLUMNS}
+
+
 def _csv(rows: Sequence[Row]) -> str:
     stream = io.StringIO()
-    names = "units thresholds switches horizon ratio guarantee certified published differs adaptive"
-    columns = [*names.split(), "exhaustive", "solver", "seed", "format_version"]
-    columns += ["ceiling", "share_of_ceiling"]  # last, so that older columns keep their places
-    writer = csv.DictWriter(stream, columns, extrasaction="ignore", lineterminator="\n")
+    writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
     writer.writeheader()
     for row in rows:
-        changed = {
+        texts = {
             "switches": " ".join(map(str, row.switches)),
-            "exhaustive": row.search and row.search.exhaustive,
-            # A solver object's name is the user's text, and must not become a formula.
-            "solver": row.solver if row.solver[:1].isalnum() else f"'{row.solver}",
+            "solver": as_text(row.solver),  # a solver object's name is the user's text
+            "solver_version": as_text(row.solver_version or ""),
         }
-        writer.writerow(row.to_dict() | changed)
+        writer.writerow(record(row) | texts)
     return stream.getvalue()
 
 
 def render(rows: Sequence[Row], format: str) -> str:
-    """The rows as "csv", with every digit, or as "markdown" or "latex", rounded down."""
+    """The rows as "csv", with every digit, or rounded as "markdown" or "latex"."""
     if format == "csv":
         return _csv(rows)
     (head, *body), notes = cells(rows)

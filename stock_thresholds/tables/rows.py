@@ -9,6 +9,7 @@ from pyomo_models import Problem
 
 from .. import storage
 from ..ceilings.computing import known_ceiling
+from ..digits import rounded
 from ..guarantees.result import Result
 
 
@@ -62,7 +63,7 @@ class Row(Result):
     @property
     def certified(self) -> float | None:
         """The proved lower bound for these switches, where a certificate ships."""
-        return _certified(self.problem)
+        return None if self.customized else _certified(self.problem)
 
     @property
     def ceiling(self) -> float | None:
@@ -75,6 +76,10 @@ class Row(Result):
         if self.ceiling is None or self.guarantee is None:
             return None
         return min(self.guarantee / self.ceiling, 1.0)
+
+    def _claims(self) -> list[tuple[str, str]]:
+        proved = ("certified ratio", f"{rounded(self.certified)} (proved lower bound)")
+        return super()._claims() + [proved] * (self.certified is not None)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

@@ -77,7 +77,12 @@ def _stored(files: list[Path], settings: dict[str, Any]) -> tuple[Row, ...]:
             "Remove it or choose another output."
         )
     stored = Table.load(files[0])
-    if others := [name for name in settings if stored.settings.get(name) != settings[name]]:
+    then = dict(stored.settings)
+    if then.get("solver") == "cyipopt":  # CasADi's IPOPT may stand in; each row names its own
+        from solvers import resolve
+
+        then["solver"] = resolve("cyipopt")
+    if others := [name for name in settings if then.get(name) != settings[name]]:
         raise InputError(
             f"{files[0]} was made with other settings ({', '.join(others)}). "
             "Repeat its settings to resume it, or choose another output."

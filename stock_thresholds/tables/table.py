@@ -7,12 +7,13 @@ from typing import Any, Self
 from pyomo_models import InputError
 
 from .. import storage
+from ..display import Block, Shown, frame
 from . import drawing, formats
 from .rows import Row
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Shown):
     """Rows by m, then K. `table[K, m]` is one row; `resumed` counts rows read from a file."""
 
     rows: tuple[Row, ...]
@@ -33,6 +34,13 @@ class Table:
     def plot(self, ax: Any = None) -> Any:
         """Draw the guarantee against K for each m on Matplotlib axes, and return the axes."""
         return drawing.curves(self.rows, ax)
+
+    def to_frame(self) -> Any:
+        """The columns of the CSV form, with every digit, as a pandas DataFrame."""
+        return frame(map(formats.record, self.rows))
+
+    def _blocks(self) -> list[Block]:
+        return [Block(*formats.cells(self.rows), headed=True)]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""

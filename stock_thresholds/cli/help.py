@@ -1,0 +1,23 @@
+"""Help with the options in groups. Typer groups them only through Rich, which is slow to load."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+_FIRST, _LAST = "Options", "Output"
+
+
+class Grouped(TyperCommand):
+    """Lists each option under its `rich_help_panel`."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], _FIRST: []}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                usual = "Arguments" if parameter.param_type_name == "argument" else _FIRST
+                name = getattr(parameter, "rich_help_panel", None) or usual
+                groups.setdefault(name, []).append(record)
+        for name in sorted(groups, key=lambda name: name == _LAST):
+            if groups[name]:
+                with formatter.section(name):
+                    formatter.write_dl(groups[name])

@@ -1,0 +1,139 @@
+"""Against conda-forge's IPOPT. `make test-official` makes the environment and runs these."""
+
+import json
+import math
+import os
+import re
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+import test_solvers as known
+import test_stand_in as odd
+from pyomo.opt import TerminationCondition as Ended
+
+import solvers
+import stock_thresholds as st
+from pyomo_models import structured_model
+
+pytestmark = pytest.mark.official
+
+ROOT = Path(__file__).parents[1]
+SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
+
+
+def bounds_and_ranges():
+    rows = (lambda x, y, z, w: pyo.inequality(1, z, 3)), (lambda x, y, z, w: w + z <= 2.5)
+    cost = lambda x, y, z, w: 3 * x - 5 * y + 4 * z**2 + (w - 3) ** 2  # noqa: E731
+    return known.nlp([1] * 4, cost, *rows, bounds=(0, 2))
+
+
+MODELS = {
+    **{build.__name__: build for build in (known.hs71, known.hs7, known.hs35, known.hs1)},
+    "bounds and ranges": bounds_and_ranges,
+    "constant row": lambda: odd.constant_row()[0],
+    "abs": lambda: known.nlp([1], lambda x: abs(x - 5) + x**2),
+    "Expr_if": lambda: known.nlp([2], lambda x: pyo.Expr_if(x >= 1, (x - 3) ** 2, 4)),
+    "one threshold": lambda: structured_model(st.Problem((3,))),
+    "two thresholds": lambda: structured_model(st.Problem((3, 2)), "1 2 1+"),
+    **{shape: lambda shape=shape: odd.shaped(shape, 0)[0] for shape in odd.SHAPES[:5]},
+    **{f"off {n}": partial(odd.with_term, term) for n, term in enumerate(odd.SWITCHED_OFF[:2])},
+}
+
+
+def outcome(name, build, sense=pyo.minimize, **options):
+    """The termination condition, the point, and the multipliers that are not 0."""
+    model = build()
+    for objective in model.component_data_objects(pyo.Objective):
+        objective.expr, objective.sense = int(sense) * objective.expr, sense
+    for suffix in SUFFIXES:
+        model.add_component(suffix, pyo.Suffix(direction=pyo.Suffix.IMPORT))
+    results = pyo.SolverFactory(name).solve(model, load_solutions=False, options=options)
+    model.solutions.load_from(results)
+    point = {v.name: v.value for v in model.component_data_objects(pyo.Var)}
+    forces = {
+        (suffix, part.name): number
+        for suffix in SUFFIXES
+        for part, number in model.component(suffix).items()
+        if abs(number) > 1e-5
+    }
+    return results.solver.termination_condition, point, forces
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+@pytest.mark.parametrize("build", MODELS.values(), ids=MODELS)
+def test_the_same_point_ending_and_multipliers(build, sense):
+    ours, theirs = outcome("cyipopt_ad", build, sense), outcome("ipopt", build, sense)
+    assert ours[0] == theirs[0] == Ended.optimal
+    assert ours[1] == pytest.approx(theirs[1], abs=1e-5)
+    assert ours[2] == pytest.approx(theirs[2], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("build", "options", "ending"),
+    [
+        (known.hs71, {"max_iter": 2}, Ended.maxIterations),
+        (lambda: known.nlp([1], lambda x: x, lambda x: x**2 <= -1), {}, Ended.infeasible),
+        (lambda: known.nlp([1], lambda x: -(x**2)), {}, Ended.unbounded),
+    ],
+)
+def test_the_same_failure_at_the_same_last_point(build, options, ending):
+    ours, theirs = outcome("cyipopt_ad", build, **options), outcome("ipopt", build, **options)
+    assert ours[0] == theirs[0] == ending
+    assert ours[1] == pytest.approx(theirs[1], rel=1e-4, abs=1e-5)
+
+
+@pytest.mark.parametrize("build", [odd.redundant, odd.transport])
+def test_redundant_rows_have_other_duals_but_the_same_point(build):
+    ours, theirs = (outcome(name, lambda: build()[0]) for name in ("cyipopt_ad", "ipopt"))
+    assert ours[0] == Ended.optimal
+    assert list(ours[1].values()) == pytest.approx(build()[1], abs=1e-5)
+    assert ours[1] == pytest.approx(theirs[1], abs=1e-5)
+
+
+def test_a_steep_start_stops_the_executable_early_and_not_us():
+    ours, theirs = (outcome(name, lambda: odd.steep_start()[0]) for name in ("cyipopt_ad", "ipopt"))
+    assert abs(ours[1]["x[0]"] - math.log(2)) <= min(abs(theirs[1]["x[0]"] - math.log(2)), 1e-5)
+
+
+def test_results_name_the_official_ipopt():
+    official = solvers.version_of("ipopt")
+    for name in ("cyipopt", "ipopt"):
+        found = st.solve(st.Problem((3, 2, 1)), solver=name)
+        assert (found.solver, found.solver_version) == (name, official)
+        assert found.ratio == pytest.approx(0.6815193, abs=1e-7)
+
+
+def test_the_manuals_repair_mends_what_cyipopt_wheels_did(tmp_path):
+    prefix, conda = tmp_path / "environment", os.environ.get("CONDA", "micromamba")
+    python = prefix / "bin" / "python"
+
+    def run(*line):
+        return subprocess.run(line, capture_output=True, text=True, check=True, cwd=tmp_path)
+
+    def state():
+        done = run(python, *["-m", "stock_thresholds", "solve", "--switches", "2,1", "--json"])
+        found = json.loads(done.stdout)
+        assert found["ratio"] == pytest.approx(0.6269013, abs=1e-7)
+        return found["solver"], "repair" in done.stderr
+
+    def files():
+        return {path: path.read_bytes() for path in prefix.glob("lib/*/*/cyipopt/*.py")}
+
+    version = "python={}.{}".format(*sys.version_info)
+    run(conda, "create", "-y", "-p", prefix, "-c", "conda-forge", version, "cyipopt", "pip")
+    before = files()
+    run(python, "-m", "pip", "install", ROOT)
+    assert before and files() == before and state() == ("cyipopt", False)
+    run(python, "-m", "pip", "install", f"{ROOT}[wheels]")  # as the releases did unasked
+    assert state() == ("casadi", True)
+
+    manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
+    uninstall, reinstall = re.findall(r"(?m)^(pip uninstall .*)\nconda (.*)$", manual)[0]
+    run(python, "-m", *uninstall.split())
+    assert state() == ("casadi", True)
+    run(conda, *reinstall.split(), "-y", "-p", prefix)
+    assert files() == before and state() == ("cyipopt", False)
