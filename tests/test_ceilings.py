@@ -165,5 +165,7 @@ def test_the_command_saves_and_draws(run, run_json, tmp_path):
 
 @pytest.mark.parametrize("format", ["json", "csv", "markdown", "latex"])
 def test_tables_show_the_ceiling_only_for_an_infinite_horizon(format):
-    assert "0.6269013" in table(entries=[(2, 1)]).render(format)
+    assert ("0.62690128" if format in ("json", "csv") else "0.6269013") in table(
+        entries=[(2, 1)]
+    ).render(format)
     assert "0.6269012" not in table(entries=[(2, 1)], horizon=9).render(format)

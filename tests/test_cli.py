@@ -71,6 +71,13 @@ BAD_INPUT = [
     ("ceiling -K 2 --benchmark lp --instance i.csv", "need the exact model"),
     ("certify --switches 2,1 --gap 0", "gap"),
     ("worst-case --switches 2000,1", "units K"),
+    ("policy forecast.csv", "number of units"),
+    ("policy forecast.csv -K 2 --stress 0", "stress factors"),
+    ("policy forecast.csv -K 2 --stress a", "takes numbers"),
+    ("policy forecast.csv -K 2 --jobs 2", "--each"),
+    ("policy forecast.csv -K 2 --each a --units-from b", "either"),
+    ("policy forecast.csv -K 2 --fares Y=dear", "plain number"),
+    ("limits forecast.csv -K 9000", "to 5000"),
     ("policy missing.csv -K 2 -m 1", "Cannot read"),
 ]
 

@@ -83,7 +83,8 @@ def test_the_same_point_ending_and_multipliers(build, sense):
 def test_the_same_failure_at_the_same_last_point(build, options, ending):
     ours, theirs = outcome("cyipopt_ad", build, **options), outcome("ipopt", build, **options)
     assert ours[0] == theirs[0] == ending
-    assert ours[1] == pytest.approx(theirs[1], rel=1e-4, abs=1e-5)
+    if ending != Ended.unbounded:  # then Pyomo takes no point from the executable
+        assert ours[1] == pytest.approx(theirs[1], rel=1e-4, abs=1e-5)
 
 
 @pytest.mark.parametrize("build", [odd.redundant, odd.transport])

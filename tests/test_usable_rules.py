@@ -29,6 +29,11 @@ from stock_thresholds.policies.result import reported
 from stock_thresholds.policies.trust_region import Candidate
 
 
+@pytest.fixture(autouse=True)
+def forget_guarantees():
+    lookup.quick_guarantee.cache_clear()
+
+
 def nested_by_expm(forecast, units, levels):
     """A fare is open while the stock is above its level."""
     seller = SimpleNamespace(switches=[units], probability=lambda value, k: k > levels[value])
@@ -129,7 +134,7 @@ def test_the_text_merges_bands_and_says_who_wins(run):
     assert text.count("sell at 50") == 1 and "Fewer thresholds were enough: 1 of the 3" in text
     Forecast([100, 200, 400], np.diag([30, 9, 5])).save("three.csv")
     text = run("policy", "three.csv", "-K", 20, "-m", 1).stdout
-    assert "EMSR-b wins" in text and "static EMSR-b, with 3 thresholds" in text
+    assert "loses to the best baseline, static EMSR-b" in text and "needs no clock" in text
 
 
 def test_a_long_search_shows_progress(run, monkeypatch):

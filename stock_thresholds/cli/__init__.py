@@ -28,6 +28,7 @@ for command in (
     crosscheck.compare,
     forecasts.forecast,
     policies.policy,
+    policies.limits,
     policies.worst_case,
     ceilings.ceiling,
     certificates.certify,

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -40,12 +40,13 @@ Clock = Annotated[str | None, collocation(help="active (default) or calendar tim
 Mesh = Annotated[str | None, collocation(help="moving (default) or uniform edges.")]
 
 
-def numbers(option: str, text: str, example: str) -> tuple[int, ...]:
+def numbers(option: str, text: str, example: str, kind: type = int) -> tuple[Any, ...]:
     """Read "8,2,1"."""
     try:
-        return tuple(int(part) for part in text.strip("()[] ").replace(",", " ").split())
+        return tuple(map(kind, text.strip("()[] ").replace(",", " ").split()))
     except ValueError:
-        raise InputError(f"{option} takes whole numbers like {example}, not {text!r}.") from None
+        what = "whole numbers" if kind is int else "numbers"
+        raise InputError(f"{option} takes {what} like {example}, not {text!r}.") from None
 
 
 def vector(

@@ -32,7 +32,8 @@ def reporting(as_json: bool) -> Iterator[None]:
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         if as_json:
-            show_json({"error": str(error)})
+            offered = [reading._asdict() for reading in getattr(error, "readings", ())]
+            show_json({"error": str(error), **({"readings": offered} if offered else {})})
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

@@ -1,1 +1,1 @@
-"""Demand forecasts: from arrays, distributions, and files as people save them."""
+"""From bytes to a grid (`cells`), to a description (`guessing`), to a forecast (`reading`)."""

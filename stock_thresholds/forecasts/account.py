@@ -1,45 +1,31 @@
-"""What the user asked of the reader, and its account of what it read."""
+"""The reader's account of what it read, and its doubts."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pyomo_models import InputError
+from ..errors import InputError
+from .description import Description
 
-CHOICES = {
-    "order": ("file", "ascending", "descending"),
-    "decimal": (".", ","),
-    "counts": ("per-period", "to-date", "to-come", "demand-curve"),
-    "arrivals": ("mixed", "cheapest-first"),
-    "layout": ("periods-down", "fares-down"),
-    "totals": ("drop", "keep"),
-}
-_LISTED = 50
+Options = dict[str, Any]  # arguments of `read_forecast`
+
+_LISTED = 50  # parts that are set aside by name; more would bury the result
 
 
-@dataclass(frozen=True)
-class Options:
-    """The arguments of `read_forecast` that settle how a table is meant."""
+class Doubt(InputError):
+    """A cause, and the options that might settle it. Only those that work are ever shown.
 
-    order: str | None
-    columns: Sequence[str] | None
-    decimal: str | None
-    where: Mapping[str, object]
-    counts: str | None
-    arrivals: str | None
-    layout: str | None
-    totals: str | None
+    The `last_resort` is tried if none of them does.
+    """
 
-    def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if (given := getattr(self, name)) not in (None, *allowed):
-                choices = ", ".join(map(repr, allowed))
-                raise InputError(f"The option {name} must be one of {choices}, not {given!r}.")
-        if self.columns is not None and (isinstance(self.columns, str) or len(self.columns) != 3):
-            raise InputError("Name three columns: the period, the value and the arrivals.")
-        if not isinstance(self.where, Mapping):
-            raise InputError('Give `where` as a column and its label, like {"flight": "XY101"}.')
+    def __init__(self, cause: str, *options: Options, last_resort: Iterable[Options] = ()) -> None:
+        super().__init__(cause)
+        self.options, self.last_resort = options, tuple(last_resort)
+
+
+def each(name: str, choices: Iterable[Any]) -> list[Options]:
+    """One option with each of its choices."""
+    return [{name: choice} for choice in choices]
 
 
 class SetAside(NamedTuple):
@@ -60,20 +46,12 @@ class Account:
     set_aside: list[SetAside] = field(default_factory=list)
     more_set_aside: int = 0
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    description: Description | None = None
 
-    def skip(self, where: str, reason: str, loudly: bool = False) -> None:
-        """Record a part. One that looked like demand also gets a warning."""
-        if len(self.set_aside) >= _LISTED:
+    def skip(self, where: str, reason: str) -> None:
+        """Record a part."""
+        if len(self.set_aside) < _LISTED:
+            self.set_aside.append(SetAside(where, reason))
+        else:
             self.more_set_aside += 1
-            return
-        self.set_aside.append(SetAside(where, reason))
-        if loudly:
-            warnings.warn(
-                f"{where[0].upper()}{where[1:]} is {reason}. It was left out.", stacklevel=2
-            )
-
-    def note(self, message: str, loudly: bool = False) -> None:
-        """Record an assumption."""
-        self.notes.append(message)
-        if loudly:
-            warnings.warn(message, stacklevel=2)

@@ -12,6 +12,9 @@ import numpy as np
 
 from pyomo_models import InputError
 
+from .account import Doubt, each
+from .vocabulary import fit, says
+
 _CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|RMB|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HKD|SGD|ZAR"
 _AFFIXES = re.compile(r"([^\d.,]*)([\d.,].*?)([^\d.,]*)")
 _WORDS = re.compile(rf"(?i){_CODES}|kr|zł|Kč|Ft|Rs|円|元|(US|CA?|AU?|NZ|HK|S|R)\$")
@@ -20,6 +23,8 @@ _PLAIN = re.compile(
 )  # most cells of a long file
 _NO_CENTS = re.compile(r"(?<=\d)([.,])[-\u2013\u2014]{1,2}(?!\d)")  # as in "120,- €"
 _AMOUNT = re.compile(r"\d(?:[\d.,' ]*\d)?(?:[.,]-+)?")
+_RANGE = re.compile(r"\d ?\W? ?([-\u2013]|to|bis) ?\W?\d[\d.,]*(?! ?[^\W\d]{4})")
+_OPEN = re.compile(r"(?i)\d ?\W?\+$|(<=?|under|below|up to|over|above|from) ?\W?\d")
 _DASH = re.compile(r"[-\u2010-\u2015\u2212]{1,3}")
 
 
@@ -54,10 +59,19 @@ def readings(text: str) -> tuple[dict[str, float], str]:
     return found, currency.upper()
 
 
+def is_band(name: str) -> bool:
+    """Whether a name spans several amounts, as "80-149", "400+" and "under $100" do."""
+    return bool(_RANGE.search(name) or _OPEN.search(name))
+
+
 def price_in(heading: str) -> str | None:
-    """The amount in a heading such as "Y ($400)", "Full fare 400 €" or "Q (80)"."""
-    if len(heading) > 200:
+    """The amount in a name such as "400", "fare 400", "Y ($400)", "Flex 400 €" or "Q (80)"."""
+    if readings(heading)[0]:
+        return heading
+    if len(heading) > 200 or says(heading, "total"):
         return None
+    if (worded := re.fullmatch(r"([^\W\d]+)[ _=:]*([\d.,]+)", heading)) and fit(worded[1], "value"):
+        return worded[2]
     found = []
     for match in _AMOUNT.finditer(heading):
         before, after = heading[: match.start()].rstrip(), heading[match.end() :].lstrip()
@@ -68,7 +82,9 @@ def price_in(heading: str) -> str | None:
                 break
     if not found:
         found = re.findall(r"^[^\d(]*[^\W\d]\d? ?[(\[]([\d.,]+)[)\]]$", heading)
-    return found[0] if len(found) == 1 else None
+    # The end of a range, as in "80-149 €", is no price.
+    alone = len(found) == 1 and found[0].strip() in _RANGE.sub("", heading)
+    return found[0] if alone else None
 
 
 class Amounts:
@@ -138,10 +154,9 @@ class Amounts:
             refuse_mixed("decimal mark", [codes[0] for codes in proofs.values() if len(codes)])
             given = next((mark for mark, codes in proofs.items() if len(codes)), None)
         if given is None:
-            doubtful = [c for c in used[point != comma] if usual not in set(self.contents[c])]
-            refuse(
-                doubtful, "may have a decimal mark or a thousands separator. Name it (--decimal)."
-            )
+            for code in (c for c in used[point != comma] if usual not in set(self.contents[c])):
+                cause = f"{self.contents[code]!r} may have a decimal mark or a thousands separator."
+                raise Doubt(f"{place(code)} {cause}", *each("decimal", ".,"))
         mark = given or "."
         misfits = proofs["," if mark == "." else "."]
         refuse(misfits, f"does not fit the decimal mark {mark!r}. Correct one of them.")

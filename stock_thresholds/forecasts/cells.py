@@ -1,4 +1,4 @@
-"""Step 1, cells: from a text file, a workbook or a DataFrame to a grid."""
+"""From a text file, a workbook or a DataFrame to a grid."""
 
 import codecs
 import csv
@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
@@ -13,8 +14,10 @@ from typing import Any
 
 from pyomo_models import InputError
 
+from .account import Account, Doubt, each
 from .amounts import readings
-from .grid import HEAD, Grid
+from .description import Description
+from .grid import HEAD, MAX_ROWS, Grid
 
 Rows = Iterator[tuple[int, list[Any]]]
 Recognizer = Callable[[Grid], bool]
@@ -31,7 +34,7 @@ _MARKS = (
 )
 
 
-def _decoded(content: bytes, encoding: str | None) -> str:
+def _decoded(content: bytes, encoding: str | None, doubts: list[str]) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     even, odd = content[:200:2].count(0), content[1:200:2].count(0)
     if encoding is None and even + odd > 4:
@@ -42,10 +45,9 @@ def _decoded(content: bytes, encoding: str | None) -> str:
         if encoding is not None:
             raise InputError(f"it is no text in {encoding} ({error}). Save it as UTF-8.") from None
     # Digits are the same in every code page, so a wrong guess garbles labels and no number.
-    warnings.warn(
+    doubts.append(
         "The file is not UTF-8 and was read as Windows-1252. If labels look wrong, "
-        "name its encoding (--encoding).",
-        stacklevel=2,
+        "name its encoding (--encoding)."
     )
     return content.decode("cp1252", errors="backslashreplace")
 
@@ -61,7 +63,32 @@ def _refuse_swallowed(line: int, row: list[str], delimiter: str) -> None:
             )
 
 
+def _aligned(text: str, careful: bool) -> Rows:
+    """Columns aligned with spaces. An empty cell leaves no trace, so each row must be full."""
+    lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip("-=+ \t")]
+    splits = [(re.split(r"\s{2,}|\t", line.strip()), line.split()) for _, line in lines]
+    numeric = [
+        bool(readings(tight[-1])[0] and readings(tight[-2])[0]) if tight[1:] else False
+        for _, tight in splits
+    ]
+    data = [pair for pair, full in zip(splits, numeric, strict=True) if full] or splits
+    widths = Counter(len(wide if wide[1:] else tight) for wide, tight in data)
+    width = max(widths, key=widths.__getitem__, default=0)
+    for (number, line), pair, full in zip(lines, splits, numeric, strict=True):
+        indented = [["", *cells] for cells in pair if line[0].isspace() and number == lines[0][0]]
+        cells = next((cells for cells in (*pair, *indented) if len(cells) == width), pair[0])
+        if careful and len(cells) != width and (full or (cells[1:] and readings(cells[-1])[0])):
+            raise InputError(
+                f"line {number} has {len(cells)} cells where others have {width}. Fill every cell, "
+                "and put two spaces between columns."
+            )
+        yield number, cells
+
+
 def _split(text: str, delimiter: str, careful: bool = True) -> Rows:
+    if delimiter == " ":
+        yield from _aligned(text, careful)
+        return
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
     start = 1
     try:
@@ -79,15 +106,15 @@ def _head(rows: Rows) -> Grid:
     return Grid.of(islice((r for r in rows if any(cell != "" for cell in r[1])), HEAD))
 
 
-def of_text(content: bytes, encoding: str | None, has_header: Recognizer) -> tuple[Grid, str]:
-    """The cells, split at the first delimiter under which a header appears; and that delimiter."""
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("it is an old or password-protected Excel file. Save it as xlsx or CSV.")
-    text = _INVISIBLE.sub("", _decoded(content, encoding))
+def _of_text(text: str, given: Description, has_header: Recognizer) -> tuple[Grid, Description]:
+    """Split at the given delimiter, or else at the first under which a header appears."""
     start = text[:2_000_000]
-    fitting = (d for d in "\t;|," if d in start and has_header(_head(_split(start, d, False))))
-    delimiter = next(fitting, None) or max("\t;|,", key=start.count)
-    return Grid.of(_split(text, delimiter)), delimiter
+    fitting = (d for d in "\t;|, " if d in start and has_header(_head(_split(start, d, False))))
+    delimiter = given.delimiter or next(fitting, None)
+    if delimiter is None:
+        delimiter = max("\t;|,", key=start.count)
+        delimiter = delimiter if 2 * start.count(delimiter) >= start.count("\n") else " "
+    return Grid.of(_split(text, delimiter)), replace(given, delimiter=delimiter)
 
 
 def _content(cell: Any) -> Any:
@@ -108,6 +135,14 @@ def _sheet_rows(page: Any) -> Rows:
         while cells and cells[-1] == "":
             cells.pop()
         yield line, cells
+
+
+def _hidden(xml: str, tag: str, first: str, last: str) -> list[int]:
+    found = re.findall(rf'<{tag}( [^>]*hidden="(?:1|true)"[^>]*)>', xml)
+    spans = (dict(re.findall(r'(\w+)="(\d+)"', attributes)) for attributes in found)
+    return [
+        n for span in spans for n in range(int(span[first]), min(int(span[last]), MAX_ROWS) + 1)
+    ]
 
 
 def _sheet(page: Any, archive: zipfile.ZipFile) -> Grid:
@@ -132,13 +167,14 @@ def _sheet(page: Any, archive: zipfile.ZipFile) -> Grid:
         if top in grid.lines and left in grid.columns:
             down, across = (grid.lines >= top) & (grid.lines <= bottom), grid.columns == left
             grid.codes[down, across] = grid.codes[grid.lines == top, across]
-    return replace(grid, merged=frozenset(merged), widths=grid.widths * 0 + 2**14)
+    hidden = _hidden(xml, "row", "r", "r"), _hidden(xml, "col", "min", "max")
+    return replace(grid, merged=frozenset(merged), widths=grid.widths * 0 + 2**14, hidden=hidden)
 
 
-def of_workbook(
+def _of_workbook(
     content: bytes, sheet: str | None, has_header: Recognizer
-) -> tuple[Grid, list[str]]:
-    """The cells of the named sheet, or of the only one that has a header; and the other sheets."""
+) -> tuple[Grid, str, list[str]]:
+    """The cells of the named sheet, or of the only one that has a header; its name; the others."""
     import openpyxl
 
     try:
@@ -154,8 +190,9 @@ def of_workbook(
                 [sheet] if sheet else [n for n in pages if has_header(_head(_sheet_rows(pages[n])))]
             )
             if len(names) > 1:
-                raise InputError(f"the sheets {names} each hold a forecast. Name one (--sheet).")
-            return _sheet(pages.pop((names or list(pages))[0]), archive), list(pages)
+                raise Doubt(f"the sheets {names} each hold a forecast.", *each("sheet", names))
+            name = (names or list(pages))[0]
+            return _sheet(pages.pop(name), archive), name, list(pages)
     except InputError:
         raise
     except Exception as error:  # zip, XML and openpyxl each fail in their own way
@@ -164,7 +201,7 @@ def of_workbook(
         ) from None
 
 
-def of_frame(frame: Any) -> Grid:
+def _of_frame(frame: Any) -> Grid:
     """A DataFrame or a Series as the file that it would be saved as."""
     frame = frame if hasattr(frame, "columns") else frame.to_frame(frame.name or "count")
     levels = frame.columns.nlevels
@@ -182,3 +219,20 @@ def of_frame(frame: Any) -> Grid:
     body = table.astype(object).where(table.notna(), "").to_numpy().tolist()
     rows = [*(names for names in above if names != [None]), list(table.columns), *body]
     return Grid.of((line, list(map(_content, row))) for line, row in enumerate(rows, 1))
+
+
+def grid_of(
+    source: Any, given: Description, has_header: Recognizer, account: Account
+) -> tuple[Grid, Description]:
+    """The cells of a file's bytes or a DataFrame, and the description with what that settled."""
+    if not isinstance(source, bytes):
+        return _of_frame(source), given
+    if source.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or password-protected Excel file. Save it as xlsx or CSV.")
+    if not source.startswith(b"PK\x03\x04"):
+        text = _INVISIBLE.sub("", _decoded(source, given.encoding, account.warnings))
+        return _of_text(text, given, has_header)
+    grid, name, others = _of_workbook(source, given.sheet, has_header)
+    for other in others:
+        account.skip(f"sheet {other!r}", "not the one asked for" if given.sheet else "no forecast")
+    return grid, replace(given, sheet=name if others else given.sheet)

@@ -15,6 +15,8 @@ from pyomo_models.evaluation import Array
 from .. import storage
 from ..display import Block, Shown, frame
 from .account import Account
+from .classes import Classes
+from .description import Description
 
 MAX_PERIODS = 5000
 MAX_VALUES = 50_000
@@ -63,7 +65,8 @@ class Forecast(Shown):
     """`arrivals[t, j]` customers of value `values[j]` are expected in period `periods[t]`.
 
     Periods run in the order given. Values are kept falling, equal ones are added up, and those
-    that nobody has are dropped. `account` says how a file was read.
+    that nobody has are dropped. `account` says how a file was read, and `classes` holds a
+    class table as it was given.
     """
 
     values: Array
@@ -71,6 +74,7 @@ class Forecast(Shown):
     periods: tuple[str, ...]
     rounding: Rounding | None
     account: Account | None
+    classes: Classes | None
 
     def __init__(
         self,
@@ -80,6 +84,7 @@ class Forecast(Shown):
         *,
         rounding: Rounding | None = None,
         account: Account | None = None,
+        classes: Classes | None = None,
     ) -> None:
         values, arrivals = _amounts("values", values, 1), _amounts("arrivals", arrivals, 2)
         labels = tuple(map(str, range(1, len(arrivals) + 1) if periods is None else periods))
@@ -106,13 +111,34 @@ class Forecast(Shown):
         object.__setattr__(self, "periods", labels)
         object.__setattr__(self, "rounding", rounding)
         object.__setattr__(self, "account", account)
+        object.__setattr__(self, "classes", classes)
+
+    @property
+    def description(self) -> Description | None:
+        """The description by which the file was read. Give it to `read_forecast` for the next."""
+        return self.account.description if self.account else None
+
+    def _remarks(self) -> list[tuple[str, bool]]:
+        account = self.account or Account()
+        return [
+            *((note, False) for note in account.notes),
+            *((warning, True) for warning in account.warnings),
+            *(self.classes.assumptions() if self.classes else ()),
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reader's doubts: each could make this the wrong forecast."""
+        return [remark for remark, loud in self._remarks() if loud]
 
     def summary(self) -> dict[str, Any]:
         """What was read, as JSON keys: the periods, the total demand and the reader's account."""
-        account = vars(self.account or Account("arrays"))
+        account = dict(vars(self.account or Account("arrays")))
+        del account["warnings"], account["description"]
         return {
             **account,
             "set_aside": [part._asdict() for part in account["set_aside"]],
+            "notes": [remark for remark, _ in self._remarks()],
             "first_period": self.periods[0],
             "last_period": self.periods[-1],
             "total_demand": float(self.arrivals.sum()),
@@ -139,7 +165,7 @@ class Forecast(Shown):
             lines.append((self.periods[t], *(f"{n:.6g}" for n in (*row[:10][::-1], row.sum()))))
         cut = count > len(shown) or len(self.values) > len(values)
         notes = ["This is a part. --output and --json have every cell."] * cut
-        return [what_was_read(self), Block(lines, notes, headed=True)]
+        return [what_was_read(self), Block(lines, notes, headed=True), warned(self)]
 
     def save(self, path: str | Path) -> None:
         """Write a CSV file in the long layout."""
@@ -170,6 +196,11 @@ def what_was_read(forecast: Forecast) -> Block:
         ("total demand", f"{forecast.arrivals.sum():.8g}, at {values} (counts {account.counts})"),
         *(("set aside", f"{where}: {reason}") for where, reason in account.set_aside),
         *[("set aside", f"{account.more_set_aside} more")] * bool(account.more_set_aside),
-        *(("note", note) for note in account.notes),
+        *(("note", note) for note, loud in forecast._remarks() if not loud),
     ]
     return Block(lines)
+
+
+def warned(forecast: Forecast) -> Block:
+    """The reader's doubts, to stand beside a result."""
+    return Block([], [f"Warning: {warning}" for warning in forecast.warnings])

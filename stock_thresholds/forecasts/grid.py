@@ -2,7 +2,7 @@
 
 import unicodedata
 from array import array
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -15,6 +15,7 @@ from pyomo_models import InputError
 
 from ..storage import FORMULA_MARKS
 from .amounts import Amounts
+from .vocabulary import words
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000
@@ -35,7 +36,8 @@ class Grid:
     """`codes[r, c]` indexes `amounts.contents`, and 0 is an empty cell. No row or column is empty.
 
     `lines` and `columns` are the places in the file, and `widths` the cells that each line had.
-    `merged` has the places of merged cells. A `turned` grid's rows are the file's columns.
+    `merged` has the places of merged cells, and `hidden` the hidden lines and columns. A `turned`
+    grid's rows are the file's columns.
     """
 
     codes: Any
@@ -45,6 +47,7 @@ class Grid:
     widths: Any
     merged: frozenset[tuple[int, int]] = field(default_factory=frozenset)
     turned: bool = False
+    hidden: tuple[Sequence[int], Sequence[int]] = ((), ())
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, Sequence[Any]]]) -> "Grid":
@@ -71,10 +74,30 @@ class Grid:
         parts = {name: getattr(self, name)[chosen] for name in ("codes", "lines", "widths")}
         return replace(self, **parts)
 
+    def only(self, columns: Any) -> "Grid":
+        """Only these columns, and the rows that have a cell in them."""
+        narrow = replace(self, codes=self.codes[:, columns], columns=self.columns[columns])
+        return narrow.rows(narrow.codes.any(axis=1))
+
+    def compact(self) -> "Grid":
+        """The same cells, without the contents that none of them has."""
+        used, codes = np.unique(np.append(0, self.codes), return_inverse=True)
+        amounts = Amounts([self.amounts.contents[code] for code in used])
+        return replace(self, codes=codes[1:].reshape(self.codes.shape), amounts=amounts)
+
     def turn(self) -> "Grid":
         """Rows for columns."""
         widths = np.full(len(self.columns), self.lines.max())
-        return Grid(self.codes.T, self.amounts, self.columns, self.lines, widths, self.merged, True)
+        return Grid(
+            self.codes.T,
+            self.amounts,
+            self.columns,
+            self.lines,
+            widths,
+            self.merged,
+            True,
+            (self.hidden[1], self.hidden[0]),
+        )
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -84,11 +107,39 @@ class Grid:
         """Which cells are numbers."""
         return self.amounts.numeric[self.codes]
 
-    def text(self, row: int, column: int) -> str:
+    @property
+    def leading(self) -> Any:
+        """Each row's first cell that is not empty."""
+        return self.codes[np.arange(len(self)), (self.codes > 0).argmax(axis=1)]
+
+    def numbers(self, columns: Any, mark: str | None = None) -> Any:
+        """These columns' numbers, with NaN for other cells. They serve to guess, unchecked."""
+        return self.amounts.under(mark or ".")[self.codes[:, columns]]
+
+    def headings(self, row: int = 0) -> list[str]:
+        """A name for each column: its cell in this row, or "column 3" if blank or shared."""
+        names = self.row(row)
+        counts = Counter(name.casefold() for name in names)
+        pairs = zip(names, self.columns.tolist(), strict=True)
+        return [
+            name if name and counts[name.casefold()] == 1 else f"column {n}" for name, n in pairs
+        ]
+
+    def find(self, name: str) -> int | None:
+        """The column that the first row gives this name. Case and punctuation may differ."""
+        numbered = [f"column {n}" for n in self.columns]
+        for names in (self.headings(), numbered):
+            if name in names:
+                return names.index(name)
+            if words(name) and words(name) in (keys := list(map(words, names))):
+                return keys.index(words(name))
+        return None
+
+    def text(self, row: Any, column: int) -> str:
         """One cell as a name."""
         return label(self.amounts.contents[self.codes[row, column]])
 
-    def row(self, row: int) -> list[str]:
+    def row(self, row: Any) -> list[str]:
         """A row's cells as names."""
         return [label(self.amounts.contents[code]) for code in self.codes[row]]
 

@@ -1,208 +1,348 @@
-"""Step 3, roles: which cells are periods, values and demand. Numbers count beside headings."""
+"""Weigh the header's roles against the numbers, and account for every other column."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pyomo_models import InputError
-
-from .account import Options
-from .amounts import price_in, readings
-from .counts import check_fare_words
-from .forecast import MAX_VALUES
+from ..errors import InputError
+from .account import Doubt, Options, each
+from .amounts import price_in
+from .draft import Draft
 from .grid import Grid
-from .vocabulary import fit, says, shape
+from .headers import candidates, counting, timeless
+from .reading import BROKEN, column, without_fares
+from .strangers import booking_log
+from .vocabulary import ROLES, fit, is_rate, numbered, says, tells_time, words
 
-ROLES = ("period", "value", "arrivals")
-CURE = "Rename the columns period, value and arrivals, or name them (--columns)."
-_BROKEN_VALUE = re.compile(r"(?i)\d|^(|#.*|-+|nan|n/?a|null|none|-?inf(inity)?)$")
-
-
-class Header(NamedTuple):
-    """Column numbers. The layout is "long", or "periods-down" or "fares-down" with `across`.
-
-    A `doubtful` header has rows below it that do not fit.
-    """
-
-    layout: str
-    period: int | None = None
-    value: int | None = None
-    arrivals: int | None = None
-    across: tuple[int, ...] = ()
-    doubtful: bool = False
-    period_name: str | None = None
-
-    @property
-    def key(self) -> int:
-        """The column that labels a row."""
-        return self.period or 0
-
-    @property
-    def needed(self) -> list[int]:
-        """The columns that hold numbers."""
-        return [n for n in (self.value, self.arrivals, *self.across) if n is not None]
+_ROWS = 2000  # enough to tell what a column is
+_ROUNDED = 0.03  # how far a product of rounded numbers may be off; nine rows in ten must fit
+_OFFERED = 4  # products that a refusal tries
+_UNITS = ("hour", "day", "week", "month")
 
 
-def booking_log(evidence: str) -> InputError:
-    """The refusal of a list of sales."""
-    return InputError(
-        f"it looks like a booking log, one row a sale: {evidence}. A forecast has the expected "
-        "demand by period and value; docs/forecasts.md shows how to make one from a log. "
-        "If it is a forecast, confirm that (--counts per-period)."
-    )
-
-
-def _candidates(names: list[str], role: str, options: Options) -> list[int]:
-    """The columns that may have a role, best first."""
-    if options.columns:
-        given = " ".join(str(options.columns[ROLES.index(role)]).split()).casefold()
-        return [n for n, name in enumerate(names) if given and name.casefold() == given]
-    fits = [fit(name, role) for name in names]
-    return sorted(np.flatnonzero(fits).tolist(), key=lambda n: -fits[n])
-
-
-def heading_price(name: str) -> str | None:
-    """The value that a heading states, as text."""
-    worded = re.fullmatch(r"([^\W\d]+)[ _=:]*([\d.,]+)", name)
-    if readings(name)[0]:
-        return name
-    return worded[2] if worded and fit(worded[1], "value") else price_in(name)
-
-
-def price_codes(grid: Grid, row: Any, column: Any, options: Options) -> Any:
-    """The codes of these cells, with "Y ($400)" replaced by its amount."""
-    codes = grid.codes[row, column]
-    table = np.arange(len(grid.amounts.contents))
-    worded = np.unique(codes[~grid.amounts.numeric[codes]])[:MAX_VALUES]
-    prices = {}
-    for code in worded:
-        name = " ".join(str(grid.amounts.contents[code]).split())
-        if (price := heading_price(name)) and not says(name, "total"):
-            check_fare_words(name, options.counts)
-            prices[code] = price
-    table[list(prices)] = grid.amounts.add(list(prices.values()))
-    return table[codes]
-
-
-def _fares_run_down(head: Grid, row: int, below: Grid, side: int) -> bool:
-    """Whether column `side` holds the fares, and the headings after it are periods."""
-    names = head.row(row)
-    fares = [price for r in range(len(below)) if (price := heading_price(below.text(r, side)))]
-    after = [name for name in names[side + 1 :] if name]
-    timely = sum("#" in shape(name) for name in after)
-    if 2 * len(fares) < len(below) or timely < max(len(after) / 2, 2):
-        return False
-    if heading_price(names[side]):
-        return False  # this is a row of data
-    if len(parts := re.split(r"[/\\|]", names[side])) == 2 and fit(parts[0], "value"):
-        return True  # a corner such as "fare / week" names the side first
-    if any(fit(name, "period") for name in names if name != names[side] and "#" not in shape(name)):
-        return False
-    neighbours = [head.text(r, 0) for r in (row - 1, row + 1) if 0 <= r < len(head)]
-    if all(map(heading_price, after)) and any(fit(name, "period") for name in neighbours):
-        return False  # this is the row of fares, next to the name of the periods
-    money = any(readings(price)[1] for price in fares)
-    return bool(fit(names[side], "value") or money or not any(map(heading_price, after)))
-
-
-def _unknown_corner(head: Grid, row: int, below: Grid, priced: tuple[int, ...]) -> bool:
-    """A first row of data looks like a header too, so without a known corner it needs evidence."""
-    names, numbers = head.row(row), head.amounts.under(".")
-    cells = numbers[below.codes[:, priced]]
-    if len(priced) < max(len(names) - 2, 2) or np.isnan(cells).all():
-        return False
-    if any(names[n] != heading_price(names[n]) or readings(names[n])[1] for n in priced):
-        return True
-    numbered = ["#" in shape(name) for name in (below.text(r, 0) for r in range(len(below)))]
-    larger = (numbers[head.codes[row, priced]] > np.nanmedian(cells)).all()
-    return bool(larger and "#" not in shape(names[0]) and np.mean(numbered) > 0.5)
-
-
-def _wide(head: Grid, row: int, options: Options) -> Header | None:
-    names, below = head.row(row), head.rows(slice(row + 1, None))
-    below = below.rows(below.codes[:, 1:].any(axis=1))
-    priced = tuple(n for n, name in enumerate(names) if n and heading_price(name))
-    periods, values = (_candidates(names, role, options) for role in ROLES[:2])
-    side = next((n for n in values if n not in priced), 0)
-    after = tuple(n for n in range(side + 1, len(names)) if names[n])
-    fitting = below.numeric[:, after].any()
-    down = not options.layout and fitting and _fares_run_down(head, row, below, side)
-    if after and (down or options.layout == "fares-down"):
-        return Header("fares-down", value=side, across=after, doubtful=not fitting)
-    named = periods or values[:1] == [0] or (not names[0] and len(priced) >= len(after) - 1)
-    if priced and (named or options.layout or _unknown_corner(head, row, below, priced)):
-        period = periods[0] if periods else 0
-        return Header("periods-down", period, across=priced, doubtful=not (named and fitting))
-    return None
-
-
-def header(head: Grid, row: int, options: Options) -> Header | None:
-    """How this row would head a table, if it can. `settled` then weighs the evidence."""
-    names = head.row(row)
-    period, value, arrivals = (_candidates(names, role, options) for role in ROLES)
-    if value and (others := [n for n in arrivals if n != value[0]]) and not options.layout:
-        fitting = head.rows(slice(row + 1, row + 9)).numeric[:, [value[0], others[0]]].all(axis=1)
-        doubtful = fitting.sum() < len(fitting) / 3 or not len(fitting)
-        if sum(bool(heading_price(name)) for name in names) < 2 or period:
-            return Header("long", period[0] if period else None, value[0], others[0], (), doubtful)
-    return None if options.columns else _wide(head, row, options)
-
-
-def is_product(whole: Any, price: Any, demand: Any) -> bool:
+def _is_product(whole: Any, price: Any, demand: Any) -> bool:
     """Whether a column is price times demand, up to rounding and a common factor."""
-    known = np.isfinite(whole * price * demand)
+    known = np.flatnonzero(np.isfinite(whole * price * demand))[:_ROWS]
     whole, product, demand = whole[known], (price * demand)[known], demand[known]
     sold = (product > 0) & (whole > 0)
     if not sold.any() or (demand[sold] == 1).all():
         return False
-    varied = sold.sum() > 3 and demand[sold].max() > 1.5 * demand[sold].min()
+    varied = (
+        sold.sum() > 3 and demand[sold].max() > 1.5 * demand[sold].min()
+    )  # else any factor fits
     factor = np.median(whole[sold] / product[sold]) if varied else 1.0
-    close = abs(whole - factor * product) <= 0.03 * whole + 0.01 * np.median(whole[sold])
+    close = abs(whole - factor * product) <= _ROUNDED * (whole + np.median(whole[sold]) / 3)
     return bool(close.mean() >= 0.9)
 
 
-def _settled_long(found: Header, top: Grid, body: Grid, options: Options) -> Header:
-    names, numbers = top.row(0), body.amounts.under(options.decimal or ".")
-    period, value, arrivals = (_candidates(names, role, options) for role in ROLES)
-    if options.columns and options.columns[0] and not period:
-        raise InputError(
-            f"{top.place(0)} has no column {options.columns[0]!r}. Choose from {names}."
-        )
-    sample = body.rows(slice(2000))
-    demand = numbers[sample.codes[:, found.arrivals]]
-    for n in [] if options.columns else list(value):
-        others = [o for o in range(len(names)) if o not in (n, found.arrivals, *period[:1])]
-        own = numbers[sample.codes[:, n]]
-        for other in others:
-            if n in value and is_product(own, numbers[sample.codes[:, other]], demand):
-                value.remove(n)
-                if not value:
-                    raise InputError(
-                        f"{top.place(0, n)}: {names[n]!r} is {names[other]!r} times the demand, so "
-                        f"it is revenue and no price. {CURE}"
-                    )
-    for role, places in zip(ROLES, (period, value, arrivals), strict=True):
-        tied = [names[n] for n in places if fit(names[n], role) == fit(names[places[0]], role)]
+def repeated(body: Grid, columns: list[int]) -> int:
+    """How many rows repeat an earlier one in these columns."""
+    key = np.zeros(len(body), np.int64)
+    for n in columns:
+        key = np.unique(key * len(body.amounts.contents) + body.codes[:, n], return_inverse=True)[1]
+    return len(body) - 1 - int(key.max(initial=-1))
+
+
+def with_role(draft: Draft, role: str, n: int) -> Options:
+    """The option that gives column n this role in a long table."""
+    header, names = draft.header, draft.top.headings()
+    places = dict(zip(ROLES, (header.period, header.value, header.demand[0]), strict=True)) | {
+        role: n
+    }
+    return {"columns": tuple("" if own is None else names[own] for own in places.values())}
+
+
+def _settle_long(draft: Draft) -> None:
+    top, hints, names = draft.top, draft.hints, draft.top.row(0)
+    if hints.demand is not None:
+        if hints.period:
+            column(top, hints.period)
+        return
+    period, value, demand = (candidates(top, role, hints) for role in ROLES)
+    used, counts = draft.header.demand[0], draft.numbers(draft.header.demand[0])
+    if is_rate(names[used]):  # then "days" is the length of a period, and not its name
+        period = [n for n in period if not says(names[n], "perhaps length")] or period
+    for n in list(value):
+        others = [o for o in range(len(names)) if o not in (n, used, *period[:1])]
+        for price in [o for o in others if _is_product(draft.numbers(n), draft.numbers(o), counts)][
+            :1
+        ]:
+            value.remove(n)
+            if not value:
+                cause = f"{names[n]!r} is {names[price]!r} times the demand: revenue and no price."
+                raise Doubt(f"{top.place(0, n)}: {cause}", with_role(draft, "value", price))
+    whole = [
+        n for n in demand if says(names[n], "unconstrained") and draft.body.numeric[:, n].any()
+    ]
+    demand = whole or [n for n in demand if n not in value[:1]]
+    chosen = {
+        "period": next(iter(period), None),
+        "value": next(iter(value), draft.header.value),
+        "demand": (demand[0],),
+    }
+    draft.header = draft.header._replace(**chosen)  # type: ignore[arg-type]
+    for role, places in zip(ROLES, (period, value, demand), strict=True):
+        tied = [n for n in places if fit(names[n], role) == fit(names[places[0]], role)]
         if len(tied) > 1:
-            raise InputError(f"{top.place(0)}: {tied} could each be the {role}. {CURE}")
-    return found._replace(value=value[0])
+            cause = f"{top.place(0)}: {[names[n] for n in tied]} could each be the {role}."
+            raise Doubt(cause, *(with_role(draft, role, n) for n in tied))
 
 
-def settled(found: Header, top: Grid, body: Grid, options: Options) -> Header:
-    """The header's roles once the numbers are heard, or a refusal if two readings remain."""
-    if found.layout == "long":
-        return _settled_long(found, top, body, options)
-    if found.layout == "fares-down":
-        return found
-    names, side = top.row(0), found.key
-    rivals = [name for name in names if fit(name, "period") == fit(names[side], "period") > 0]
-    if len(rivals) > 1:
+def _may_be_swapped(draft: Draft, side: int) -> bool:
+    """Whether a wide table's values look like periods, and its periods could be values."""
+    corner, labels = draft.top.text(0, side), [draft.top.text(0, n) for n in draft.header.demand]
+    across, down = draft.top.numbers(list(draft.header.demand))[0], draft.numbers(side)
+    across, down = across[np.isfinite(across)], down[np.isfinite(down)]
+    if len(down) < max(len(draft.body) - 1, 2) or draft.hints.fares:
+        return False
+    if draft.header.layout == "periods-down":
+        if len(across) < 2 or counting(down):
+            return False
+        unnamed = fit(corner, "period") < 2 or "label" in corner.lower()
+        ordinal = counting(across) and down.min() > across.max()
+        return bool(ordinal or (unnamed and across.min() == 0 < down.min()))
+    if len(across) > 1:
+        return counting(down) and not counting(across)
+    named = any(fit(part, "value") for part in re.split(r"[/\\|]", corner))
+    return not (named or draft.body.amounts.currencies or any(map(tells_time, labels)))
+
+
+def _settle_wide(draft: Draft) -> None:
+    top, header, names = draft.top, draft.header, draft.top.row(0)
+    side, down = draft.key if header.value is None else header.value, header.layout == "fares-down"
+    labels, corner = [names[n] for n in header.demand], names[side]
+    if (
+        not down
+        and len(
+            rivals := [
+                name
+                for name in names
+                if fit(name, "period") == fit(corner, "period") > 0
+                and not says(name, "perhaps length")
+            ]
+        )
+        > 1
+    ):
         raise InputError(f"{top.place(0)}: {rivals} could each be the period. Keep one.")
-    for n, name in enumerate(names[: np.flatnonzero(top.codes[0])[-1] + 1]):
-        taken = n in (side, *found.across) or (n < side and not name) or says(name, "total")
-        if not taken and (_BROKEN_VALUE.search(name) or fit(name, "value")):
+    unfit = ("deviation", "variance", "revenue", *["note", "class", "share"] * down)
+    for n in (n for n in header.demand if says(names[n], *unfit)):
+        draft.header = draft.header._replace(
+            demand=tuple(own for own in draft.header.demand if own != n)
+        )
+    for n, name in enumerate(names[: np.flatnonzero(top.codes[0])[-1] + 1] * (not down)):
+        spare = (
+            n in (side, *header.demand) or (n < side and not name) or says(name, "total", *unfit)
+        )
+        if not spare and (re.search(r"\d", name) or BROKEN.fullmatch(name) or fit(name, "value")):
+            draft.header = draft.header._replace(
+                demand=tuple(sorted((*draft.header.demand, n)))
+            )  # the reader refuses it
+    if draft.hints.layout:
+        return
+    if (
+        timeless(labels) if down else says(corner, "product") and not fit(corner, "period")
+    ) and not (down and fit(corner, "period") > 1):
+        shown = ", ".join(map(repr, labels[:3] if down else [corner]))
+        raise Doubt(
+            f"{top.place(0)}: {shown} may name no periods. If they name products, give "
+            "each a file.",
+            {"layout": header.layout},
+        )
+    if _may_be_swapped(draft, side):
+        cause = f"{top.place(0)}: the fares may run across or down the side."
+        if fit(corner, "period") > 1 and not any(map(price_in, labels)):
             raise InputError(
-                f"{top.place(0, n)}: the heading {name!r} is no plain value. Write 120."
+                f"{cause} Down the side is {corner!r}, and across {without_fares(labels)}"
             )
-    return found
+        raise Doubt(cause, *each("layout", ("periods-down", "fares-down")))
+
+
+def _pairs(names: list[str]) -> int:
+    """How many times a fare and a demand take turns, as in "fare Q, demand Q, fare B, demand B"."""
+    stems = [re.sub(r"\d+", "", name) for name in names]
+    turns = "".join(role[0] for name in stems for role in ROLES[1:] if fit(name, role))
+    groups = ([set(words(name).split()) for name in stems if fit(name, role)] for role in ROLES[1:])
+    alike = re.fullmatch(r"(va){2,}|(av){2,}", turns) and all(
+        set.intersection(*own) for own in groups
+    )
+    return len(turns) // 2 if alike else 0
+
+
+def settle(draft: Draft) -> None:
+    """Fix the roles, or refuse if two readings remain."""
+    if draft.hints.demand is None and (count := _pairs(draft.top.row(0))):
+        raise InputError(
+            f"{draft.top.place(0)} has {count} pairs of a fare and its demand. Save it in the long "
+            "layout, with the columns period, value and arrivals and a row for each pair."
+        )
+    (_settle_long if draft.header.layout == "long" else _settle_wide)(draft)
+
+
+def find_length(draft: Draft) -> None:
+    """Multiply a rate by the length of its period. A rate without one is a doubt."""
+    names, header = draft.top.row(0), draft.header
+    long = header.layout == "long"
+    said = names[header.demand[0]] if long else f"{draft.title} {names[draft.key]}"
+    free = [
+        n
+        for n in range(len(names))
+        if n not in (header.period, *header.needed) and draft.body.numeric[:, n].any()
+    ]
+    lengths = [n for n in free if says(names[n], "length", "perhaps length")]
+    unit = next((unit for unit in _UNITS if says(said.replace("/", " "), unit)), None)
+    if draft.hints.times is not None or not is_rate(said) or not (long or (unit and lengths)):
+        return
+    if not lengths:
+        labels = f"{names[draft.key]} {draft.body.text(0, draft.key)}"
+        daily = unit == "day" and re.search(r"\d[-./]\d", labels)
+        stepwise = counting(np.unique(draft.numbers(draft.key))) or not says(labels, "countdown")
+        if unit and not ((says(labels, unit) and stepwise) or daily):
+            draft.warn(
+                f"{said!r} is a rate, yet was read as the customers of a whole period. Add a "
+                "column of lengths, and name it (--times)."
+            )
+        return
+    length = draft.top.headings()[lengths[0]]
+    if len(lengths) > 1 or (unit and says(length, *_UNITS) and not says(length, unit)):
+        raise InputError(
+            f"{said!r} is a rate, and {[names[n] for n in lengths]} is not one length in its unit. "
+            "Give expected customers per period."
+        )
+    draft.fields["times"] = length
+    if not unit:
+        draft.warn(f"{said!r} was taken for a rate, and multiplied by {length!r}.", {"times": ""})
+
+
+def _refuse_log(draft: Draft, data: Grid, extras: list[int], repeats: int) -> None:
+    names, name = draft.top.row(0), draft.top.text(0, draft.header.demand[0])
+    counts = data.numbers(draft.header.demand[0])
+    ids = np.isnan(counts).all() or (np.diff(counts) == 1).all() or (counts >= 1000).all()
+    if says(name, "one sale") and ids:
+        raise booking_log(f"{name!r} names each sale and counts nothing")
+    if (counts % 1 == 0).all() and np.median(counts) <= 2 and counts.min() > 0:  # parties
+        for n in (n for n in extras if says(names[n], "sale") and not repeated(data, [n])):
+            if repeats or (counts == 1).all():
+                raise booking_log(f"each row has its own {names[n]!r}")
+        if repeats and len(data) >= 8 and (counts == 1).all():
+            raise booking_log(f"{name!r} is 1 on every row")
+        if repeats and says(names[draft.key], "selling"):
+            raise booking_log(
+                f"rows repeat under {words(names[draft.key])!r}, with a few customers each"
+            )
+
+
+def harmless(draft: Draft, n: int) -> str | None:
+    """What a column is, if it can be neither demand nor what tells two products apart."""
+    name, header, own = draft.top.text(0, n), draft.header, draft.numbers(n)
+    if header.layout == "long":
+        if _is_product(own, *draft.numbers(header.needed).T):
+            return "revenue: the value times the demand"
+    elif says(name, "total") or np.allclose(
+        own, np.nansum(draft.numbers(list(header.demand)), 1), _ROUNDED / 2
+    ):
+        return "a total"
+    if not name and len(own) > 1 and (np.diff(own) > 0).all():
+        return "the row numbers"
+    kinds = {"deviation": "a standard deviation", "variance": "a variance", "revenue": "revenue"}
+    kinds |= {"note": "a note", "class": "the names of the classes"}
+    return next((reason for kind, reason in kinds.items() if says(name, kind)), None)
+
+
+def _refuse_other_products(draft: Draft, data: Grid, n: int, keys: list[int], repeats: int) -> None:
+    """Refuse column n if it tells rows apart, or if it may be the period that a table lacks."""
+    top, name, labels = draft.top, draft.top.headings()[n], data.rows(slice(_ROWS)).distinct(n)[0]
+    untimed = draft.header.layout == "long" and draft.header.period is None
+    if len(labels) < 2 or (
+        untimed and not repeats and (draft.hints.arrivals or draft.hints.demand)
+    ):
+        return
+    product = says(name, "product") and not says(name, "other") and not fit(name, "arrivals")
+    as_period = [with_role(draft, "period", n)] * (untimed and not product)
+    if product or (repeats and repeated(data, [*keys, n]) < repeats):
+        timely = untimed and (all(map(tells_time, labels)) or counting(np.unique(data.numbers(n))))
+        picks = [] if timely and as_period else labels[:_OFFERED] + ["*"] * (not product)
+        raise Doubt(
+            f"{top.place(0, n)}: the column {name!r} tells rows apart "
+            f"({', '.join(labels[:5])[:80]})"
+            f"{' and is not known as the period' * bool(as_period)}. For products, `policy` and "
+            "`limits` take --each.",
+            *as_period,
+            *({"where": {name: pick}} for pick in picks),
+        )
+    classes = all(re.fullmatch(r"[A-Z]{1,2}", own) for own in labels) or (
+        not repeats and any(says(own, "class", "deviation") for own in top.row(0))
+    )
+    if untimed and not classes and not (fit(name, "arrivals") and not repeats):
+        raise Doubt(
+            f"{top.place(0)}: no column of {top.row(0)} is known as the period.",
+            *as_period * (data.numeric[:, n].mean() < 1 or all(map(numbered, labels))),
+            *each("arrivals", ("mixed", "cheapest-first")),
+        )
+
+
+def other_columns(draft: Draft) -> list[int]:
+    """The columns with cells that have no role yet."""
+    named = (draft.hints.times or draft.fields.get("times"), *draft.hints.where)
+    taken = {
+        draft.header.period,
+        *draft.header.needed,
+        *(column(draft.top, name) for name in named if name),
+    }
+    used = draft.top.codes[0] | draft.body.codes.any(axis=0)
+    return [n for n in np.flatnonzero(used).tolist() if n not in taken]
+
+
+def account_for_columns(draft: Draft, stacked: bool) -> None:
+    """Leave the other columns out. One that tells products apart is refused; numbers warn."""
+    header, names, body = draft.header, draft.top.headings(), draft.body
+    keys, long = (
+        [n for n in (header.period, header.value) if n is not None],
+        header.layout == "long",
+    )
+    data = body.rows(body.codes[:, keys].all(axis=1) & body.numeric[:, header.needed].any(axis=1))
+    repeats, others = repeated(data, keys), other_columns(draft)
+    if long and len(data) > 2 and not draft.hints.counts:
+        _refuse_log(draft, data, others, repeats)
+    if repeats and stacked:
+        raise InputError("the header repeats above a second table. Keep one table in the file.")
+    unused = []
+    for n in others:
+        name, reason = names[n], harmless(draft, n)
+        kind = {"a standard deviation": "deviation", "a variance": "variance"}.get(reason or "")
+        if (
+            kind
+            and header.period is None
+            and long
+            and not {"deviation", "variance"} & set(draft.fields)
+        ):
+            draft.fields[kind] = name
+            continue
+        if not reason:
+            _refuse_other_products(draft, data, n, keys, repeats)
+        draft.skip_column(n, reason or "no period, value or demand")
+        if not data.numeric[:, n].any():
+            continue
+        if kind:
+            unused.append(repr(name))
+        elif reason in (None, "revenue"):
+            options = [{"times": name}] if says(name, "length", "perhaps length") else []
+            if long and not options and not reason and not says(name, "other", "product", "sale"):
+                options = [
+                    with_role(draft, role, n)
+                    for role in ROLES[1:]
+                    if (
+                        fit(name, role)
+                        if role == "value"
+                        else not fit(name, "value") and not fit(name, "period")
+                    )
+                ]
+            taken = f" The demand is {names[header.demand[0]]!r}." * long
+            draft.warn(f"The column {name!r} has numbers, and was left out.{taken}", *options)
+    if unused:
+        draft.warn(
+            f"Demand is taken as Poisson, so the deviations in {', '.join(unused[:5])} are "
+            "not used."
+        )
+    if repeats:
+        draft.notes.append(f"{repeats} rows repeat an earlier one's labels, and are added to it.")

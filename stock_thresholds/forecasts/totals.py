@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pyomo_models import InputError
+from .account import Doubt, each
+from .vocabulary import numbered, says, shape
 
-from .account import Account, Options
-from .vocabulary import says, shape
+ROUNDED = 0.015  # how far a sum of rounded numbers may be off
 
 
 def series(labels: list[str]) -> str | None:
@@ -43,7 +43,7 @@ def _alone(matrix: Any, n: int) -> bool:
 def _is_mean(label: str, rows: Any, n: int) -> bool:
     """Whether row n has no number in its label, and is the mean of others that differ."""
     rest = np.delete(rows, n, 0)
-    if "#" in shape(label) or len(rest) < 2 or not np.ptp(rest, axis=0).any():
+    if numbered(label) or len(rest) < 2 or not np.ptp(rest, axis=0).any():
         return False
     return bool(np.allclose(rows[n], rest.mean(axis=0), 0.005, 0.02 * rows[n].max()))
 
@@ -67,44 +67,41 @@ def _sums(
     odd = [i for i, n in enumerate(live) if shape(labels[n]) != common]
     for i in odd[:5000] + [len(live) - 1] * _stands_out([labels[n] for n in live]):
         label = labels[live[i]]
-        named, numbered = says(label, "all"), "#" in shape(label)
-        stranger = named or (common is not None and not numbered)
+        named, counted = says(label, "all"), numbered(label)
+        stranger = named or (common is not None and not counted)
         runs, width = (
-            list(_summed(rows, running, i, 0.015 if stranger else 1e-9)),
+            list(_summed(rows, running, i, ROUNDED if stranger else 1e-9)),
             np.count_nonzero(rows[i]),
         )
-        if not runs and not numbered and _alone(rows, i):  # one line, at a mean or a summed fare
+        if not runs and not counted and _alone(rows, i):  # one line, at a mean or a summed fare
             runs, width = list(_summed(*sizes, i, 1e-9)), rows.shape[1]
         length, whole = max(runs, default=0), len(rows) - 1 in runs
         # Chance sums of small numbers are common, and less so once one total is known.
         ample = length > 1 and width * length >= 4 and (whole or width > 2 or length > 2)
         if length and (named or (stranger and (ample or not keep.all()))):
             yield live[i], True
-        elif length > 1 and (width > 1 or stranger or (whole and not numbered)):
-            strong = width > 1 and width * length >= 6 and (whole or numbered)
+        elif length > 1 and (width > 1 or stranger or (whole and not counted)):
+            strong = width > 1 and width * length >= 6 and (whole or counted)
             yield live[i], bool(strong and shape(label) != common)
 
 
-def kept(
-    labels: list[str], matrix: Any, place: Callable[[int], str], options: Options, account: Account
-) -> Any:
-    """Which rows of the matrix are demand."""
-    matrix, keep = np.nan_to_num(matrix), np.ones(len(labels), bool)
-    if options.totals == "keep" or len(set(labels)) < 2:
-        return keep
+def find(
+    labels: list[str], matrix: Any, place: Callable[[int], str], choice: str | None
+) -> dict[int, str]:
+    """The rows of the matrix that are no demand, each with the reason. `choice` settles a doubt."""
+    matrix, keep, reasons = np.nan_to_num(matrix), np.ones(len(labels), bool), {}
+    if choice == "keep" or len(set(labels)) < 2:
+        return {}
 
     def drop(n: int, reason: str, sure: bool = True) -> None:
-        if not sure and not options.totals:
-            raise InputError(
-                f"{place(n)}: {labels[n]!r} is {reason}, and may be a total or a period. "
-                "Say which (--totals drop or keep)."
-            )
-        keep[n] = False
-        account.skip(place(n), f"{reason}: {labels[n]!r}", loudly=True)
+        if not sure and not choice:
+            cause = f"{labels[n]!r} is {reason}, and may be a total or a period."
+            raise Doubt(f"{place(n)}: {cause}", *each("totals", ("drop", "keep")))
+        keep[n], reasons[int(n)] = False, reason
 
     common = series(labels)
     for n, label in enumerate(labels):
-        odd = "#" not in shape(label) and (common is not None or " " not in label)
+        odd = not numbered(label) and (common is not None or " " not in label)
         if says(label, "total"):
             drop(n, "a total")
         elif odd and says(label, "deviation", "revenue", "other"):
@@ -114,7 +111,7 @@ def kept(
             drop(n, "a total of others" if sure else "the sum of others", sure)
     live = np.flatnonzero(keep).tolist()
     for n in live:
-        if common and says(labels[n], "all") and "#" not in shape(labels[n]):
+        if common and says(labels[n], "all") and not numbered(labels[n]):
             drop(n, "not the sum of the others", sure=False)
         elif (
             common
@@ -122,4 +119,4 @@ def kept(
             and _is_mean(labels[n], matrix[keep], int(keep[:n].sum()))
         ):
             drop(n, "the mean of the others", sure=False)
-    return keep
+    return reasons

@@ -1,7 +1,7 @@
 """A computed guarantee without Pyomo where that is safe, for those who want the number alone."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,7 @@ def _confirmed(found: Bound) -> bool:
     return False
 
 
+@lru_cache(maxsize=256)  # many products share a few capacities
 def quick_guarantee(units: int, thresholds: int, fixed: Problem | None) -> tuple[Problem, float]:
     """The best vector found, or the fixed one, and its computed ratio.
 

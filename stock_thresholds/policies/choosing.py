@@ -1,6 +1,6 @@
 """From a forecast to a policy in four steps: read, search, evaluate, report."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,11 +10,12 @@ from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
 from ..errors import SolveError
-from ..forecasts.reading import read_forecast
+from ..forecasts.files import read_forecast
 from ..guarantees.lookup import quick_guarantee
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import DEFAULT_STARTS, Settings
 from ..parallel import Progress
+from .doubts import checked_scales
 from .no_lottery import without_lottery
 from .prices import PriceList, virtual_forecast
 from .ranking import Ranking
@@ -22,6 +23,8 @@ from .result import PolicyResult, reported
 from .rule_search import Search, Vector
 from .rules import Policy, check_limits, rule_at
 from .trust_region import Candidate
+
+DEFAULT_THRESHOLDS = 3  # a fourth adds at most half a point to the guarantee
 
 _STEPS = 4
 
@@ -58,6 +61,13 @@ def _promise(
     return problem.switches, ratio
 
 
+def check_request(units: int | None, thresholds: int | None, objective: str) -> None:
+    """Refuse a misspelled objective, and those sizes that are given and past the limits."""
+    if objective not in ("value", "robust"):
+        raise InputError(f"The objective must be value or robust, not {objective!r}.")
+    check_limits(1 if units is None else units, 1 if thresholds is None else thresholds)
+
+
 def policy(
     forecast: Any,
     units: int | None = None,
@@ -68,25 +78,29 @@ def policy(
     posted_prices: bool = False,
     lottery: bool = True,
     progress: Progress | None = None,
+    stress: Iterable[float] = (),
 ) -> PolicyResult:
     """Choose thresholds for a Forecast, a file or a DataFrame, and switches too unless given.
 
     The objective "value" is the expected value, and "robust" the cover ratio. With
     `posted_prices`, values are willingness to pay and the aim is revenue. With `lottery=False`,
-    only rules that toss no coin are searched.
+    only rules that toss no coin are searched. Each factor in `stress` values the rule on demand
+    scaled by it. Unless given, `thresholds` is 3, or K if that is less.
 
     >>> from stock_thresholds import Forecast
     >>> print(policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), units=3, thresholds=2).policy)
     With 3 units left, sell at 100 or more.
     With 1 to 2 units left, sell at 400 or more.
     """
-    if objective not in ("value", "robust"):
-        raise InputError(f"The objective must be value or robust, not {objective!r}.")
+    check_request(units, thresholds, objective)
     fixed = None if switches is None else Problem(switches)
     if fixed and units in (None, fixed.units) and thresholds in (None, fixed.thresholds):
         units, thresholds = fixed.units, fixed.thresholds
-    elif fixed or units is None or thresholds is None:
-        raise InputError("Give the numbers of units and thresholds, or switches that match them.")
+    elif fixed or units is None:
+        raise InputError("Give the number of units, or switches that match it and the thresholds.")
+    elif thresholds is None:
+        thresholds = min(units, DEFAULT_THRESHOLDS)
+    scales = checked_scales(stress)
     check_limits(units, thresholds)
     check_size(units, thresholds)
     forecast, vector = read_forecast(forecast), fixed.switches if fixed else None
@@ -110,7 +124,9 @@ def policy(
 
     step(3, _STEPS)
     chosen = Policy(best.switches, [rule_at(ranking, mass) for mass in best.masses])
-    found = reported(PriceList.of(chosen, forecast) if posted_prices else chosen, forecast, ranking)
+    found = reported(
+        PriceList.of(chosen, forecast) if posted_prices else chosen, forecast, ranking, scales
+    )
     cover = ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast))
     kept = (
         found.policy_value / found.prophet_value if objective == "value" else cover

@@ -8,6 +8,7 @@ from pyomo_models.evaluation import prophet_sales
 
 from ..figures import legend, or_new, panels
 from ..forecasts.forecast import Forecast
+from .baselines import NAMES
 from .dynamic import dynamic_program
 from .prices import PriceList, virtual_forecast
 from .ranking import Ranking
@@ -81,17 +82,17 @@ def values(result: Any, ax: Any = None) -> Any:
     bars = {"this rule": result.policy_value, "dynamic program": result.optimal_value}
     bars["optimal auction" if priced else "prophet"] = result.prophet_value
     if result.baselines:
-        bars = {
-            "first come": result.baselines.first_come,
-            "EMSR-b, static": result.baselines.emsr_b,
-            **bars,
-        }
+        bars = {NAMES[name]: value for name, value in result.baselines.to_dict().items()} | bars
     colors = ["C0" if name == "this rule" else "silver" for name in bars]
     ax.bar_label(ax.barh(list(bars), list(bars.values()), color=colors), fmt="%.6g", padding=3)
     ax.invert_yaxis()
     ax.set(
         xlim=(0, 1.25 * result.prophet_value), title=f"Expected {'revenue' if priced else 'value'}"
     )
+    if result.orders:
+        ax.set_xlabel(
+            f"if classes book {result.forecast.classes.arrivals or 'mixed'}, with Poisson demand"
+        )
     return ax
 
 

@@ -42,7 +42,7 @@ class Performance:
     time_error: float | None
 
 
-def _earnings(seller: Seller, forecast: Forecast) -> tuple[float, float, float]:
+def earnings(seller: Seller, forecast: Forecast) -> tuple[float, float, float]:
     """The expected value, the expected sales, and the probability of selling out."""
     rates, rewards = np.empty((2, len(forecast.periods), 1, len(seller.switches)))
     for t, arrivals in enumerate(forecast.arrivals):
@@ -56,7 +56,7 @@ def performance(
     seller: Seller, forecast: Forecast, benchmark: Ranking, cover: float | None
 ) -> Performance:
     """Evaluate a seller, and refuse numbers that break policy <= dynamic program <= prophet."""
-    value, sales, sellout = _earnings(seller, forecast)
+    value, sales, sellout = earnings(seller, forecast)
     optimal, prophet = float(dynamic_program(benchmark)[0, -1]), benchmark.prophet
     if not value - 1e-7 * prophet <= optimal <= prophet * (1 + 1e-7):
         raise SolveError(
@@ -67,7 +67,7 @@ def performance(
     if forecast.rounding and benchmark.forecast is forecast:  # not for virtual values
         widths, tail, finer = forecast.rounding
         value_error = prophet_value(benchmark.units, widths, benchmark.atoms) + tail
-        time_error = abs(_earnings(seller, finer)[0] - value)
+        time_error = abs(earnings(seller, finer)[0] - value)
     value = min(value, prophet)
     optimal = min(max(optimal, value), prophet)
     sellout = max(sellout, 0.0)

@@ -12,8 +12,8 @@ from pyomo_models.evaluation import Array
 
 from .. import storage
 from ..display import Block, Shown, frame
+from ..forecasts.files import read_forecast
 from ..forecasts.forecast import Forecast, check_shape
-from ..forecasts.reading import read_forecast
 from .earnings import Performance, performance
 from .ranking import Ranking
 from .rules import Policy, Rule, band_names, band_of, check_amount

@@ -4,18 +4,76 @@ from typing import Any
 
 from ..digits import rounded
 from ..display import Block
-from ..forecasts.forecast import what_was_read
+from ..forecasts.forecast import warned, what_was_read
+from .baselines import NAMES
 from .prices import PriceList
 
+_SAME = 1e-7  # values this close differ only by the search's precision
 
-def _against(ours: float, theirs: float, name: str) -> str:
-    if abs(ours - theirs) <= 1e-7 * ours:
-        return "the same as this rule"
+
+def verdict(ours: float, rivals: dict[str, float]) -> str:
+    """The comparison with the best baseline, which is the only gain that we print."""
+    best = max(rivals, key=rivals.__getitem__)
+    name, theirs = f"the best baseline, {NAMES[best]}", rivals[best]
+    if abs(ours - theirs) <= _SAME * ours:
+        return f"This rule earns the same as {name}."
+    change = f" ({ours / theirs - 1:+.2%})" if theirs > 0.01 * ours else ""
     if theirs > ours:
-        return f"{name} wins: it earns {theirs - ours:.6g} more than this rule"
-    return f"this rule earns {ours - theirs:.6g} more" + (
-        f", {ours / theirs - 1:+.1%}" if theirs > 0.01 * ours else ""
-    )
+        return f"This rule loses to {name}: it earns {theirs - ours:.6g} less{change}."
+    return f"This rule earns {ours - theirs:.6g} more{change} than {name}."
+
+
+def gain_in_doubt(result: Any) -> str | None:
+    """Why no single gain may be printed for a class table, if that is so."""
+    if not result.orders:
+        return None
+    if result.forecast.classes.arrivals is None:
+        return "the table does not say in which order the classes book (--arrivals)"
+    stated, wins = result.orders[-1], result.policy_value > max(result.baselines.to_dict().values())
+    cheapest_first = result.forecast.classes.arrivals == stated.arrivals
+    if wins and cheapest_first and stated.emsr_b > stated.policy_value:
+        return "with the table's own deviations, EMSR-b earns more"
+    return None
+
+
+def _comparison(result: Any) -> list[Block]:
+    if result.baselines is None:
+        return []
+    rivals = result.baselines.to_dict()
+    if doubt := gain_in_doubt(result):
+        lead = [f"No single gain is given, because {doubt}."]
+    else:
+        lead = [verdict(result.policy_value, rivals)]
+        if result.orders:
+            lead[0] += " That is for Poisson demand, in the order that you chose."
+        if max(rivals.values()) > result.policy_value * (1 + _SAME):
+            promise = "has a guarantee" if result.guarantee else "has no guarantee in this form"
+            lead.append(f"What it offers instead: it is set once, needs no clock, and {promise}.")
+    if not result.orders:
+        return [Block([], lead)]
+    lines = [("classes book", "demand", "this rule", "EMSR-b")]
+    lines += [
+        (a, demand, f"{ours:.8g}", f"{theirs:.8g}") for a, demand, ours, theirs in result.orders
+    ]
+    pointer = "If the cheapest class books first, the command `limits` gives the optimal limits."
+    return [Block([], lead), Block(lines, [pointer], headed=True)]
+
+
+def _stress(result: Any) -> list[Block]:
+    if not result.stress:
+        return []
+    names = [NAMES[name] for name in result.stress[0].baselines or ()][::-1]
+    lines = [("demand times", "this rule", *names, "prophet" if names else "optimal auction")]
+    for scale, ours, prophet, rivals in result.stress:
+        values = ours, *list((rivals or {}).values())[::-1], prophet
+        lines.append((f"{scale:g}", *(f"{value:.8g}" for value in values)))
+    beaten = [
+        f"{found.scale:g}"
+        for found in result.stress
+        if found.baselines and max(found.baselines.values()) > found.policy_value * (1 + _SAME)
+    ]
+    notes = [f"A baseline earns more than this rule at {', '.join(beaten)} times the demand."]
+    return [Block(lines, notes * bool(beaten), headed=True)]
 
 
 def _promise_lines(result: Any) -> list[tuple[str, str]]:
@@ -41,17 +99,9 @@ def _promise_lines(result: Any) -> list[tuple[str, str]]:
 def _values(result: Any, priced: bool) -> Block:
     ours, best = result.policy_value, "optimal auction" if priced else "prophet"
     lines = [(f"expected {'revenue' if priced else 'value'}", f"{ours:.8g}")]
-    notes = []
     if result.baselines:
-        first, emsr, count = result.baselines
-        lines.append(
-            ("first come, first served", f"{first:.8g} ({_against(ours, first, 'first come')})")
-        )
-        lines.append(("EMSR-b", f"{emsr:.8g} ({_against(ours, emsr, 'EMSR-b')})"))
-        notes.append(
-            f"This is static EMSR-b, with {count} threshold{'s' * (count > 1)} set once. "
-            "Airlines re-optimise it as bookings come in."
-        )
+        rivals = list(result.baselines.to_dict().items())[::-1]
+        lines += [(NAMES[name], f"{value:.8g}") for name, value in rivals]
     lines += [
         ("dynamic program", f"{result.optimal_value:.8g}"),
         (best, f"{result.prophet_value:.8g}"),
@@ -65,7 +115,9 @@ def _values(result: Any, priced: bool) -> Block:
         ("expected sales", f"{result.expected_sales:.6g} of {result.switches[0]}"),
         ("chance of selling out", f"{result.sellout_probability:.4f}"),
     ]
-    return Block(lines, notes)
+    assumed = [("what follows assumes", "that the classes book mixed, with Poisson demand")]
+    unchosen = result.orders and result.forecast.classes.arrivals is None
+    return Block(assumed * bool(unchosen) + lines)
 
 
 def blocks(result: Any) -> list[Block]:
@@ -77,4 +129,11 @@ def blocks(result: Any) -> list[Block]:
     )
     fewer = [f"Fewer thresholds were enough: {used} of the {allowed} allowed."] * (used < allowed)
     rule = result.policy._blocks()[0]._replace(notes=fewer)
-    return [what_was_read(result.forecast), rule, _values(result, priced)]
+    return [
+        what_was_read(result.forecast),
+        rule,
+        *_comparison(result),
+        _values(result, priced),
+        *_stress(result),
+        warned(result.forecast),
+    ]

@@ -1,5 +1,6 @@
 """A policy with its performance: what is reported, drawn and saved."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -10,10 +11,11 @@ from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from . import drawing, report
 from .baselines import Baselines, baselines
+from .doubts import Order, Stress, checked_scales, orders, stressed
 from .earnings import Performance, performance
 from .prices import PriceList, virtual_forecast
 from .ranking import Ranking
-from .rules import Limit, Policy, Rule
+from .rules import Limit, Policy, Rule, write_limits
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class PolicyResult(Performance, storage.Stored, Shown):
     `guarantee` is the computed share of the prophet's value that this way of choosing a policy
     earns on every forecast. It is None, like `objective`, for a policy that was only evaluated.
     Without a lottery it is given only if this forecast meets it, and `no_lottery_cost` is the
-    value, or the cover ratio, that the best rule found with one has more.
+    value, or the cover ratio, that the best rule found with one has more. For a class table,
+    `orders` sets the rule beside EMSR-b under each order of arrival.
     """
 
     policy: Policy | PriceList
@@ -32,6 +35,8 @@ class PolicyResult(Performance, storage.Stored, Shown):
     forecast: Forecast = field(repr=False, compare=False)
     baselines: Baselines | None = None
     no_lottery_cost: float | None = None
+    stress: tuple[Stress, ...] = ()
+    orders: tuple[Order, ...] = ()
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -55,19 +60,18 @@ class PolicyResult(Performance, storage.Stored, Shown):
         """Draw the expected value beside today's practice and the two benchmarks."""
         return drawing.values(self, ax)
 
-    def save_limits(self, path: str | Path) -> None:
-        """Write nested limits as CSV, one row a fare. The rule must have no lottery."""
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """Nested limits for the forecast's fares, dearest first. The rule must have no lottery."""
         if isinstance(self.policy, PriceList):
             raise InputError(
                 "Posted prices have no booking limits. Save the price list (--output)."
             )
-        rows = [
-            (*limit, storage.FORMAT_VERSION) for limit in self.policy.limits(self.forecast.values)
-        ]
-        lines = [
-            ",".join(map(str, row)) + "\n" for row in [(*Limit._fields, "format_version"), *rows]
-        ]
-        storage.write_atomically(path, "".join(lines))
+        return tuple(self.policy.limits(self.forecast.values))
+
+    def save_limits(self, path: str | Path) -> None:
+        """Write the limits as CSV, one row a fare."""
+        write_limits(path, [limit._asdict() for limit in self.limits])
 
     def to_frame(self) -> Any:
         """The bands of the rule, or the prices, as a pandas DataFrame."""
@@ -85,16 +89,21 @@ class PolicyResult(Performance, storage.Stored, Shown):
             "objective": self.objective,
             **{part.name: getattr(self, part.name) for part in fields(Performance)},
             "guarantee": self.guarantee,
-            "baselines": self.baselines
-            and {"first_come": self.baselines.first_come, "emsr_b": self.baselines.emsr_b},
+            "baselines": self.baselines and self.baselines.to_dict(),
+            "stress": [found._asdict() for found in self.stress],
+            "orders": [found._asdict() for found in self.orders],
             "no_lottery_cost": self.no_lottery_cost,
             "periods": list(self.forecast.periods),
             "read": self.forecast.summary(),
+            "warnings": self.forecast.warnings,
         }
 
 
 def reported(
-    seller: Policy | PriceList, forecast: Forecast, ranking: Ranking | None = None
+    seller: Policy | PriceList,
+    forecast: Forecast,
+    ranking: Ranking | None = None,
+    stress: Iterable[float] = (),
 ) -> PolicyResult:
     """Evaluate any policy, with no objective and no guarantee. `ranking` spares making it again."""
     if isinstance(seller, PriceList):
@@ -104,9 +113,18 @@ def reported(
         ranking = ranking or Ranking(forecast, seller.switches[0])
         cover, beside = (
             ranking.cover_ratio(seller.switches, seller.masses(forecast)),
-            baselines(ranking),
+            baselines(forecast, ranking.units),
         )
     found = vars(performance(seller, forecast, ranking, cover))
     return PolicyResult(
-        **found, policy=seller, objective=None, guarantee=None, forecast=forecast, baselines=beside
+        **found,
+        policy=seller,
+        objective=None,
+        guarantee=None,
+        forecast=forecast,
+        baselines=beside,
+        stress=tuple(stressed(seller, forecast, scale) for scale in checked_scales(stress)),
+        orders=orders(seller, forecast.classes)
+        if isinstance(seller, Policy) and forecast.classes
+        else (),
     )

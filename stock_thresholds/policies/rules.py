@@ -1,10 +1,13 @@
 """A stock-based threshold policy: ask it, store it, evaluate it."""
 
+import csv
+import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +18,8 @@ from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..display import Block, Shown, frame
+from ..forecasts.files import read_forecast
 from ..forecasts.forecast import Forecast
-from ..forecasts.reading import read_forecast
 from .earnings import Performance, performance
 from .ranking import Ranking
 
@@ -47,6 +50,15 @@ class Limit(NamedTuple):
     value: float
     protection_level: int
     booking_limit: int
+
+
+def write_limits(path: str | Path, rows: Sequence[dict[str, Any]]) -> None:
+    """The file for a booking system: rows with the fields of `Limit`, and perhaps a product."""
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, [*rows[0], "format_version"], lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({**row, "format_version": storage.FORMAT_VERSION} for row in rows)
+    storage.write_atomically(path, stream.getvalue())
 
 
 def check_limits(units: int, thresholds: int) -> None:

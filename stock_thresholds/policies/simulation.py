@@ -11,8 +11,8 @@ from pyomo_models.evaluation import Array
 from pyomo_models.problem import whole_number
 
 from ..display import Block, Shown
+from ..forecasts.files import read_forecast
 from ..forecasts.forecast import Forecast
-from ..forecasts.reading import read_forecast
 from .earnings import Seller
 
 MAX_RUNS = 10_000_000

@@ -46,7 +46,7 @@ def _blend(now: Array, probed: Array) -> Array:
     # The small cost keeps a probe that gains nothing out of the step.
     found = scipy.optimize.linprog(
         np.tile(np.append(np.full(probes, 1e-6), -1.0), count),
-        A_ub=scipy.sparse.block_diag(blocks),
+        A_ub=scipy.sparse.block_diag([*map(scipy.sparse.coo_array, blocks)]),
         b_ub=np.column_stack([room, np.ones((count, probes // 2))]).ravel(),
     )
     return found.x.reshape(count, -1)[:, :-1] if found.success else np.zeros((count, probes))

@@ -12,7 +12,7 @@ from pyomo_models.problem import saturation
 from pyomo_models.valuation import valuation_model
 
 from ..errors import SolveError
-from ..forecasts.reading import read_forecast
+from ..forecasts.files import read_forecast
 from .ranking import Ranking
 from .rules import Policy, Rule, rule_at
 

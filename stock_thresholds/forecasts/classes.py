@@ -1,0 +1,52 @@
+"""A class table: a mean and perhaps a deviation for each fare, and no periods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyomo_models.evaluation import Array
+
+_NEAR_POISSON = 0.3  # a deviation this far off moves a protection level by about a unit
+_ROUNDING = 0.05  # of a deviation that is written with one decimal
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The classes as the file gave them, dearest first. A deviation that is not given is NaN.
+
+    `arrivals` is the order that the user chose, if any. `fault` names a broken deviation.
+    """
+
+    values: Array
+    means: Array
+    deviations: Array
+    arrivals: str | None = None
+    fault: str | None = None
+
+    @property
+    def variances(self) -> Array:
+        """The squared deviations, and Poisson's where none is given."""
+        return np.where(np.isnan(self.deviations), self.means, self.deviations**2)
+
+    @property
+    def poisson(self) -> bool:
+        """Whether no deviation is given."""
+        return bool(np.isnan(self.deviations).all())
+
+    def assumptions(self) -> list[tuple[str, bool]]:
+        """What a forecast made of these classes assumes; and whether that deserves a warning."""
+        if self.arrivals == "cheapest-first":
+            found = [("Demand is taken as Poisson, and as arriving cheapest first.", False)]
+        else:
+            mixed = "No column is the period, so all demand arrives mixed, and is taken as Poisson."
+            found = [(f"{mixed} --arrivals cheapest-first is the other choice.", not self.arrivals)]
+        poisson = np.sqrt(self.means)
+        far = abs(self.deviations - poisson) > _NEAR_POISSON * poisson + _ROUNDING
+        for n in np.flatnonzero(far)[:1]:
+            said = (
+                f"On {far.sum()} of {len(far)} rows the deviation is far from Poisson's: the fare "
+                f"{self.values[n]:g} has {self.deviations[n]:.3g} against {poisson[n]:.3g}. "
+                "`policy` assumes the latter, and `limits` uses yours."
+            )
+            found.append((said, True))
+        return found + [(f"{self.fault} It is not used.", True)] * bool(self.fault)

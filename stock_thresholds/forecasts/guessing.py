@@ -1,0 +1,124 @@
+"""Propose a description for a grid. `guess` has the steps in order."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..storage import FORMAT_VERSION
+from . import meaning, periods, roles, rows
+from .account import Account
+from .amounts import is_band
+from .description import Description
+from .draft import Draft
+from .grid import Grid, label
+from .headers import best_header, paired_fares
+from .reading import cells, picked, priced, visible
+from .strangers import classes_header
+
+
+def _draft(grid: Grid, hints: Description, totals: str | None) -> tuple[Grid, Draft]:
+    grid, header = best_header(grid, hints) or (grid, classes_header(grid, hints))
+    top, body = grid.rows([header.row]), grid.rows(slice(header.row + 1, None))
+    title = " | ".join(" ".join(grid.row(row)) for row in range(header.row))
+    draft = Draft(
+        hints, totals, header, top, body.rows((body.codes != top.codes).any(axis=1)), title
+    )
+    draft.fields["fares"] = paired_fares(top.row(0), hints)
+    for row in np.flatnonzero(grid.rows(slice(header.row)).numeric[:, header.needed].all(axis=1))[
+        :1
+    ]:
+        if header.layout == "long":
+            draft.warn(
+                f"{grid.place(row).capitalize()} is above the header: {grid.quoted(row)}. It was "
+                "left out."
+            )
+    if draft.saved:
+        draft.totals = "keep"
+        for version, row in zip(
+            *body.distinct(top.row(0).index("format_version"))[:2], strict=True
+        ):
+            if version not in ("", str(FORMAT_VERSION)):
+                raise InputError(
+                    f"{body.place(row)} has format version {version}. Upgrade to read it."
+                )
+    return grid, draft
+
+
+def _fare_names(draft: Draft) -> list[str]:
+    """The names that stand for fares. In the body, each is replaced by its amount."""
+    body, n = draft.body, draft.header.value
+    if n is None:
+        return [draft.top.text(0, own) for own in draft.header.demand]
+    codes = body.codes.copy()
+    codes[:, n] = priced(body, body.codes[:, n], draft.hints.fares)
+    draft.body = replace(body, codes=codes)
+    return [label(body.amounts.contents[c]) for c in np.unique(body.codes[codes != body.codes])]
+
+
+def _doubt_the_fares(draft: Draft, names: list[str], given: Any) -> None:
+    values = np.unique(given)
+    for name in [name for name in names if is_band(name) and name not in draft.hints.fares][:1]:
+        draft.warn(
+            f'{name!r} is a band, and was read as one fare. To give another: --fares "{name}=FARE".'
+        )
+    if meaning.class_numbers(values) and not (
+        draft.hints.fares or draft.saved or draft.body.amounts.currencies
+    ):
+        blanks = ",".join(f"{value:g}=FARE" for value in values)
+        draft.warn(
+            f"The fares {values[0]:g} to {values[-1]:g} look like class numbers. If they are, give "
+            f'their fares: --fares "{blanks}".'
+        )
+    if draft.header.layout == "periods-down" and len(values) < given.size:
+        draft.warn(
+            "Several columns have the same fare, and were added up. Check that none repeats "
+            "another."
+        )
+
+
+def _doubt_hidden(draft: Draft) -> None:
+    body = draft.body
+    lines, columns = (
+        np.intersect1d(body.lines, body.hidden[0]),
+        np.intersect1d(body.columns[draft.header.needed], body.hidden[1]),
+    )
+    kinds = ("column", "line") if body.turned else ("line", "column")
+    places = [f"{kind} {n}" for kind, own in zip(kinds, (lines, columns), strict=True) for n in own]
+    if places and not draft.hints.hidden:
+        more = f" and {len(places) - 5} more" * (len(places) > 5)
+        draft.warn(
+            f"Hidden in the workbook, yet read: {', '.join(places[:5])}{more}.", {"hidden": "skip"}
+        )
+
+
+def guess(grid: Grid, hints: Description, totals: str | None) -> tuple[Description, Draft]:
+    """A complete description that agrees with the hints, and the draft, which has the doubts."""
+    grid, draft = _draft(visible(grid, hints), hints, totals)
+    stacked = len(draft.body) < len(grid) - draft.header.row - 1
+    rows.skip_comments(draft)
+    names = _fare_names(draft)
+    rows.skip_footer(draft)
+    roles.settle(draft)
+    roles.find_length(draft)
+    rows.fill_labels(draft)
+    draft.body = picked(draft.top, draft.body, hints.where, Account())
+    roles.account_for_columns(draft, stacked)
+    rows.skip_totals(draft)
+
+    found, corner = cells(draft.top, draft.body, draft.description()), draft.top.text(0, draft.key)
+    title = (
+        draft.title if draft.header.layout == "long" else f"{draft.title} | {corner}".strip(" |")
+    )
+    heading = draft.period_name or ("" if draft.header.period is None else corner)
+    draft.fields["order"], draft.order = meaning.time_order(draft, found.periods, heading, title)
+    order = periods.arranged(found.periods, heading, draft.fields["order"])
+    meaning.check_counts(draft, title, names, found.matrix()[1][order])
+    _doubt_the_fares(draft, names, found.values)
+    _doubt_hidden(draft)
+    draft.fields |= {
+        "counts": hints.counts or "per-period",
+        "skip_rows": {**hints.skip_rows, **draft.row_entries(grid)},
+    }
+    return draft.description(), draft

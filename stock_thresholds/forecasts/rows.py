@@ -1,0 +1,236 @@
+"""Guess which rows and periods are no demand: comments, footers, totals and other strangers."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from . import totals
+from .account import Doubt
+from .draft import Draft
+from .headers import COMMENT
+from .reading import Cells, cells, filled
+from .roles import harmless, other_columns, repeated
+from .vocabulary import fit, numbered, says, shape
+
+_EXACT = 0.005  # a class table's sums and means are rounded less than a wide table's
+_FARE_ROW = 3  # a row this many times all others, under 1, 2, 3, may hold the fares
+
+
+def skip_comments(draft: Draft) -> None:
+    """Lines that start with a mark, and the name of the periods that pandas puts below a header."""
+    body, leading = draft.body, draft.body.leading
+    texts = np.unique(leading[~body.amounts.numeric[leading]])
+    marked = np.isin(leading, [c for c in texts if COMMENT.match(str(body.amounts.contents[c]))])
+    data = body.numeric[:, draft.header.needed].any(axis=1)
+    marked &= ~data if marked[data].all() or draft.saved else True  # periods may be called #1, #2
+    draft.skip_rows(marked, "a comment", loudly=True)
+    body = draft.body
+    if len(body) and not body.codes[0, 1:].any() and fit(body.text(0, 0), "period"):
+        draft.period_name = body.text(0, 0)
+        draft.skip_rows([0], "part of the header")
+
+
+def skip_footer(draft: Draft) -> None:
+    """The notes below the table. None has a label like those above it."""
+    body, header = draft.body, draft.header
+    numeric = body.numeric[:, header.needed]
+    full = np.flatnonzero(numeric.all(axis=1) | (numeric.sum(axis=1) > 1))
+    first = full[-1] + 1 if len(full) else len(body)
+    labels = {shape(body.text(r, draft.key)) for r in range(max(first - 50, 0), first)}
+    start = len(body)
+    for row in range(len(body) - 1, first - 1, -1):
+        name = body.text(row, draft.key)
+        if says(name, "total", "all") or (name and shape(name) in labels):
+            break
+        wordy = start == row + 1 and not numeric[row].any()
+        after_gap = body.lines[row] > body.lines[row - 1] + 1
+        no_demand = header.layout == "long" and header.period is not None and not numeric[row, 1]
+        if wordy or (after_gap and (name.endswith(":") or no_demand)):
+            start = row
+    draft.skip_rows(slice(start, None), "a footer")
+    if not len(body := draft.body):
+        raise InputError("there is no row below the header. Add the demand.")
+    width = np.flatnonzero(draft.top.codes[0])[-1] + 1
+    for row in np.flatnonzero(body.codes[:, width:].any(axis=1))[:1]:
+        raise InputError(
+            f"{body.place(row)} has {np.flatnonzero(body.codes[row])[-1] + 1} cells under {width} "
+            "headings. Put quotes around any cell that holds the delimiter."
+        )
+
+
+def _sum_of_rest(draft: Draft, row: int) -> bool:
+    counts = np.nan_to_num(draft.numbers(list(draft.header.demand)))
+    return (
+        len(counts) > 2
+        and counts[row].any()
+        and np.allclose(counts.sum(axis=0), 2 * counts[row], totals.ROUNDED / 2)
+    )
+
+
+def fill_labels(draft: Draft) -> None:
+    """Carry a label down its group, as pivot tables write it only once."""
+    header = draft.header
+    keys = [n for n in (header.period, header.value) if n is not None]
+    if not draft.body.codes[
+        -1, header.value if header.period is None else draft.key
+    ] and _sum_of_rest(draft, -1):
+        inner = draft.body.codes[:, max(keys)]
+        if not inner[-1] or np.count_nonzero(inner == inner[-1]) == 1:
+            draft.skip_rows([-1], "a total without a label", loudly=True)
+    picked = [draft.top.find(name) for name in draft.hints.where]
+    free = [n for n in other_columns(draft) if not harmless(draft, n)]
+    *outer, last = sorted(
+        [*keys, *(n for n in (*free, *picked) if n is not None and n < max(keys))]
+    )
+    body = draft.body
+    used = body.numeric[:, last] if last == header.value else body.codes[:, last] > 0
+    # A label written on two rows in a row shows that blanks do not mean "as above".
+    once = [
+        n
+        for n in outer
+        if body.codes[0, n]
+        and not body.codes[used, n].all()
+        and np.diff((own := body.codes[used, n])[own > 0]).all()
+    ]
+    if once and not repeated((whole := filled(body, once)).rows(used), [*outer, last]):
+        draft.body, draft.fields["fill"] = whole, tuple(draft.top.headings()[n] for n in once)
+
+
+def _is_class_total(row: list[str], value: Any, demand: Any, n: int) -> bool:
+    """One class's demand often equals the others', so the label or the fare must agree too."""
+    rest = np.isfinite(value + demand) & (np.arange(len(value)) != n)
+    if rest.sum() < 2 or not demand[rest].any():
+        return False
+    summed = np.isclose(demand[n], demand[rest].sum(), _EXACT)
+    if named := [cell for cell in row if says(cell, "total")]:
+        return bool(summed or " " not in named[0])
+    means = value[rest].sum(), value[rest].mean(), np.average(value[rest], weights=demand[rest])
+    worded = len(row[0]) > 2 and row[0].isalpha()
+    return bool(summed and worded and np.isclose(means, value[n], _EXACT).any())
+
+
+def _total_lines(draft: Draft) -> list[int]:
+    """The rows that stand for several values, by their words or their sums."""
+    body, (value, *demands) = draft.body, draft.numbers(draft.header.needed).T
+    demand = np.nansum(demands, axis=0)
+    running, found = np.append(0.0, np.where(np.isnan(value), 0.0, demand).cumsum()), []
+    suspects = np.flatnonzero(np.isnan(value))[:20_000].tolist() if np.isfinite(value).any() else []
+    for before, row, after in zip(
+        [-1, *suspects], suspects, [*suspects[1:], len(body)], strict=False
+    ):
+        sums = np.array(
+            [running[row] - running[before + 1], running[after] - running[row + 1], running[-1]]
+        )
+        lengths = np.array([row - before - 1, after - row - 1, len(body) - 1])
+        summed = (
+            (abs(sums - demand[row]) <= totals.ROUNDED * sums) & (lengths > 1) & (sums > 0)
+        ).any()
+        worded = not re.search(r"\d", body.text(row, draft.header.needed[0]))
+        if not (summed and worded) and not says(" ".join(body.row(row)), "total"):
+            break  # the reader refuses it for its value
+        found.append(row)
+    if draft.header.layout == "long" and draft.header.period is None and draft.totals != "keep":
+        found += [
+            n
+            for n in {0, len(body) - 1} - set(suspects)
+            if _is_class_total(body.row(n), value, demand, n)
+        ]
+    return found
+
+
+def _refuse_strangers(draft: Draft, found: Cells) -> None:
+    """Refuse a wide table's row that may be no period: fares, a title or a footer."""
+    body, counts, values = draft.body, np.nan_to_num(found.counts), found.values.ravel()
+    labels = [found.periods[n] for n in found.places.ravel()]
+    common, last, confirm = totals.series(labels), len(labels) - 1, {"layout": "periods-down"}
+    odd = [common is not None and shape(label) != common for label in labels]
+    for n in (
+        (0, last) if last and len(values) > 1 and (np.diff(np.sort(values)) == 1).all() else ()
+    ):
+        dear = counts[n].min() > _FARE_ROW * np.delete(counts, n, 0).max()
+        if (dear and (odd[n] or not numbered(labels[n]))) or (
+            odd[n] and n == 0 and values.min() == 1
+        ):
+            cause = (
+                f"{labels[n]!r} may hold the fares of classes {values.min():g} to {values.max():g}."
+            )
+            raise InputError(
+                f"{body.place(n)}: {cause} If so, label it fare. If not, number it like the other "
+                "periods."
+            )
+    for n in np.flatnonzero(np.diff(body.lines) > 1)[-1:] + 1:
+        if all(odd[n:]) and not numbered(labels[n]):
+            raise Doubt(
+                f"{body.place(n)}: {labels[n]!r} stands apart from the table. If it is a note, "
+                "start the line with #.",
+                confirm,
+            )
+
+
+def skip_totals(draft: Draft) -> None:
+    """Leave out the rows and periods that add others up, and find a row of fares."""
+    header, top = draft.header, draft.top
+    if header.value is not None:
+        draft.skip_rows(_total_lines(draft), "a total", loudly=True)
+    body, fares = draft.body, draft.body.rows([])
+    if header.layout == "periods-down":
+        labels = [body.text(row, draft.key) for row in range(len(body))]
+        rows = np.array([bool(fit(label, "value")) for label in labels])
+        if rows.sum() > 1:
+            raise InputError(
+                f"{body.place(np.flatnonzero(rows)[1])}: there are two rows of fares. Keep one."
+            )
+        for row in np.flatnonzero(rows):
+            draft.fields["fares_row"] = labels[row]
+        common, blank = totals.series(labels), ~body.codes[:, list(header.demand)].any(axis=1)
+        for row in (row for row in np.flatnonzero(blank) if shape(labels[row]) != common):
+            raise InputError(
+                f"{body.place(row)}: demand is missing in {body.quoted(row)}. Write 0 for no "
+                "arrivals, or start the line with # if it is a note."
+            )
+        fares = body.rows(rows)
+    if header.layout == "long" and header.period is None:
+        return
+    found, whole = cells(top, body, draft.description()), body
+    draft.body = body = body.rows(~np.isin(body.lines, fares.lines))
+    if header.layout == "fares-down":
+        across = header.demand
+        for n, reason in totals.find(
+            found.periods, found.counts.T, lambda n: top.place(0, across[n]), draft.totals
+        ).items():
+            draft.skip_column(across[n], reason)
+            draft.warn(f"The column {found.periods[n]!r} is {reason}. It was left out.")
+        for n in (
+            n
+            for n in draft.header.demand
+            if not numbered(top.text(0, n)) and not draft.hints.layout
+        ):
+            raise Doubt(
+                f"{top.place(0, n)}: {top.text(0, n)!r} does not look like a period. If it is "
+                "none, remove the column.",
+                {"layout": "fares-down"},
+            )
+        return
+    # Rows of a wide table are judged one by one, since subtotals may share a label.
+    places = found.places.ravel() if header.layout == "long" else np.arange(len(body))
+    labels = (
+        found.periods
+        if header.layout == "long"
+        else [found.periods[n] for n in found.places.ravel()]
+    )
+    matrix = found.matrix()[1] if header.layout == "long" else found.counts
+    reasons = totals.find(
+        labels, matrix, lambda n: body.place((places == n).argmax()), draft.totals
+    )
+    for n, reason in reasons.items():
+        draft.skip_rows(np.isin(draft.body.lines, body.lines[places == n]), reason, loudly=True)
+    if header.layout == "periods-down" and len(draft.body) and not draft.hints.layout:
+        kept = ~np.isin(places, list(reasons))
+        _refuse_strangers(
+            draft, found._replace(places=found.places[kept], counts=found.counts[kept])
+        )
+    draft.body = whole.rows(
+        np.isin(whole.lines, [*fares.lines, *draft.body.lines] if len(fares) else draft.body.lines)
+    )

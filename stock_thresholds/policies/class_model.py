@@ -1,0 +1,71 @@
+"""Classes that book one after another, cheapest first, each with a demand of its own law.
+
+Here the best policy needs no clock. With D_k the value of the k-th unit to the dearer classes, a
+class of fare f should get the units with D_k <= f, and it turns D into
+
+    max(D, f) - conv(max(f - D, 0), the law of its demand).
+"""
+
+import numpy as np
+import scipy
+
+from pyomo_models.evaluation import Array
+
+from ..forecasts.classes import Classes
+from .baselines import emsr_b_levels
+from .occupancy import Vectors
+
+_NEGLIGIBLE = 1e-15  # a probability that changes no digit of an expected value
+
+
+def _more_than(counts: Array, mean: float, deviation: float) -> Array:
+    """Pr[demand > count]: normal, rounded to whole customers and cut at zero; or else Poisson."""
+    if np.isnan(deviation):
+        return np.asarray(scipy.special.gammainc(counts + 1, mean))
+    if deviation == 0:
+        return np.asarray(mean >= counts + 0.5, float)
+    return np.asarray(scipy.special.ndtr((mean - counts - 0.5) / deviation))
+
+
+def best_levels(classes: Classes, units: int) -> tuple[Vectors, float]:
+    """The optimal protection levels, and their expected value."""
+    prices, levels = np.zeros(units), []
+    for fare, mean, deviation in zip(
+        classes.values, classes.means, classes.deviations, strict=True
+    ):
+        levels.append(np.count_nonzero(prices > fare * (1 + 1e-12)))  # a tie sells
+        rises = np.diff(np.maximum(fare - prices, 0), prepend=0.0)
+        prices += np.convolve(rises, _more_than(np.arange(float(units)), mean, deviation))[:units]
+    return np.maximum.accumulate(levels), float(prices.sum())
+
+
+def textbook_levels(classes: Classes, units: int) -> Vectors:
+    """EMSR-b's protection levels, from the same means and deviations."""
+    return emsr_b_levels(classes.values, classes.means, classes.variances, units)
+
+
+def open_above(levels: Vectors, units: int) -> Array:
+    """Nested limits as chances of a sale, by class and by stock from 1 to K."""
+    return np.asarray(np.arange(1, units + 1) > levels[:, None])
+
+
+def class_value(classes: Classes, chances: Array) -> float:
+    """The expected value of any rule, customer by customer. It shares nothing with the program.
+
+    A customer of class j is served with probability `chances[j, k - 1]` at stock k.
+    """
+    units = chances.shape[1]
+    stock, earned = np.eye(1, units, units - 1)[0], 0.0
+    for j in reversed(range(len(chances))):
+        mean, deviation = classes.means[j], classes.deviations[j]
+        most = int(mean + 9 * classes.variances[j] ** 0.5) + 25
+        now = stock.copy()  # the stock's law after some customers, if that many come
+        for comes in _more_than(np.arange(float(most)), mean, deviation).tolist():
+            sold = now * chances[j]
+            if comes * (sales := sold.sum()) < _NEGLIGIBLE * min(mean, 1) or not sales:
+                break
+            change = np.append(sold[1:], 0.0) - sold
+            now += change
+            stock += comes * change
+            earned += comes * sales * classes.values[j]
+    return float(earned)

@@ -1,0 +1,316 @@
+"""Descriptions, the advice in a refusal, and the doubts that are said aloud."""
+
+import json
+import pickle
+import shlex
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from test_layouts import (
+    DEMAND,
+    READ,
+    REFUSED,
+    VALUES,
+    WEEKS,
+    assert_read,
+    backward,
+    long,
+    saved_at_random,
+    text,
+    turned,
+    wide,
+    with_column,
+)
+
+from stock_thresholds import Description, InputError, read_forecast
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+FARES = dict(zip("QBY", VALUES, strict=True))
+TOTALS = DEMAND.sum(axis=0)
+LENGTHS = dict(zip(WEEKS, (8, 4, 2, 1), strict=True))
+RATES = DEMAND / np.array([*LENGTHS.values()])[:, None]
+DAYS = [30, 14, 7, 0]
+
+
+def rates(heading, length):
+    return with_column(
+        long(head=["period", "fare", heading], demand=RATES), length, lambda t, *_: LENGTHS[t]
+    )
+
+
+def aligned(rows, gap):
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    return "".join(gap.join(map(str.rjust, map(str, row), widths)) + "\n" for row in rows)
+
+
+ORDINARY = {
+    "hotel": text(long(head=["Week", "ADR", "Rooms Sold"])),
+    "room nights": text(long(head=["Week", "Average Daily Rate", "Room Nights"])),
+    "n": text(long(head=["period", "fare", "n"])),
+    "priced classes": text(
+        long(head=["week", "class", "demand"], values=["Q ($90)", "B ($210)", "Y ($520)"])
+    ),
+    "fare column last": text([[*row[1:], row[0]] for row in turned(wide(head=["fare", *VALUES]))]),
+    "countdown title": text(
+        [["Days before departure"], *turned(backward(wide(DAYS, ["fare", *VALUES])))]
+    ),
+    "two spaces": aligned(long(head=["week", "room rate", "rooms sold"]), "  "),
+    "one space": aligned(long([1, 2, 3, 4], ["period", "fare", "demand"]), " "),
+    "wide spaces": "Spring plan\n\n" + aligned(wide(), "   "),
+    "row numbers": aligned([[n - 1 if n else "", *row] for n, row in enumerate(long())], "  "),
+    "per day": text(rates("demand/day", "days in period")),
+    "daily": text(rates("Daily bookings", "Days")),
+    "plain long": text(long()),
+    "plain wide": text(wide()),
+}
+
+
+@pytest.mark.parametrize("kind", ORDINARY)
+def test_what_is_ordinary_is_read_without_a_warning(read, kind):
+    found = read(ORDINARY[kind])
+    assert_read(found)
+    assert found.warnings == []
+
+
+def test_an_empty_cell_between_spaces_shifts_nothing(read):
+    rows = with_column(long(), "last year", lambda *_: 3)
+    rows[4][2] = ""
+    with pytest.raises(InputError, match="line 5 has 3 cells"):
+        read(aligned(rows, "  "))
+
+
+MEANS = [["week", *(f"{v} {what}" for v in VALUES for what in ("mean", "sd"))]]
+MEANS += [[t, *(x for n in row for x in (n, n**0.5))] for t, row in zip(WEEKS, DEMAND, strict=True)]
+SOLD = long(head=["week", "fare", "bookings"], demand=DEMAND // 2)
+DOUBTS = {
+    "'bookings' has numbers.*'unconstrained'": (
+        with_column(SOLD, "unconstrained", lambda t, v, _: DEMAND[WEEKS.index(t), VALUES.index(v)]),
+        {},
+    ),
+    "'kysyntä'.*--columns 'week,fare,kysyntä' gives.*demand 30": (
+        with_column(SOLD, "kysyntä", lambda t, v, _: DEMAND[WEEKS.index(t), VALUES.index(v)]),
+        {"columns": ["week", "fare", "kysyntä"]},
+    ),
+    "class numbers.*--fares": (
+        wide(head=["period", 1, 2, 3]),
+        {"fares": dict(enumerate(VALUES, 1))},
+    ),
+    "only rise.*--counts to-date gives.*demand 30": (
+        wide(DAYS, ["days prior", *VALUES], DEMAND.cumsum(0)),
+        {"counts": "to-date"},
+    ),
+    "only fall.*--counts to-come": (
+        long(demand=DEMAND[::-1].cumsum(0)[::-1]),
+        {"counts": "to-come"},
+    ),
+    "'duration' has numbers.*--times duration": (
+        rates("demand", "duration"),
+        {"times": "duration"},
+    ),
+    "taken for a rate": (rates("arrival rate", "length"), {}),
+    "'90 sd'.* not used": (MEANS, {}),
+    r"'520\+' is a band": (wide(head=["week", 90, 210, "520+"]), {}),
+}
+
+
+@pytest.mark.parametrize("message", DOUBTS)
+def test_each_doubt_is_said_with_its_cure(read, message):
+    rows, cure = DOUBTS[message]
+    with pytest.warns(UserWarning, match=message):
+        read(text(rows))
+    assert_read(read(text(rows), **cure))
+
+
+def test_a_rate_needs_a_length_in_its_own_unit(read):
+    with pytest.raises(InputError, match="is a rate"):
+        read(text(rates("demand per day", "length (weeks)")))
+    with pytest.warns(UserWarning, match="is a rate"):
+        read(text(long(head=["week", "fare", "demand per day"])))
+
+
+@pytest.mark.parametrize("part", ["row", "column"])
+def test_what_a_workbook_hides(tmp_path, part):
+    book, rows = openpyxl.Workbook(), wide()
+    for row in (
+        [*rows, ["week 5", 30, 10, 4]] if part == "row" else with_column(rows, 999, lambda *_: 9)
+    ):
+        book.active.append(row)
+    (
+        book.active.row_dimensions[6] if part == "row" else book.active.column_dimensions["E"]
+    ).hidden = True
+    book.save(path := tmp_path / "f.xlsx")
+    with pytest.warns(UserWarning, match="Hidden.*--hidden skip gives.*demand 30"):
+        read_forecast(path)
+    assert_read(read_forecast(path, hidden="skip"))
+    assert read_forecast(path, hidden="read").warnings == []
+
+
+BANDS = ["80-149 €", "150-399 €", "400+"]
+NO_FARES = {
+    "wide": (wide(head=["week", *FARES]), FARES),
+    "long": (long(head=["week", "class", "demand"], values=FARES), FARES),
+    "under fare": (long(head=["week", "fare", "demand"], values=FARES), FARES),
+    "down": (turned(wide(head=["class", *FARES])), FARES),
+    "names": (
+        wide(head=["week", "Saver", "Flex", "First"]),
+        {"saver": 90, "Flex": 210, "First": 520},
+    ),
+    "bands": (wide(head=["week", *BANDS]), dict(zip(BANDS, VALUES, strict=True))),
+    "pairs": ([["week", *(f"{c} {w}" for c in FARES for w in ("mean", "sd"))], *MEANS[1:]], FARES),
+}
+
+
+@pytest.mark.parametrize("kind", NO_FARES)
+def test_classes_without_fares_are_named_and_can_be_given_them(read, kind):
+    rows, fares = NO_FARES[kind]
+    with pytest.raises(InputError, match=r"(have no fares|need one fare each).*--fares") as refused:
+        read(text(rows))
+    assert refused.value.readings == ()
+    assert all(name.casefold() in str(refused.value).casefold() for name in fares)
+    assert_read(read(text(rows), fares=fares))
+
+
+def test_a_demand_or_a_deviation_is_never_offered_as_a_fare(read):
+    pairs = [["week", *(f"{w} {c}" for c in FARES for w in ("fare", "demand"))]]
+    pairs += [
+        [t, *(x for pair in zip(VALUES, row, strict=True) for x in pair)]
+        for t, row in zip(WEEKS, DEMAND, strict=True)
+    ]
+    means = [["Class", "Mean", "SD"], *([c, 10 * n, n] for c, n in zip(FARES, TOTALS, strict=True))]
+    for rows, cause in ((pairs, "long layout"), (means, "Q, B and Y have no fares")):
+        with pytest.raises(InputError, match=cause) as refused:
+            read(text(rows))
+        assert refused.value.readings == ()
+
+
+def in_doubt(rng):
+    """A random forecast, saved so that the reader cannot know how it is meant."""
+    size = rng.integers(3, 7), rng.integers(2, 5)
+    values = np.sort(rng.choice(np.arange(60, 900, 10), size[1], replace=False)).tolist()
+    demand = np.round(rng.exponential(3, size), 2) + 0.01
+    labels, head, shown = (
+        [f"week {n + 1}" for n in range(size[0])],
+        ["period", "fare", "demand"],
+        demand,
+    )
+    if rng.random() < 0.4:
+        for n in rng.choice(3, rng.integers(1, 4), replace=False):
+            head[n] = ["jakso", "hinta", "kpl"][n]
+    if rng.random() < 0.3:
+        head[2], shown = f"cumulative {head[2]}", demand.cumsum(axis=0)
+    if rng.random() < 0.3:
+        labels, shown = labels[::-1], shown[::-1]
+    rows = long(labels, head, shown, values)
+    if rng.random() < 0.2:
+        return turned(wide(range(1, size[0] + 1), ["week", *values], demand)), values, demand
+    if rng.random() < 0.3:
+        rows = with_column(rows, rng.choice(["sd", "requests"]), lambda t, v, n: round(n**0.5, 2))
+    if rng.random() < 0.3:
+        rows = [["flight", *rows[0]], *([f, *row] for f in ("A1", "B2") for row in rows[1:])]
+    order = rng.permutation(len(rows[0]))
+    return [[row[n] for n in order] for row in rows], values, demand
+
+
+def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run):
+    def is_truth(found):
+        same = found["values"][::-1] == values and np.shape(found["arrivals"]) == demand.shape
+        return same and np.allclose(np.fliplr(found["arrivals"]), demand)
+
+    refused = 0
+    for seed in range(120):
+        rows, values, demand = in_doubt(np.random.default_rng(seed))
+        Path("f.csv").write_text(content := text(rows))
+        try:
+            found = read_forecast("f.csv")
+        except InputError as error:
+            refused, outcomes = refused + 1, []
+            for reading in error.readings:
+                assert reading.flags in str(error) and list(reading.values[::-1]) == values, content
+                outcomes.append(
+                    json.loads(
+                        run("forecast", "f.csv", "--json", *shlex.split(reading.flags)).stdout
+                    )
+                )
+                assert outcomes[-1]["read"]["total_demand"] == reading.total_demand
+            assert any(map(is_truth, outcomes)), f"{error}\n{content}"
+        else:
+            assert (
+                is_truth({"values": found.values.tolist(), "arrivals": found.arrivals})
+                or found.warnings
+            ), content
+    assert refused > 60
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_no_refusal_offers_other_fares(read, message):
+    with pytest.raises(InputError) as refused:
+        read(text(REFUSED[message]))
+    assert all(set(own.values) <= {*VALUES, 400, 150, 80} for own in refused.value.readings)
+
+
+def test_a_description_reads_alone_what_the_guess_read(read, monkeypatch):
+    contents = [*map(text, READ.values()), *ORDINARY.values()]
+    contents += [saved_at_random(np.random.default_rng(seed))[0] for seed in range(60)]
+    for content in contents:
+        try:
+            guessed = read(content)
+        except InputError:
+            continue
+        stored = json.loads(json.dumps(guessed.description.to_dict()))
+        with monkeypatch.context() as patch:
+            patch.setattr("stock_thresholds.forecasts.files.guess", None)
+            again = read(content, description=stored)
+        assert (
+            again.description
+            == guessed.description
+            == pickle.loads(pickle.dumps(again.description))
+        )
+        assert (again.periods, again.arrivals.tolist()) == (
+            guessed.periods,
+            guessed.arrivals.tolist(),
+        )
+
+
+def export(weeks, demand, printed):
+    rows = with_column(wide(weeks, demand=demand), "min stay", lambda *_: 2)
+    return text([["Plan"], *rows, ["Yhteensä", *demand.sum(0), ""], [], [f"Printed on {printed}"]])
+
+
+def test_the_next_export_needs_no_guess(run, run_json):
+    Path("old.csv").write_text(export(WEEKS[:3], DEMAND[:3], "3 May"))
+    Path("new.csv").write_text(export(WEEKS, DEMAND, "10 May"))
+    Path("how.json").write_text(run("forecast", "old.csv", "--describe").stdout)
+    found = run_json("forecast", "new.csv", "--description", "how.json")
+    assert (found["read"]["total_demand"], found["warnings"]) == (30, [])
+    how = Description.load("how.json")
+    assert_read(
+        read_forecast("new.csv", description=replace(how, fares={"90": 95})), [95, 210, 520]
+    )
+    with pytest.raises(InputError, match="'min stay' is no plain value"):
+        read_forecast("new.csv", description=replace(how, skip_columns=[]))
+    Path("how.json").write_text(Path("how.json").read_text().replace("period", "periode"))
+    assert "no field" in run("forecast", "new.csv", "--description", "how.json", status=2).stderr
+
+
+def test_a_description_accounts_for_every_column_and_doubts_a_new_total(read):
+    how = Description(header=1, period="period", value="value", demand="arrivals")
+    with pytest.raises(InputError, match="says nothing of the column 'more'"):
+        read(text(with_column(long(), "more", lambda *_: 1)), description=how)
+    with pytest.warns(UserWarning, match="'Total' was read as a period"):
+        read(text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS])), description=how)
+
+
+def test_warnings_stand_beside_the_result_of_policy(run, run_json):
+    Path("f.csv").write_text(text(wide(head=["period", 1, 2, 3])))
+    assert "class numbers" in run("policy", "f.csv", "-K", 2).stdout.splitlines()[-1]
+    assert "class numbers" in run_json("policy", "f.csv", "-K", 2)["warnings"][0]
+    assert (
+        run_json("policy", "f.csv", "-K", 2, "--fares", "1=90,2=210", "--fares", "3=520")[
+            "warnings"
+        ]
+        == []
+    )
