@@ -54,14 +54,22 @@ data: install
 	$(RM) data/guarantees.json
 	$(BIN)/stock-thresholds table --extended --jobs 2 --output data/guarantees.json
 
-certificates: $(CERTIFIED:%=certify-%) $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K))
+K_OF = $(firstword $(subst -, ,$*))
+M_OF = $(words $(subst -, ,$*))
+ENTRY = -K $(K_OF) -m $(M_OF)
+
+certificates: $(CERTIFIED:%=certify-%) $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K)) \
+	$(CERTIFIED:%=at-most-%)
 
 certify-%: install
-	$(BIN)/stock-thresholds certify -K $(firstword $(subst -, ,$*)) -m $(words $(subst -, ,$*)) \
-		--gap 1e-7 --output data/certificates/$*.json
+	$(BIN)/stock-thresholds certify $(ENTRY) --gap 1e-7 --output data/certificates/$*.json
 
 ceiling-%: install
 	$(BIN)/stock-thresholds ceiling -K $* --certificate data/ceiling-certificates/$*.json
+
+at-most-%: install
+	$(BIN)/stock-thresholds ceiling $(ENTRY) \
+		--certificate data/ceiling-certificates/$(K_OF)-m$(M_OF).json
 
 # Run the tutorial again, and keep its outputs.
 tutorial: .venv/installed-dev

@@ -14,7 +14,7 @@ from typing import NamedTuple
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "c9b3f4c"
+RELEASE = "f9e6a24"
 
 
 class Run(NamedTuple):

@@ -9,6 +9,7 @@ from .islands import PaperVariables as PaperVariables
 from .islands import paper_variables as paper_variables
 from .islands import schedule_from_islands as schedule_from_islands
 from .islands import two_threshold_schedule as two_threshold_schedule
+from .lottery import lottery_model as lottery_model
 from .online import ceiling_model as ceiling_model
 from .problem import InputError as InputError
 from .problem import Problem as Problem

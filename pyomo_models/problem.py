@@ -1,9 +1,9 @@
 """The data of PoisOPTRe_K(s, M): a switching vector and a horizon."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 from numbers import Integral, Real
 
 MAX_UNITS = 5000
@@ -30,6 +30,11 @@ def check_size(units: int, thresholds: int) -> None:
             f"{thresholds} thresholds need at least {thresholds} units, but K = {units}. "
             "Choose m <= K."
         )
+
+
+def all_vectors(units: int, thresholds: int) -> Iterator[tuple[int, ...]]:
+    """Every switching vector, the highest first."""
+    return ((units, *tail) for tail in combinations(range(units - 1, 0, -1), thresholds - 1))
 
 
 def saturation(units: int) -> float:

@@ -1,4 +1,5 @@
 from .ceilings.computing import ceiling as ceiling
+from .ceilings.of_thresholds import ThresholdCeiling as ThresholdCeiling
 from .ceilings.result import Ceiling as Ceiling
 from .certificates.ceiling_certificate import certify_ceiling as certify_ceiling
 from .certificates.certificate import Certificate as Certificate

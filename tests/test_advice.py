@@ -1,6 +1,7 @@
 """Descriptions, the advice in a refusal, and the doubts that are said aloud."""
 
 import json
+import os
 import pickle
 import shlex
 from dataclasses import replace
@@ -221,7 +222,7 @@ def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run):
         return same and np.allclose(np.fliplr(found["arrivals"]), demand)
 
     refused = 0
-    for seed in range(120):
+    for seed in range(int(os.environ.get("SEEDS", 120))):
         rows, values, demand = in_doubt(np.random.default_rng(seed))
         Path("f.csv").write_text(content := text(rows))
         try:

@@ -1,39 +1,58 @@
 """`ceiling`, by either model; and the values that ship for tables."""
 
 from functools import cache
+from typing import Any, overload
 
 import pyomo_models
 
 from .. import storage
-from ..errors import SolveError
+from ..errors import InputError, SolveError
+from ..parallel import Progress
 from . import shooting
+from .columns import lp_solver
+from .of_thresholds import ThresholdCeiling, threshold_ceiling
 from .result import MAX_UNITS, Ceiling, check_request
 
 _SHIPPED = storage.DATA / "ceilings.json"
 
 
-def _by_collocation(units: int, benchmark: str) -> float:
-    import pyomo.environ as pyo
-
-    model = pyomo_models.ceiling_model(units, benchmark)
-    results = pyo.SolverFactory("highs").solve(model, load_solutions=False)
-    if not pyo.check_optimal_termination(results):
-        raise SolveError(f"HiGHS did not solve the model: {results.solver.termination_condition}.")
-    model.solutions.load_from(results)
+def _by_collocation(units: int, benchmark: str, solver: Any) -> float:
+    name, solve = lp_solver(solver)
+    if not solve(model := pyomo_models.ceiling_model(units, benchmark)):
+        raise SolveError(f"{name} did not solve the model. Try another solver.")
     return float(model.theta.value)
 
 
-def ceiling(units: int, *, benchmark: str = "prophet", model: str = "exact") -> Ceiling:
+@overload
+def ceiling(units: int, thresholds: None = None, **options: Any) -> Ceiling: ...
+@overload
+def ceiling(units: int, thresholds: int, **options: Any) -> ThresholdCeiling: ...
+def ceiling(  # type: ignore[misc]
+    units: int,
+    thresholds: int | None = None,
+    *,
+    benchmark: str = "prophet",
+    model: str = "exact",
+    solver: Any = "highs",
+    progress: Progress | None = None,
+) -> Ceiling | ThresholdCeiling:
     """Compute the share of the "prophet" or of the "lp" that the best online policy can promise.
 
     The model "exact" shoots, to 1e-9. "collocation" solves `ceiling_model`, as a cross-check.
+    With `thresholds`, bound instead what any rule with that many can promise. `solver` is for LPs.
 
-    >>> round(ceiling(8).ratio, 9)
-    0.79477363
+    >>> round(ceiling(8).ratio, 9), round(ceiling(3, thresholds=2).ratio, 5)
+    (0.79477363, 0.68042)
     """
+    if thresholds is not None:
+        if (benchmark, model) != ("prophet", "exact"):
+            raise InputError(
+                "The ceiling of m thresholds takes no benchmark and no model. Drop them."
+            )
+        return threshold_ceiling(units, thresholds, solver, progress)
     units, lp = check_request(units, benchmark, model), benchmark == "lp"
     if model == "collocation":
-        return Ceiling(units, benchmark, model, _by_collocation(units, benchmark), ())
+        return Ceiling(units, benchmark, model, _by_collocation(units, benchmark, solver), ())
     ratio = shooting.shoot(units, lp)
     breaks = tuple(phase.end for phase in shooting.phases(units, lp, ratio))[-2::-1]
     # The shooting is a policy, so it is never too high; the instance shows that it is not too low.

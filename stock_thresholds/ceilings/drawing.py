@@ -34,16 +34,34 @@ def sales(found: Any, ax: Any = None) -> Any:
     return ax
 
 
+def _values(ax: Any, units: int, values: Any, ends: Any, title: str) -> None:
+    """Blocks from the last to the flood, in units of the rare reward."""
+    reach, top = units + 3 * units**0.5, 1.15 * values[0]
+    ax.stairs(values, np.minimum([0, *ends[:-1], reach], reach), baseline=None, lw=2)
+    ax.plot([0], [top], "C0^", clip_on=False, label="a rare, very high value")
+    ax.set(xlabel=_TIME, ylabel="value", xlim=(reach, 0), ylim=(0, top), title=title)
+
+
+def stream(found: Any, ax: Any = None) -> Any:
+    """The instance that holds m thresholds down, and when its best rule opens each band."""
+    ax, (rare, values, masses) = or_new(ax), found.stream
+    share = rounded(found.ratio, 5, up=True)
+    title = f"K = {found.units}, m = {found.thresholds}: no rule earns more than {share} here"
+    _values(ax, found.units, np.divide(values, rare), np.cumsum(masses), title)
+    switches = ",".join(map(str, found.rule.switches))
+    opened = f"a best rule ({switches}) opens a band"
+    ax.vlines(found.rule.times, 0, ax.get_ylim()[1], "k", "dotted", label=opened)
+    legend(ax, 2)
+    return ax
+
+
 def figure(found: Any) -> Any:
-    """The sales, and the worst instance if there is one."""
-    exact = (found.benchmark, found.model) == ("prophet", "exact")
+    """What the result draws, and beside the sales the worst instance if there is one."""
+    exact = bool(found.benchmark == "prophet" and getattr(found, "model", None) == "exact")
     drawn, axes = panels(1, 1 + exact)
     found.plot(axes[0])
     if exact:
         values = [value for value, _ in shooting.worst_blocks(found.units, found.breaks)[0][-2::-1]]
-        axes[1].stairs(values, [0, *found.breaks, axes[0].get_xlim()[0]], baseline=None, lw=2)
-        axes[1].plot([0], [1.15], "C0^", clip_on=False, label="a rare, very high value")
-        axes[1].set(xlabel=_TIME, ylabel="value", xlim=axes[0].get_xlim(), ylim=(0, 1.15))
-        axes[1].set_title("The worst instance")
+        _values(axes[1], found.units, values, [*found.breaks, np.inf], "The worst instance")
         legend(axes[1], 1)
     return drawn

@@ -15,7 +15,7 @@ import scipy
 from pyomo_models.evaluation import Array, log_poisson, prophet_sales
 from pyomo_models.problem import saturation
 
-_RARE = 1e-9  # the mass of the last, very high value; the instance's ratio is off by about this
+RARE = 1e-9  # the mass of the last, very high value; the instance's ratio is off by about this
 
 
 class Phase(NamedTuple):
@@ -90,7 +90,7 @@ def shoot(units: int, lp: bool) -> float:
 
 
 def worst_blocks(
-    units: int, breaks: tuple[float, ...], rare: float = _RARE
+    units: int, breaks: tuple[float, ...], rare: float = RARE
 ) -> tuple[list[tuple[float, float]], float]:
     """The worst instance as (value, mass) in time order; and the best policy's share on it.
 

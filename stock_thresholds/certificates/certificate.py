@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from typing import Any
 import scipy
 
 from pyomo_models import InputError, Problem
-from pyomo_models.problem import whole_number
+from pyomo_models.problem import all_vectors, whole_number
 from pyomo_models.words import parse_word, short_word
 
 from .. import storage
@@ -40,7 +39,7 @@ class Certificate(Shown):
     """
 
     switches: tuple[int, ...]
-    lower: float
+    lower: Any  # a float; None for the ceiling of m thresholds
     upper: float
     covering: bool
     boxes: int
@@ -49,6 +48,7 @@ class Certificate(Shown):
     best_switches: bool = False
     kind: str = "guarantee"
     units: int | None = None
+    thresholds: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON summary, without the proof."""
@@ -66,16 +66,17 @@ class Certificate(Shown):
 def accepted(proof: dict[str, Any], progress: Progress | None = None) -> Certificate:
     """The certificate of a proof that the verifier accepts."""
     claims = verify_data(proof, progress).to_dict()
-    if not claims.pop("valid") or claims.pop("reason"):
-        raise SolveError(f"Nothing is certified: {claims['reason']}. Try another gap.")
+    if reason := claims.pop("reason"):
+        raise SolveError(f"Nothing is certified: {reason}. Try another gap.")
+    del claims["valid"]
     return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
 
 
 def _rivals(problem: Problem, upper: float, settings: Settings) -> list[dict[str, Any]]:
     """For every other vector of the same K and m, a schedule whose Theta is below `upper`."""
     rivals, near, count = [], None, problem.thresholds
-    for tail in combinations(range(problem.units - 1, 0, -1), count - 1):
-        if (rival := Problem((problem.units, *tail))) != problem:
+    for rival in map(Problem, all_vectors(problem.units, count)):
+        if rival != problem:
             near = screen(rival, short_word(count), near, upper - 1e-6)
             schedule = near.schedule.simplified()
             if near.value > upper - 1e-12:

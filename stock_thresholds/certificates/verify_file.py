@@ -10,7 +10,7 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown
 from ..parallel import Progress
-from . import ceiling_verifier, verifier
+from . import ceiling_verifier, stream_verifier, verifier
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Verification(Shown):
 
     If the word is `covering`, that minimum is PoisOPTRe_K(s); `structure_theorem` says whether
     this step needs the paper's. With `best_switches`, no other vector of the same K and m
-    exceeds `upper`. If the `kind` is "ceiling", the bounds are on the ceiling of `units`.
+    exceeds `upper`. If the `kind` is "ceiling", the bounds are on the ceiling of `units`. If it is
+    "threshold-ceiling", no rule with that many `thresholds` promises more than `upper`.
     """
 
     valid: bool
@@ -33,6 +34,7 @@ class Verification(Shown):
     best_switches: bool = False
     kind: str | None = None
     units: int | None = None
+    thresholds: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -52,6 +54,14 @@ def what_is_proved(found: Any) -> Block:
             ("ceiling", f"of every online policy with {found.units} units, against the prophet"),
             ("lower", f"{lower} (certified by a policy, given that rising values are worst)"),
             ("upper", f"{upper} (certified by an instance)"),
+        ]
+    elif found.kind == "threshold-ceiling":
+        lines = [
+            (
+                "ceiling",
+                f"of every rule with K = {found.units}, m = {found.thresholds} and any switches",
+            ),
+            ("upper", f"{upper} (certified by an instance; no rule need reach it)"),
         ]
     else:
         theorem = "given" if found.structure_theorem else "without"
@@ -75,9 +85,13 @@ def box_count(trees: list[list[Any]]) -> int:
 
 def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
     opening = {key: data.get(key) for key in storage.header("")}
+    verifier.require(type(opening["format_version"]) is int, "it has no format version")
     if opening == storage.header("ceiling-certificate"):
         ceiling_verifier.check(data)
         return {"kind": "ceiling", "units": data["units"]}
+    if opening == storage.header("threshold-ceiling-certificate"):
+        stream_verifier.check(data, progress or (lambda done, total: None))
+        return {"kind": "threshold-ceiling", **{key: data[key] for key in ("units", "thresholds")}}
     known = opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
     boxes, done, switches = box_count(data["trees"]), count(1), tuple(data["switches"])
@@ -85,6 +99,7 @@ def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
     return {
         "kind": "guarantee",
         "units": switches[0],
+        "thresholds": len(switches),
         "switches": switches,
         "boxes": boxes,
         **holds,
@@ -99,7 +114,7 @@ def verify_data(data: Any, progress: Progress | None = None) -> Verification:
         return Verification(False, str(error))
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         return Verification(False, f"a field is missing or malformed ({error!r})")
-    return Verification(True, None, data["lower"], data["upper"], **claims)
+    return Verification(True, None, data.get("lower"), data["upper"], **claims)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

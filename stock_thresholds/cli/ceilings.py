@@ -1,22 +1,28 @@
 """The command `ceiling`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from .. import figures
 from ..errors import InputError
 from . import options as o
-from .terminal import check_csv, check_distinct, check_outputs, reporting, show_json
+from .terminal import check_csv, check_distinct, check_outputs, progress_bar, reporting, show_json
 
 
 def ceiling(
     units: Annotated[int, Option("--units", "-K", help="K, the initial stock.")],
+    thresholds: Annotated[
+        int | None, Option("--thresholds", "-m", help="Bound only rules with m thresholds.")
+    ] = None,
     benchmark: Annotated[
         str, Option(help="prophet, or lp as in the paper's adaptive row.")
     ] = "prophet",
     model: Annotated[str, Option(help="exact (shooting) or collocation.")] = "exact",
+    solver: Annotated[
+        str, o.solving(help="For -m and collocation: any Pyomo LP solver.")
+    ] = "highs",
     instance: Annotated[
         Path | None, o.output(help="Write the worst instance as a CSV forecast.")
     ] = None,
@@ -27,25 +33,29 @@ def ceiling(
     plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
-    """Compute the most that any online policy can promise."""
+    """Bound what any online policy, or any m thresholds, can promise."""
     with reporting(as_json):
-        from ..ceilings import computing, drawing, result
+        from ..ceilings import computing, drawing
 
-        result.check_request(units, benchmark, model)
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")
         check_csv(instance)
         check_outputs(plot, output)
         check_outputs(json_file=certificate)
         check_distinct(instance, certificate, output, plot)
+        if certificate is not None:
+            from ..certificates import ceiling_certificate as proving
+
+            proving.check_units(units)
+        with progress_bar("Searching", logged=True) as progress:
+            how = {"benchmark": benchmark, "model": model, "solver": solver, "progress": progress}
+            found: Any = computing.ceiling(units, thresholds, **how)
         bounds = {}
         if certificate is not None:
-            from .. import certify_ceiling
-
-            proved = certify_ceiling(units)
+            with progress_bar("Verifying", logged=True) as progress:
+                proved = proving.proof_of(found, progress)
             proved.save(certificate)
             bounds = {"lower": proved.lower, "upper": proved.upper}
-        found = computing.ceiling(units, benchmark=benchmark, model=model)
         if instance is not None:
             found.instance().save(instance)
         if output is not None:

@@ -9,6 +9,7 @@ from .description import Description
 
 Options = dict[str, Any]  # arguments of `read_forecast`
 
+SHOWN = 5  # examples in a message, so that it fits a line or two
 _LISTED = 50  # parts that are set aside by name; more would bury the result
 
 

@@ -9,10 +9,10 @@ from .account import Doubt, Options
 from .forecast import Forecast
 from .meaning import class_numbers
 
-Attempt = Callable[[Options], Forecast]
+Attempt = Callable[[Options], tuple[Forecast, list[Doubt]]]
 
-_DEPTH = 3  # doubts in a row that one piece of advice settles
-_TRIES = 40  # readings of the file, each of which may take seconds
+_DEPTH = 4  # doubts in a row that one piece of advice settles
+_TRIES = 60  # readings of the file, each of which may take seconds
 
 
 class Reading(NamedTuple):
@@ -56,9 +56,15 @@ def _flags(options: Options) -> str:
     return shlex.join(words)
 
 
+def _has_false_fares(options: Options, forecast: Forecast) -> bool:
+    """Periods or demand that have become fares mostly show as 0 or as 1, 2, 3."""
+    moved = "layout" in options or "columns" in options
+    return moved and (class_numbers(forecast.values[::-1]) or not forecast.values[-1])
+
+
 def tried(doubt: Doubt, attempt: Attempt) -> tuple[list[Reading], str]:
     """The distinct readings that work, those that settle further doubts too; else why none does."""
-    found: dict[bytes, Reading] = {}
+    found: dict[tuple[bytes, bytes, str], Reading] = {}
     failures: list[str] = []
     tries = iter(range(_TRIES))
 
@@ -66,27 +72,22 @@ def tried(doubt: Doubt, attempt: Attempt) -> tuple[list[Reading], str]:
         for choice, _ in zip(choices, tries, strict=False):
             options = merged(chosen, choice)
             try:
-                forecast = attempt(options)
+                forecast, doubts = attempt(options)
             except InputError as error:
                 failures.append(f" {_flags(options)} does not settle it: {error}")
-                if isinstance(error, Doubt) and depth < _DEPTH:
-                    settle(error, options, depth + 1)
-                continue
-            # Periods or demand that have become fares mostly show as 0 or as 1, 2, 3.
-            if not (
-                {"layout", "columns"} & set(options)
-                and (class_numbers(forecast.values[::-1]) or not forecast.values[-1])
-            ):
-                values, total = tuple(forecast.values.tolist()), float(forecast.arrivals.sum())
-                key = (
-                    forecast.values.tobytes()
-                    + forecast.arrivals.tobytes()
-                    + repr(options.get("where")).encode()
-                    + repr(options.get("sheet")).encode()
-                )
+                doubts = [error] if isinstance(error, Doubt) else []
+            else:
+                if _has_false_fares(options, forecast):
+                    continue
+                values, arrivals = forecast.values, forecast.arrivals
+                part = repr((options.get("where"), options.get("sheet")))
+                facts = tuple(values.tolist()), float(arrivals.sum()), forecast.periods
                 found.setdefault(
-                    key, Reading(options, _flags(options), values, total, forecast.periods)
+                    (values.tobytes(), arrivals.tobytes(), part),
+                    Reading(options, _flags(options), *facts),
                 )
+            for further in doubts if depth < _DEPTH else ():
+                settle(further, options, depth + 1)
 
     def settle(doubt: Doubt, chosen: Options, depth: int) -> None:
         before = len(found)
@@ -115,6 +116,5 @@ def refusal(name: object, error: InputError, attempt: Attempt) -> Refusal:
 
 def warning(doubt: Doubt, attempt: Attempt) -> str:
     """A doubt about a file that was read, with what each other reading would give."""
-    return " ".join(
-        [str(doubt), *(f"{own.flags} gives {own}." for own in tried(doubt, attempt)[0])]
-    )
+    readings, _ = tried(doubt, lambda options: (attempt(options)[0], []))
+    return " ".join([str(doubt), *(f"{own.flags} gives {own}." for own in readings)])

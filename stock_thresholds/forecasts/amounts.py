@@ -83,7 +83,7 @@ def price_in(heading: str) -> str | None:
     if not found:
         found = re.findall(r"^[^\d(]*[^\W\d]\d? ?[(\[]([\d.,]+)[)\]]$", heading)
     # The end of a range, as in "80-149 €", is no price.
-    alone = len(found) == 1 and found[0].strip() in _RANGE.sub("", heading)
+    alone = len(found) == 1 and _AMOUNT.findall(found[0])[0] in _RANGE.sub("", heading)
     return found[0] if alone else None
 
 

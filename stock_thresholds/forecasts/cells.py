@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 from pyomo_models import InputError
@@ -67,16 +67,16 @@ def _aligned(text: str, careful: bool) -> Rows:
     """Columns aligned with spaces. An empty cell leaves no trace, so each row must be full."""
     lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip("-=+ \t")]
     splits = [(re.split(r"\s{2,}|\t", line.strip()), line.split()) for _, line in lines]
-    numeric = [
-        bool(readings(tight[-1])[0] and readings(tight[-2])[0]) if tight[1:] else False
-        for _, tight in splits
-    ]
-    data = [pair for pair, full in zip(splits, numeric, strict=True) if full] or splits
-    widths = Counter(len(wide if wide[1:] else tight) for wide, tight in data)
-    width = max(widths, key=widths.__getitem__, default=0)
+    numeric = [len(words) > 1 and all(readings(w)[0] for w in words[-2:]) for _, words in splits]
+    data = list(compress(splits, numeric)) or splits
+    # Columns end at two spaces or at one: whichever gives more rows the same width.
+    votes = Counter((k, len(pair[k])) for k in (0, 1) for pair in data if pair[k][1:])
+    kind, width = max(votes, key=votes.__getitem__, default=(0, 1))
     for (number, line), pair, full in zip(lines, splits, numeric, strict=True):
-        indented = [["", *cells] for cells in pair if line[0].isspace() and number == lines[0][0]]
-        cells = next((cells for cells in (*pair, *indented) if len(cells) == width), pair[0])
+        first = number == lines[0][0]
+        indented = [["", *cells] for cells in pair if first and line[0].isspace()]
+        choices = [pair[kind]] if full and not first else [*pair, *indented]
+        cells = next((cells for cells in choices if len(cells) == width), choices[0])
         if careful and len(cells) != width and (full or (cells[1:] and readings(cells[-1])[0])):
             raise InputError(
                 f"line {number} has {len(cells)} cells where others have {width}. Fill every cell, "

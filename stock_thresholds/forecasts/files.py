@@ -12,7 +12,7 @@ import numpy as np
 from .. import storage
 from ..errors import InputError
 from . import advice, cells, reading
-from .account import Account, Options
+from .account import SHOWN, Account, Doubt, Options
 from .description import Description
 from .forecast import Forecast
 from .grid import Grid
@@ -61,47 +61,43 @@ def name_of(source: Any) -> object:
     return source if isinstance(source, str | os.PathLike) else "The DataFrame"
 
 
-def _doubts_of_described(forecast: Forecast, how: Description) -> list[str]:
+def _doubts_of_described(forecast: Forecast, how: Description) -> list[Doubt]:
     """What may have changed since the description was written."""
-    lines = [entry for entry in how.skip_rows if entry.startswith("line ")]
-    totals = [label for label in forecast.periods if says(label, "total")]
-    return [
-        *[
-            f"The description leaves out {', '.join(lines[:5])} by number. Check that no row "
-            "has moved."
-        ]
-        * bool(lines),
-        *(
-            f"{label!r} was read as a period. If it is a total, add it to the description."
-            for label in totals[:5]
-        ),
-    ]
+    doubts = [
+        Doubt(f"{label!r} was read as a period. If it is a total, add it to the description.")
+        for label in forecast.periods
+        if says(label, "total")
+    ][:SHOWN]
+    if lines := ", ".join([entry for entry in how.skip_rows if entry.startswith("line ")][:SHOWN]):
+        doubts.append(
+            Doubt(f"The description leaves out {lines} by number. Check that none moved.")
+        )
+    return doubts
 
 
 def forecast_of(load: Load, name: object, options: Options) -> Forecast:
     """Read by the description if it is complete, and else by a guess. Nothing is printed."""
 
     @np.errstate(all="ignore")  # roles are inferred before infinite cells are refused
-    def attempt(more: Options, advising: bool = False) -> Forecast:
+    def attempt(more: Options) -> tuple[Forecast, list[Doubt]]:
         account, given = Account(), advice.merged(options, more)
         grid, how = load(hints_of(given), account)
         if how.header is not None:
             account.order = f"{how.order or 'file'}, as described"
             forecast = reading.read(grid, how, account)
-            account.warnings += _doubts_of_described(forecast, how)
-            return forecast
+            return forecast, _doubts_of_described(forecast, how)
         how, draft = guess(grid, how, given.get("totals"))
         account.order, account.notes = draft.order, draft.notes
-        forecast = reading.read(grid, how, account)
-        if advising:
-            account.warnings += [advice.warning(doubt, attempt) for doubt in draft.doubts]
-        return forecast
+        return reading.read(grid, how, account), draft.doubts
 
     hints_of(options)  # a bad option is no fault of the file
     try:
-        return attempt({}, advising=True)
+        forecast, doubts = attempt({})
     except InputError as error:
         raise advice.refusal(name, error, attempt) from None
+    assert forecast.account
+    forecast.account.warnings += [advice.warning(doubt, attempt) for doubt in doubts]
+    return forecast
 
 
 def warn_of(doubts: Iterable[str]) -> None:

@@ -185,7 +185,7 @@ def _table(grid: Grid, how: Description, account: Account) -> tuple[Grid, Grid]:
         body, {e: why for e, why in how.skip_rows.items() if e not in first}, account
     )
     for n, why in ((top.find(name), why) for name, why in how.skip_columns.items()):
-        if n is not None:
+        if n is not None and top.text(0, n) != "format_version":  # that one is ours
             place = f"{'line' if top.turned else 'column'} {top.columns[n]} ({top.text(0, n)!r})"
             account.skip(place, why)
     if how.fill:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .account import Doubt, Options, each
+from .account import SHOWN, Doubt, Options, each
 from .amounts import price_in
 from .draft import Draft
 from .grid import Grid
@@ -273,7 +273,7 @@ def _refuse_other_products(draft: Draft, data: Grid, n: int, keys: list[int], re
     classes = all(re.fullmatch(r"[A-Z]{1,2}", own) for own in labels) or (
         not repeats and any(says(own, "class", "deviation") for own in top.row(0))
     )
-    if untimed and not classes and not (fit(name, "arrivals") and not repeats):
+    if untimed and not classes:
         raise Doubt(
             f"{top.place(0)}: no column of {top.row(0)} is known as the period.",
             *as_period * (data.numeric[:, n].mean() < 1 or all(map(numbered, labels))),
@@ -293,6 +293,22 @@ def other_columns(draft: Draft) -> list[int]:
     return [n for n in np.flatnonzero(used).tolist() if n not in taken]
 
 
+def _is_measure(data: Grid, name: str, n: int) -> bool:
+    """Whether a column holds amounts of demand, which label no row even if they all differ."""
+    return bool(fit(name, "arrivals") and data.numeric[:, n].any())
+
+
+def _doubt_numbers(draft: Draft, n: int, rival: bool) -> None:
+    """Warn of numbers that are left out. A `rival` may be the true value or demand."""
+    names, options = draft.top.headings(), []
+    if says(name := names[n], "length", "perhaps length"):
+        options = [{"times": name}]
+    elif rival and not says(name, "other", "product", "sale") and not fit(name, "period"):
+        options = [with_role(draft, "value" if fit(name, "value") else "arrivals", n)]
+    taken = f" The demand is {names[draft.header.demand[0]]!r}." * (draft.header.layout == "long")
+    draft.warn(f"The column {name!r} has numbers, and was left out.{taken}", *options)
+
+
 def account_for_columns(draft: Draft, stacked: bool) -> None:
     """Leave the other columns out. One that tells products apart is refused; numbers warn."""
     header, names, body = draft.header, draft.top.headings(), draft.body
@@ -307,42 +323,23 @@ def account_for_columns(draft: Draft, stacked: bool) -> None:
     if repeats and stacked:
         raise InputError("the header repeats above a second table. Keep one table in the file.")
     unused = []
-    for n in others:
+    # Labels first: if they tell the rows apart, so does any column of numbers.
+    for n in sorted(others, key=lambda n: data.numeric[:, n].all()):
         name, reason = names[n], harmless(draft, n)
         kind = {"a standard deviation": "deviation", "a variance": "variance"}.get(reason or "")
-        if (
-            kind
-            and header.period is None
-            and long
-            and not {"deviation", "variance"} & set(draft.fields)
-        ):
+        spread = {"deviation", "variance"} & set(draft.fields)
+        if kind and long and header.period is None and not spread:
             draft.fields[kind] = name
             continue
-        if not reason:
+        if not reason and not _is_measure(data, name, n):
             _refuse_other_products(draft, data, n, keys, repeats)
         draft.skip_column(n, reason or "no period, value or demand")
-        if not data.numeric[:, n].any():
-            continue
-        if kind:
+        if data.numeric[:, n].any() and kind:
             unused.append(repr(name))
-        elif reason in (None, "revenue"):
-            options = [{"times": name}] if says(name, "length", "perhaps length") else []
-            if long and not options and not reason and not says(name, "other", "product", "sale"):
-                options = [
-                    with_role(draft, role, n)
-                    for role in ROLES[1:]
-                    if (
-                        fit(name, role)
-                        if role == "value"
-                        else not fit(name, "value") and not fit(name, "period")
-                    )
-                ]
-            taken = f" The demand is {names[header.demand[0]]!r}." * long
-            draft.warn(f"The column {name!r} has numbers, and was left out.{taken}", *options)
+        elif data.numeric[:, n].any() and reason in (None, "revenue"):
+            _doubt_numbers(draft, n, rival=long and not reason)
     if unused:
-        draft.warn(
-            f"Demand is taken as Poisson, so the deviations in {', '.join(unused[:5])} are "
-            "not used."
-        )
+        shown = ", ".join(unused[:SHOWN])
+        draft.warn(f"Demand is taken as Poisson, so the deviations in {shown} are not used.")
     if repeats:
         draft.notes.append(f"{repeats} rows repeat an earlier one's labels, and are added to it.")

@@ -1,5 +1,6 @@
 """A table whose headings we do not know: say what it lacks, or which columns could be meant."""
 
+from itertools import product
 from typing import Any, NoReturn
 
 import numpy as np
@@ -65,6 +66,11 @@ def column_readings(top: Grid, body: Grid) -> list[Options]:
     names, headings = top.row(0), top.headings()
     body = body.rows(body.numeric.sum(axis=1) > 1)
     numeric = [n for n in range(len(names)) if len(body) and body.numeric[:, n].mean() > 0.5]
+    spoken = "deviation", "variance", "revenue", "length", "class", "other", "product", "sale"
+    counts = [n for n in numeric if fit(names[n], "arrivals") or not says(names[n], *spoken)]
+    timely = [n for n, name in enumerate(names) if fit(name, "period")] or [
+        n for n in range(len(names)) if n not in numeric and numeric and tells_time(body.text(0, n))
+    ]
     found = []
     for fare in _fare_columns(top, body, numeric):
         distinct = len(np.unique(body.codes[:, fare]))
@@ -75,22 +81,11 @@ def column_readings(top: Grid, body: Grid) -> list[Options]:
         ]
         keys = [n for n in keys if len(np.unique(body.codes[:, n])) < len(body) > distinct]
         keys = [n for n in keys if len(np.unique(body.codes[:, [n, fare]], axis=0)) == len(body)]
-        periods: list[Any] = (
-            [n for n, name in enumerate(names) if fit(name, "period")] or keys or [None]
-        )
-        for period in periods:
-            spoken = "deviation", "variance", "revenue", "length", "class", "other"
-            rest = [n for n in numeric if n not in (fare, period) and not says(names[n], *spoken)]
-            for demand in [n for n in rest if fit(names[n], "arrivals")] or rest:
-                found.append(
-                    {
-                        "columns": (
-                            "" if period is None else headings[period],
-                            headings[fare],
-                            headings[demand],
-                        )
-                    }
-                )
+        periods: list[Any] = timely or keys or [None]
+        for period, demand in product(periods, counts):
+            if demand not in (fare, period):
+                period_name = "" if period is None else headings[period]
+                found.append({"columns": (period_name, headings[fare], headings[demand])})
     return found
 
 

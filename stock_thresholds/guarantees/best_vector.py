@@ -13,7 +13,7 @@ from itertools import combinations, pairwise, product
 from typing import Any
 
 from pyomo_models import Problem
-from pyomo_models.problem import check_size
+from pyomo_models.problem import all_vectors, check_size
 from pyomo_models.words import checked_word
 
 from ..parallel import Progress, completed, workers
@@ -90,8 +90,8 @@ def best_vector(
                 bound.problem, word, settings, executor, bound, progress
             )
         elif exhaustive and len(bounds) < count:
-            tails = combinations(range(units - 1, 0, -1), thresholds - 1)
-            rest = [Problem((units, *t), horizon) for t in tails if (units, *t) not in bounds][::-1]
+            vectors = all_vectors(units, thresholds)
+            rest = [Problem(vector, horizon) for vector in vectors if vector not in bounds][::-1]
             chains = [rest[n : n + _CHAIN] for n in range(0, len(rest), _CHAIN)]
             task = partial(screen_chain, cheap, bound, value(leader))
             for _, chain in completed(task, chains, executor):

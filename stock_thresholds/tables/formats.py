@@ -18,7 +18,7 @@ _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
     *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
-    *("share_of_ceiling", "solver_version"),
+    *("share_of_ceiling", "solver_version", "at_most"),
 )
 
 
@@ -38,10 +38,8 @@ def of_path(path: str | Path) -> str:
 
 def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     """A header and one line a row, without empty columns; and the notes that go below."""
-    lines = [
-        ["K", "m", "switches", "computed", "less correction", "certified", "paper", "adaptive"]
-    ]
-    lines[0] += ["ceiling", "share"]
+    lines = [["K", "m", "switches", "computed", "less correction", "at least", "at most"]]
+    lines[0] += ["paper", "adaptive", "ceiling", "share"]
     for row in rows:
         local = row.search is not None and not row.search.exhaustive
         lines.append(
@@ -52,6 +50,7 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
                 rounded(row.ratio),
                 rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
                 rounded(row.certified),
+                rounded(row.at_most, up=True),
                 rounded(row.published, 4) + "*" * row.differs,
                 rounded(row.adaptive, 4),
                 rounded(row.ceiling, up=True),
@@ -62,7 +61,8 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     notes = {
         "computed": "the best schedule found, rounded down; it can only be too high.",
         "less correction": "with a finite horizon M, only this is a guarantee.",
-        "certified": "proved to be a lower bound, rounded down.",
+        "at least": "some rule with m thresholds promises this; certified, rounded down.",
+        "at most": "no rule with m thresholds promises more; certified, rounded up.",
         "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
         "ceiling": "the most that any online policy can promise; computed, rounded up.",
         "share": "the computed guarantee over the ceiling, rounded down.",

@@ -34,6 +34,19 @@ def _certified(problem: Problem) -> float | None:
         return float(data["lower"])
 
 
+@cache
+def _at_most(units: int, thresholds: int) -> float | None:
+    """The lower of two shipped upper bounds: for m thresholds, and for all policies."""
+    folder = storage.DATA / "ceiling-certificates"
+    if not (path := folder / f"{units}-m{thresholds}.json").is_file():
+        return None
+    with (
+        storage.opened(path, "threshold-ceiling-certificate") as own,
+        storage.opened(folder / f"{units}.json", "ceiling-certificate") as general,
+    ):
+        return float(min(own["upper"], general["upper"]))
+
+
 @dataclass(frozen=True, repr=False)
 class Row(Result):
     """A result with the figures to compare it with."""
@@ -66,6 +79,12 @@ class Row(Result):
         return None if self.customized else _certified(self.problem)
 
     @property
+    def at_most(self) -> float | None:
+        """The proved ceiling of m thresholds with any switches, where a certificate ships."""
+        plain = math.isinf(self.problem.horizon) and not self.customized
+        return _at_most(self.units, self.thresholds) if plain else None
+
+    @property
     def ceiling(self) -> float | None:
         """The computed most that any online policy can promise, for an infinite horizon."""
         return None if math.isfinite(self.problem.horizon) else known_ceiling(self.units)
@@ -79,9 +98,22 @@ class Row(Result):
 
     def _claims(self) -> list[tuple[str, str]]:
         proved = ("certified ratio", f"{rounded(self.certified)} (proved lower bound)")
-        return super()._claims() + [proved] * (self.certified is not None)
+        bound = f"{rounded(self.at_most, up=True)} (proved for every rule with as many thresholds)"
+        return [
+            *super()._claims(),
+            *[proved] * (self.certified is not None),
+            *[("at most", bound)] * (self.at_most is not None),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        beside = ("published", "differs", "adaptive", "certified", "ceiling", "share_of_ceiling")
+        beside: tuple[str, ...] = (
+            "published",
+            "differs",
+            "adaptive",
+            "certified",
+            "ceiling",
+            "share_of_ceiling",
+        )
+        beside += ("at_most",)
         return {**super().to_dict(), **{name: getattr(self, name) for name in beside}}

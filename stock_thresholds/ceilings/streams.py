@@ -1,0 +1,118 @@
+"""Rules on a rising stream: the best one for given values, and what a rule covers.
+
+A is the mass still to come. Values rise as A falls, so a threshold is a release: band i sells
+once A < T_i. docs/ceiling.md derives both computations.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.problem import saturation
+
+Vector = tuple[int, ...]
+
+_STEP = 0.004  # of the grid, in units of sqrt(K); it costs the bound up to 5e-7
+_LOG_FACTORIALS = np.array([math.lgamma(n + 1) for n in range(1000)])
+_COUNTS = np.arange(1000.0)
+
+
+class Stream(NamedTuple):
+    """Blocks from the last to the flood, so `values` fall; after all, a `rare` expected reward."""
+
+    rare: float
+    values: tuple[float, ...]
+    masses: tuple[float, ...]
+
+
+class Releases(NamedTuple):
+    """A rule, and the expected value that it earns."""
+
+    value: float
+    switches: Vector
+    times: tuple[float, ...]
+
+
+def _poisson(count: int, mean: float) -> Array:
+    return np.exp(_COUNTS[:count] * math.log(mean or 1e-300) - mean - _LOG_FACTORIALS[:count])
+
+
+def _later(amounts: Array, mass: float) -> Array:
+    return np.convolve(amounts, _poisson(len(amounts), mass))[: len(amounts)]
+
+
+def _excess_after(mass: float, downward: Array) -> float:
+    return float(_poisson(len(downward), mass) @ downward)
+
+
+def best_rule(stream: Stream, switches: Vector) -> Releases:
+    """Sweep backward with the price D_k of each unit. A band closes where D at its top reaches v.
+
+    A block of value v and mass h takes D to v + conv(D - v, Poisson(h)). Signs are read before v
+    is added: after a long flood, rounding would lose them, and the bound would be too low.
+    """
+    prices, tops, times = np.zeros(switches[0]), list(switches), []
+    prices[0], floor, passed = stream.rare, 0, 0.0
+    for value, left in zip(stream.values, stream.masses, strict=True):
+        while tops and left > 0:
+            excess = prices[floor:] - value
+            downward = excess[tops[-1] - floor - 1 :: -1]
+            if downward[0] >= 0:
+                span = 0.0
+            elif _excess_after(left, downward) <= 0:
+                span = left
+            else:
+                span = scipy.optimize.brentq(_excess_after, 0, left, (downward,), xtol=1e-9)
+            prices[floor:] = value + _later(excess, span)
+            passed, left = passed + span, left - span
+            if left > 0:
+                times.append(passed)
+                floor = tops.pop()
+    return Releases(float(prices.sum()), switches, (*[passed] * len(tops), *times[::-1]))
+
+
+def best_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
+    """Each vector's best rule, the best first."""
+    return sorted((best_rule(stream, switches) for switches in vectors), reverse=True)
+
+
+def prophet_value(stream: Stream, units: int) -> float:
+    """The rare reward, and each rise in value times H of the mass after it."""
+    rises = -np.diff(stream.values, append=0.0)
+    return float(stream.rare + rises @ prophet_sales(units, np.cumsum(stream.masses)))
+
+
+class Grid:
+    """Even points A from 0 to the start of the flood. The point 0 stands for the rare reward."""
+
+    def __init__(self, units: int) -> None:
+        self.units, self.step = units, _STEP * math.sqrt(units)
+        self.points = np.arange(0, saturation(units), self.step)
+        self._prophet = np.append(1.0, prophet_sales(units, self.points[1:]))
+        logs = scipy.special.xlogy(_COUNTS[:units], self.points[:, None])
+        self._poisson = np.exp(logs - self.points[:, None] - _LOG_FACTORIALS[:units])
+
+    def stream(self, weights: Array) -> Stream:
+        """The stream on which each rule earns the weighted sum of its covers."""
+        used = np.flatnonzero(weights[1:]) + 1
+        values = np.cumsum((weights[used] / self._prophet[used])[::-1])[::-1]
+        masses = np.diff(self.points[used], prepend=0.0)
+        return Stream(float(weights[0]), tuple(values.tolist()), tuple(masses.tolist()))
+
+    def covers(self, rule: Releases) -> Array:
+        """Pr[final stock > 0]; then at each A, the sales in the last A over H(A)."""
+        tails = np.ones(self.units)  # Pr[stock >= k], from k = K down
+        stock = np.full(len(self.points), float(self.units))
+        floors, ends = (*rule.switches[1:], 0), (*rule.times[1:], 0.0)
+        for floor, start, end in zip(floors, rule.times, ends, strict=True):
+            selling = self.units - floor
+            low, high = np.searchsorted(self.points, [end, start]).tolist()
+            if high > low:
+                sums = _later(tails[:selling], start - self.points[high - 1]).cumsum()
+                stock[low:high] = floor + (self._poisson[: high - low, :selling] @ sums[::-1])[::-1]
+            tails[:selling] = _later(tails[:selling], start - end)
+        return np.append(tails[-1], (stock[1:] - tails.sum()) / self._prophet[1:])
