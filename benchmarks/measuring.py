@@ -24,14 +24,14 @@ class Run(NamedTuple):
 
 
 @cache
-def release():
-    """The Python of an environment that holds the first release, made on first use."""
-    folder = ROOT / "build" / RELEASE
+def release(commit=RELEASE):
+    """The Python of an environment that holds a release, made on first use."""
+    folder = ROOT / "build" / commit
     python = folder / "bin" / "python"
     if not (folder / "ready").exists():
         subprocess.check_call([sys.executable, "-m", "venv", folder])
         source = folder / "source.tar"
-        subprocess.check_call(["git", "-C", ROOT, "archive", "-o", source, RELEASE])
+        subprocess.check_call(["git", "-C", ROOT, "archive", "-o", source, commit])
         subprocess.check_call([python, "-m", "pip", "install", "-q", source])
         (folder / "ready").touch()
     return python

@@ -1,7 +1,7 @@
 """Where tasks run: in this process, in local processes, in a user's executor or on Dask."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
 from contextlib import contextmanager
 from functools import cache
@@ -58,6 +58,24 @@ def completed(
         if not type(executor).__module__.startswith("loky"):
             for future in futures:
                 future.cancel()
+
+
+def in_order(
+    task: Callable[[Item], Value],
+    items: Sequence[Item],
+    executor: Executor | None,
+    progress: Progress | None = None,
+) -> Iterator[Value]:
+    """Yield the results as `map` would."""
+    ended: dict[int, Value] = {}
+    given = 0
+    for done, (index, result) in enumerate(completed(task, items, executor), 1):
+        ended[index] = result
+        if progress:
+            progress(done, len(items))
+        while given in ended:
+            yield ended.pop(given)
+            given += 1
 
 
 def check_jobs(jobs: int) -> None:

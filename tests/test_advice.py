@@ -1,7 +1,6 @@
 """Descriptions, the advice in a refusal, and the doubts that are said aloud."""
 
 import json
-import os
 import pickle
 import shlex
 from dataclasses import replace
@@ -216,13 +215,14 @@ def in_doubt(rng):
     return [[row[n] for n in order] for row in rows], values, demand
 
 
-def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run):
+@pytest.mark.parametrize("count", [60, pytest.param(600, marks=pytest.mark.slow)])
+def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run, count):
     def is_truth(found):
         same = found["values"][::-1] == values and np.shape(found["arrivals"]) == demand.shape
         return same and np.allclose(np.fliplr(found["arrivals"]), demand)
 
     refused = 0
-    for seed in range(int(os.environ.get("SEEDS", 120))):
+    for seed in range(count):
         rows, values, demand = in_doubt(np.random.default_rng(seed))
         Path("f.csv").write_text(content := text(rows))
         try:
@@ -243,7 +243,7 @@ def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run):
                 is_truth({"values": found.values.tolist(), "arrivals": found.arrivals})
                 or found.warnings
             ), content
-    assert refused > 60
+    assert refused > count / 2
 
 
 @pytest.mark.parametrize("message", REFUSED)

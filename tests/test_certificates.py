@@ -15,7 +15,7 @@ from strategies import adversaries
 from pyomo_models import Schedule, covering_word, evaluate, paper_variables, schedule_from_islands
 from pyomo_models.words import contains
 from stock_thresholds import InputError, Problem, SolveError, certify, shipped_table, verify
-from stock_thresholds.certificates import certificate, verifier
+from stock_thresholds.certificates import certificate, verifier, verify_file
 from stock_thresholds.storage import DATA
 
 SHIPPED = sorted((DATA / "certificates").glob("*.json"))
@@ -39,7 +39,7 @@ def gaps_by_verifier(problem, word, last_unit=False):
 @given(adversaries())
 def test_the_gaps_are_the_evaluators(case):
     problem, schedule = case
-    found = gaps_by_verifier(problem, schedule.word).at(schedule.lengths)
+    found = gaps_by_verifier(problem, schedule.word).at(schedule.lengths).entries()
     expected = gaps_by_evaluator(problem, schedule.word, schedule.lengths)
     assert list(map(float, found)) == pytest.approx(expected, abs=1e-10)
 
@@ -122,7 +122,7 @@ def test_certify(switches, word, covering):
 
 def test_a_false_bound_cannot_be_found():
     with pytest.raises(SolveError, match="fails"):
-        certificate._prove(Problem((2, 1)), covering_word(2), 0.63, 10**6, None)
+        certificate._prove(Problem((2, 1)), covering_word(2), 0.63, 10**6, None, None)
 
 
 def test_the_commands(run, run_json):
@@ -135,6 +135,24 @@ def test_the_commands(run, run_json):
         in run("certify", "--switches", "2,1", "--max-boxes", 5, status=1).stderr
     )
     run("verify", "missing.json", status=2)
+
+
+def test_workers_change_no_proof(monkeypatch):
+    monkeypatch.setattr(verifier, "_BATCH", 20)
+    alone, shared = (certify(Problem((4, 1)), 1e-6, jobs=jobs) for jobs in (1, 2))
+    assert alone == shared and alone.boxes > 40
+
+
+def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
+    good = [DATA / "certificates" / "2-1.json", *DATA.glob("ceiling-certificates/3*.json")]
+    forged = json.loads(good[0].read_text()) | {"lower": 0.62690129, "upper": 0.7}
+    (tmp_path / "c.json").write_text(json.dumps(forged))
+    found = run_json("verify", "c.json", *good, "--jobs", 2, status=1)
+    assert [own["valid"] for own in (found, *found["files"])] == [False] * 2 + [True] * len(good)
+    assert "Name one or more" in run("verify", status=2).stderr
+    assert len(verify_file.shipped_certificates()) == 21 + 8 + 21
+    monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
+    assert "5 of 5 are valid" in run("verify", "--shipped").stdout
 
 
 @pytest.mark.parametrize(
@@ -154,7 +172,17 @@ def first_leaf(data):
     [
         (lambda d: d.update(lower=0.62690129, upper=0.7), "is not proved on the box"),
         (lambda d: d.update(lower=0.627), "not in order"),
-        (lambda d: d.update(lower=float("nan")), "not in order"),
+        (lambda d: d.update(lower=float("nan")), "no fit number"),
+        (lambda d: d.update(upper=True), "True is no fit number"),
+        (lambda d: d.update(lower=False), "False is no fit number"),
+        (lambda d: d.update(longest=True), "no fit number"),
+        (lambda d: d.update(format_version=True), "format version"),
+        (lambda d: d.update(last_unit=1), "neither true nor false"),
+        (
+            lambda d: d["schedule"][0].update(length=str(d["schedule"][0]["length"])),
+            "no fit number",
+        ),
+        (lambda d: d["schedule"].append({"level": "1+", "length": False}), "no fit number"),
         (lambda d: d.update(upper=d["lower"]), "above `upper`"),
         (lambda d: d["trees"][0].pop(), "a box is missing"),
         (lambda d: d["trees"][0].append([1, 1, 1]), "more nodes than boxes"),

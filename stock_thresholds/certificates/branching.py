@@ -1,17 +1,22 @@
 """Branch and bound: halve boxes until some weights on the gaps are positive across each."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
+import highspy
 import numpy as np
-import scipy
 
 from pyomo_models.evaluation import Array
 
+from ..parallel import in_order
 from .enclosure import Enclosure
 
 _SAFETY = 1e-11  # above the truncation margin and the rounding errors of the search
-_LP_ROWS = 2500
+_TOTALS = (9, 999, 10**7)  # weights are rounded to the first that serves, for short files
+_LP_ROWS = 2500  # boxes share one LP up to this size; past it, each pivot costs more
+_CORNERS = 12_000  # in one task; fixed, so that the proof does not depend on the number of workers
 
 
 class Counterexample(Exception):
@@ -30,26 +35,29 @@ def _best_weights(gaps: Array, sags: Array) -> Array:
     block[:, corners:-1, size:-1] = -np.eye(axes)
     block[:, -1, :size] = 1.0
     box, row, column = np.nonzero(block)
-    places = box * block.shape[1] + row, box * block.shape[2] + column
-    found = scipy.optimize.linprog(
-        np.tile([0] * size + [1] * axes + [-1], count),
-        A_ub=scipy.sparse.coo_array((block[box, row, column], places)),
-        b_ub=np.tile(np.eye(block.shape[1])[-1], count),
-        options={"presolve": False},
-    )
-    return (
-        found.x.reshape(count, -1)[:, :size].clip(0) if found.success else np.zeros((count, size))
-    )
+    rows, columns = count * block.shape[1], count * block.shape[2]
+    starts = np.searchsorted(box * block.shape[1] + row, np.arange(rows))
+    highs = highspy.Highs()  # SciPy's wrapper of it takes as long as the solve
+    highs.silent()
+    highs.setOptionValue("presolve", "off")
+    costs = np.tile([0.0] * size + [1.0] * axes + [-1.0], count)
+    highs.addCols(columns, costs, np.zeros(columns), np.full(columns, np.inf), 0, [], [], [])
+    sums, places = np.tile(np.eye(block.shape[1])[-1], count), box * block.shape[2] + column
+    bottoms = np.full(rows, -np.inf)
+    highs.addRows(rows, bottoms, sums, len(box), starts, places, block[box, row, column])
+    highs.run()  # weights from a failed solve do no harm: they prove nothing, and the box is halved
+    return np.nan_to_num(highs.getSolution().col_value).reshape(count, -1)[:, :size].clip(0)
 
 
-def _examine(enclosure: Enclosure, low: Array, high: Array) -> list[Any]:
+def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> list[Any]:
     """For each box, whole-number weights that prove it, or the axis on which to halve it."""
+    low, high = boxes
     gaps = enclosure.corners(low, high)
     count, corners, size = gaps.shape
     room = gaps.max(axis=2).min(axis=1)
     if room.min() <= _SAFETY:
         raise Counterexample
-    reach = (high - low)[:, None] ** 2 / 8 * (1 + 1e-6)
+    reach = (high - low)[:, None] ** 2 / 8 * (1 + 1e-6)  # Arb rounds a radius up by less
 
     def slack(weights: Array, boxes: Any) -> Array:
         bend, spread = enclosure.curvatures(weights[:, None], low[boxes], high[boxes])
@@ -67,11 +75,11 @@ def _examine(enclosure: Enclosure, low: Array, high: Array) -> list[Any]:
         part = mixed[start : start + step]
         weights[part] = _best_weights(gaps[part], sags[part])
 
-    # Halve where the constraints that matter bend most.
+    # Halve where the gaps that matter bend most. Other shares change the count by a few percent.
     matter = weights + 0.3 * np.eye(size)[gaps.mean(axis=1).argmax(axis=1)] + 0.02
     nodes = np.einsum("bc,bcj->bj", matter, (abs(bend) + spread) * reach).argmax(axis=1).tolist()
     waiting = np.flatnonzero(weights.sum(axis=1) > 0)
-    for total in (9, 99, 9999, 10**7):  # short weights make short files
+    for total in _TOTALS:
         if len(waiting):
             shares = weights[waiting] / weights[waiting].max(axis=1, keepdims=True)
             whole = np.round(total * shares)
@@ -83,17 +91,21 @@ def _examine(enclosure: Enclosure, low: Array, high: Array) -> list[Any]:
 
 
 def grow_tree(
-    enclosure: Enclosure, axes: int, longest: float, report: Callable[[int, int], None]
+    enclosure: Enclosure,
+    axes: int,
+    longest: float,
+    executor: Executor | None,
+    report: Callable[[int, int], None],
 ) -> list[Any]:
     """The proof for one word, in preorder. `report` gets the boxes proved and those still open."""
-    batch = max(60_000 >> axes, 1)
+    batch = max(_CORNERS >> axes, 1)
     low, high = np.zeros((1, axes)), np.full((1, axes), longest)
     depths, proved = [], 0
     while len(low):
         nodes: list[Any] = []
         waiting = len(low)
-        for start in range(0, len(low), batch):
-            part = _examine(enclosure, low[start : start + batch], high[start : start + batch])
+        batches = [(low[n : n + batch], high[n : n + batch]) for n in range(0, len(low), batch)]
+        for part in in_order(partial(_examine, enclosure), batches, executor):
             halved = sum(isinstance(node, int) for node in part)
             proved, waiting = proved + len(part) - halved, waiting + 2 * halved - len(part)
             report(proved, waiting)

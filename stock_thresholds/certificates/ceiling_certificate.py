@@ -52,7 +52,7 @@ def _of_all_policies(found: Ceiling) -> dict[str, Any]:
 def proof_of(found: Ceiling | ThresholdCeiling, progress: Progress | None = None) -> Certificate:
     """The verified certificate of a ceiling that has been computed."""
     proof = _of_all_policies(found) if isinstance(found, Ceiling) else _of_thresholds(found)
-    return accepted(proof, progress)
+    return accepted(proof, None, progress)
 
 
 def certify_ceiling(units: int, thresholds: int | None = None) -> Certificate:

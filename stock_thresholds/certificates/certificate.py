@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -20,7 +21,7 @@ from ..errors import SolveError
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.screening import screen
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from ..parallel import Progress
+from ..parallel import Progress, workers
 from . import verifier
 from .branching import Counterexample, grow_tree
 from .enclosure import Enclosure
@@ -63,9 +64,11 @@ class Certificate(Shown):
         storage.write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def accepted(proof: dict[str, Any], progress: Progress | None = None) -> Certificate:
+def accepted(
+    proof: dict[str, Any], executor: Executor | None, progress: Progress | None
+) -> Certificate:
     """The certificate of a proof that the verifier accepts."""
-    claims = verify_data(proof, progress).to_dict()
+    claims = verify_data(proof, executor, progress).to_dict()
     if reason := claims.pop("reason"):
         raise SolveError(f"Nothing is certified: {reason}. Try another gap.")
     del claims["valid"]
@@ -116,7 +119,12 @@ def _reductions(problem: Problem, word: Sequence[str]) -> list[tuple[bool, bool]
 
 
 def _prove(
-    problem: Problem, word: Sequence[str], lower: float, max_boxes: int, progress: Progress | None
+    problem: Problem,
+    word: Sequence[str],
+    lower: float,
+    max_boxes: int,
+    executor: Executor | None,
+    progress: Progress | None,
 ) -> dict[str, Any]:
     longest = next(
         2.0**n for n in range(11) if scipy.special.gammaincc(problem.units, 2.0**n) < 1e-15
@@ -138,7 +146,7 @@ def _prove(
         try:
             for case in _cases(problem, word, late_fill, last_unit):
                 enclosure = Enclosure(problem, case, lower, last_unit)
-                trees.append(grow_tree(enclosure, len(case), longest, report))
+                trees.append(grow_tree(enclosure, len(case), longest, executor, report))
         except Counterexample:
             continue
         return {"late_fill": late_fill, "last_unit": last_unit, "longest": longest, "trees": trees}
@@ -157,6 +165,7 @@ def certify(
     max_boxes: int = DEFAULT_BOXES,
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
+    jobs: int = 1,
     progress: Progress | None = None,
 ) -> Certificate:
     """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError.
@@ -179,7 +188,7 @@ def certify(
             f"The word {' '.join(levels)} leaves more than {MAX_AXES} lengths to branch on. "
             "Use a shorter word, or switches that end in 1."
         )
-    settings = Settings.checked("cyipopt", starts, seed)
+    settings = Settings.checked("cyipopt", starts, seed, jobs)
     found = solve_structured(problem, levels, settings)
     upper = math.ceil(found.ratio * 1e11 + 0.1) / 1e11
     lower = max(math.ceil((upper - gap) * 1e10 + 0.001) / 1e10, 0.0)
@@ -191,6 +200,7 @@ def certify(
         "schedule": [segment._asdict() for segment in found.schedule],
         "word": list(levels),
         **({"rivals": _rivals(problem, upper, settings)} if best_switches else {}),
-        **_prove(problem, levels, lower, max_boxes, progress),
     }
-    return accepted(proof, progress)
+    with workers(jobs) as pool:
+        proof |= _prove(problem, levels, lower, max_boxes, pool, progress)
+        return accepted(proof, pool, progress)

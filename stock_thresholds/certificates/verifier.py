@@ -4,14 +4,14 @@ This file imports nothing from the package. A comparison of balls is true only i
 all their points, so each check has the form `require(what must be true)`.
 """
 
-import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import accumulate, combinations, compress, groupby, pairwise, product
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
 Level = tuple[int, bool]  # (r, False) is the level r, and (r, True) is r+
 Point = tuple[float, ...]
@@ -20,6 +20,11 @@ COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
 MAX_UNITS = 50
 MAX_LEVELS = 16
 MAX_VECTORS = 2000
+
+_BITS = 128
+_ROUNDING = arb(2) ** -52  # taken off each bound, so that it holds as a decimal and as a double
+_BATCH = 6000  # boxes in one task; neighbours share most corners, so a batch must not be small
+_CACHE = 50_000  # more than the corners of a batch
 
 
 class Rejected(Exception):
@@ -31,17 +36,36 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def poisson(count: int, low: Any, high: Any = None) -> list[arb]:
-    """Pr[Poisson(c) = n] for n < count, at c = low or for every c from low to high."""
-    weights = [(-arb(low)).exp()]
-    for n in range(1, count):
-        weights.append(weights[-1] * low / n)
-    if high is not None:  # the n-th weight rises until c = n and falls after it
-        weights = [a.union(b) for a, b in zip(weights, poisson(count, high), strict=True)]
-        for n in range(1, count):
-            if not (n <= low or n >= high):
-                weights[n] = weights[n].union(poisson(n + 1, n)[n])
+def number(given: Any) -> float:
+    """A finite JSON number of at least 0. Python would take `true` and "1" for one, too."""
+    require(type(given) in (int, float) and 0 <= given < 1e300, f"{given!r:.40} is no fit number")
+    return float(given)
+
+
+@lru_cache(_CACHE)
+def poisson(count: int, low: Point, high: Point | None = None) -> list[arb]:
+    """Pr[Poisson(c) = n] for n < count, at c = sum(low) or for every c from there to sum(high)."""
+    mean: arb = sum(low, arb(0))
+    if high is None:
+        return list(accumulate(range(1, count), lambda p, n: p * mean / n, initial=(-mean).exp()))
+    weights = list(map(arb.union, poisson(count, low), poisson(count, high)))
+    top = sum(high, arb(0))
+    for n in range(1, count):  # the n-th weight rises until c = n and falls after it
+        if not (n <= mean or n >= top):
+            weights[n] = weights[n].union(poisson(n + 1, (n,))[n])
     return weights
+
+
+def banded(units: int, floor: int, band: list[Any], below: int) -> arb_mat:
+    """The matrix that takes U_k to sum_n band[n] U_{k+n} from `floor` up, and else to below U_k."""
+    rows = ([0] * k + ([below] if k < floor else band) + [0] * units for k in range(units))
+    return arb_mat([row[:units] for row in rows])
+
+
+@lru_cache(_CACHE)
+def segment(units: int, floor: int, low: float, high: float | None = None) -> arb_mat:
+    """What selling above `floor` does to the tails, for one length or for a range of them."""
+    return banded(units, floor, poisson(units, (low,), None if high is None else (high,)), 1)
 
 
 class Gaps:
@@ -54,74 +78,87 @@ class Gaps:
     def __init__(self, switches: list[int], word: list[Level], theta: arb, last_unit: bool) -> None:
         self.units, self.inner = switches[0], switches[1:]
         self.theta, self.last_unit = theta, last_unit
+        self.credit = (1 - theta) * last_unit
+        self.unsold = self.units - theta * self.units + self.credit  # the most that a flood leaves
         self.floors = [[*self.inner, 0][r - 1] for r, _ in word]
-        self.alphas = [  # for each i, the segments at level i+ or above
-            [j for j, level in enumerate(word) if level >= (i, True)]
-            for i in range(1, len(switches))
-        ]
-        self.tails = lru_cache(200_000)(self._tails)
-        self.at = lru_cache(200_000)(self._at)
+        # For each i, which segments are at level i+ or above.
+        self.alphas = [[level >= (i, True) for level in word] for i in range(1, len(switches))]
+        self.ones = arb_mat([[1] * self.units])
+        self.second = [banded(self.units, floor, [1, -2, 1], 0) for floor in self.floors]
+        self.allowed = lru_cache(_CACHE)(self._allowed)
+        self.state = lru_cache(_CACHE)(self._state)
+        self.at = lru_cache(_CACHE)(self._at)
+        self.bent = lru_cache(_CACHE)(self._bent)
 
-    def _tails(self, lengths: Point) -> list[arb]:
-        """Pr[stock > k] for k < K, after the first segments."""
+    def _state(self, lengths: Point) -> tuple[arb_mat, arb, list[arb]]:
+        """After the first segments: the column of Pr[stock > k], the mean stock, and each G_i."""
         if not lengths:
-            return [arb(1)] * self.units
-        before, floor = self.tails(lengths[:-1]), self.floors[len(lengths) - 1]
-        p = poisson(self.units - floor, lengths[-1])
-        moved = [sum(map(arb.__mul__, p, before[k:])) for k in range(floor, self.units)]
-        return before[:floor] + moved
+            return self.ones.transpose(), arb(self.units), [arb(0)] * len(self.inner)
+        j, (tails, before, gains) = len(lengths) - 1, self.state(lengths[:-1])
+        tails = segment(self.units, self.floors[j], lengths[j]) * tails
+        stock = (self.ones * tails)[0, 0]
+        sold = before - stock
+        return (
+            tails,
+            stock,
+            [gains[i] + sold if on[j] else gains[i] for i, on in enumerate(self.alphas)],
+        )
 
-    def _at(self, lengths: Point) -> list[arb]:
-        """All gaps at one point."""
-        units, theta, end = self.units, self.theta, self.tails(lengths)
-        stock = [sum(self.tails(lengths[:j])) for j in range(len(lengths) + 1)]
-        credit = 1 - theta if self.last_unit else 0
+    def _allowed(self, lengths: Point) -> tuple[arb, arb]:
+        """theta P, and theta H less the credit, at the sum of the lengths."""
+        at_most = list(accumulate(poisson(self.units, lengths)))
+        return self.theta * at_most[-1], self.theta * (self.units - sum(at_most)) - self.credit
+
+    def _at(self, lengths: Point) -> arb_mat:
+        """All gaps at one point, as a column."""
+        tails, stock, gains = self.state(lengths)
         tangency, cover = [], []
-        for switch, segments in zip(self.inner, self.alphas, strict=True):
-            p = poisson(units, sum(arb(lengths[j]) for j in segments))
-            taken = units - sum((units - n) * p[n] for n in range(units))
-            tangency.append(end[switch] - theta * sum(p))
-            cover.append(sum(stock[j] - stock[j + 1] for j in segments) + credit - theta * taken)
-        flood = units - stock[-1] + credit - theta * units
-        return [end[0] - theta, flood, *tangency, *cover][self.last_unit :]
+        for switch, gain, on in zip(self.inner, gains, self.alphas, strict=True):
+            room, taken = self.allowed(tuple(sorted(compress(lengths, on))))
+            tangency.append(tails[switch, 0] - room)
+            cover.append(gain - taken)
+        gaps = [tails[0, 0] - self.theta, self.unsold - stock, *tangency, *cover][self.last_unit :]
+        return arb_mat(len(gaps), 1, gaps)
+
+    def _bent(self, low: Point, high: Point) -> arb_mat:
+        """The tails' second derivative in the last of these lengths, over a box."""
+        # Tails fall as any length grows, so two corners enclose them.
+        tails = map(arb.union, self.state(low)[0].entries(), self.state(high)[0].entries())
+        return self.second[len(low) - 1] * arb_mat(self.units, 1, list(tails))
 
     def curvatures(self, weights: list[int], low: Point, high: Point) -> list[arb]:
         """Enclose, over a box, the weighted gaps' second derivative in each length."""
         units, count = self.units, len(self.inner)
         in_stock, flood, *rest = [0] * self.last_unit + weights
-        costate = [arb(in_stock)] + [arb(0)] * (units - 1)
-        rewards, bends = [flood] * len(low), [arb(0)] * len(low)
-        for i, segments in enumerate(self.alphas):
+        costate, rewards, bends = arb_mat(1, units), [flood] * len(low), [arb(0)] * len(low)
+        costate[0, 0] = in_stock
+        for i, on in enumerate(self.alphas):
             tangency, cover = rest[i], rest[count + i]
-            costate[self.inner[i]] += tangency
-            p = poisson(units, *(sum(arb(end[j]) for j in segments) for end in (low, high)))
-            for j in segments:  # P'' = p[K-1] - p[K-2] and H'' = -p[K-1]
-                rewards[j] += cover
-                bends[j] += self.theta * ((cover - tangency) * p[-1] + tangency * p[-2])
+            costate[0, self.inner[i]] = tangency
+            p = poisson(units, *(tuple(sorted(compress(end, on))) for end in (low, high)))
+            # P'' = p[K-1] - p[K-2] and H'' = -p[K-1]
+            bend = self.theta * ((cover - tangency) * p[-1] + tangency * p[-2])
+            for j in compress(range(len(low)), on):
+                rewards[j], bends[j] = rewards[j] + cover, bends[j] + bend
         for j in reversed(range(len(low))):
-            floor = self.floors[j]
-            costate = [c + ([*rewards, 0][j + 1] - rewards[j]) for c in costate]
-            # Tails fall as any length grows, so two corners enclose them.
-            u = [*map(arb.union, self.tails(low[: j + 1]), self.tails(high[: j + 1])), 0, 0]
-            own = costate[floor:]
-            bends[j] += sum(c * (u[k] - 2 * u[k + 1] + u[k + 2]) for k, c in enumerate(own, floor))
-            p = poisson(len(own), low[j], high[j])
-            costate[floor:] = [sum(map(arb.__mul__, p, own[k::-1])) for k in range(len(own))]
+            if change := [*rewards, 0][j + 1] - rewards[j]:
+                costate += self.ones * change
+            bends[j] += (costate * self.bent(low[: j + 1], high[: j + 1]))[0, 0]
+            costate *= segment(units, self.floors[j], low[j], high[j])
         return bends
 
     def exceed(self, margin: arb, weights: list[int], low: Point, high: Point) -> bool:
         """Whether the weighted mean of the gaps is above `margin` on the whole box."""
-        needed = margin * sum(weights)
+        needed, row = margin * sum(weights), arb_mat([weights])
         for bend, a, b in zip(self.curvatures(weights, low, high), low, high, strict=True):
-            needed += (arb(b) - a) ** 2 / 8 * bend.upper().max(0)
-        corners = itertools.product(*zip(low, high, strict=True))
-        return all(
-            sum(gap * w for gap, w in zip(self.at(corner), weights, strict=True) if w) > needed
-            for corner in corners
-        )
+            if not bend <= 0:
+                needed += (arb(b) - a) ** 2 / 8 * bend.upper()
+        corners = product(*zip(low, high, strict=True))
+        return all((row * self.at(corner))[0, 0] > needed for corner in corners)
 
 
 def read_word(names: list[str], thresholds: int) -> list[Level]:
+    require(type(names) is list, "the word is no list")
     require(all(re.fullmatch(r"[1-9]\+?", name) for name in names), "a level is misspelled")
     word = [(int(name[0]), name.endswith("+")) for name in names]
     require(word and max(word) <= (thresholds, False), "the levels do not fit the switches")
@@ -138,11 +175,11 @@ def cases(word: list[Level], top: int, late_fill: bool, last_unit: bool) -> list
     if last_unit:
         word = [min(level, (top - 1, True)) for level in word]
     if not late_fill:
-        return [[level for level, _ in itertools.groupby(word)]]
-    modes = [r for r, _ in itertools.groupby(r for r, _ in word)]
+        return [[level for level, _ in groupby(word)]]
+    modes = [r for r, _ in groupby(r for r, _ in word)]
     runs = [[j for j, mode in enumerate(modes) if mode == r] or [0] for r in range(1, top)]
     found = []
-    for turns in itertools.product(*runs):  # the run in which each mode r < m turns from r to r+
+    for turns in product(*runs):  # the run in which each mode r < m turns from r to r+
         case = []
         for j, r in enumerate(modes):
             if r == top or j <= turns[r - 1]:
@@ -172,10 +209,9 @@ def leaves(tree: list[Any], size: int, longest: float) -> Iterator[tuple[Any, Po
 def check_schedule(switches: list[int], schedule: list[Any], upper: arb) -> list[Level]:
     """Require that a schedule's Theta is at most `upper`, and return its word."""
     require(len(schedule) <= 200, "a schedule is past the size limits")
-    word = read_word([segment["level"] for segment in schedule], len(switches))
-    lengths = tuple(float(segment["length"]) for segment in schedule)
-    require(all(0 <= h < math.inf for h in lengths), "a length is negative or not finite")
-    gaps = Gaps(switches, word, upper, False).at(lengths)
+    word = read_word([part["level"] for part in schedule], len(switches))
+    lengths = tuple(number(part["length"]) for part in schedule)
+    gaps = Gaps(switches, word, upper, False).at(lengths).entries()
     require(all(gap <= 0 for gap in gaps), f"the schedule's Theta for {switches} is above `upper`")
     return word
 
@@ -184,8 +220,10 @@ def check_rivals(switches: list[int], rivals: list[Any], upper: arb) -> None:
     """Require a schedule within `upper` for every other vector of the same K and m."""
     units, inner = switches[0], len(switches) - 1
     require(math.comb(units - 1, inner) <= MAX_VECTORS, "it has too many rival vectors")
+    whole = all(type(s) is int for rival in rivals for s in rival["switches"])
+    require(whole, "a rival's switches are not whole numbers")
     given = {tuple(rival["switches"]): rival["schedule"] for rival in rivals}
-    others = [(units, *tail) for tail in itertools.combinations(range(units - 1, 0, -1), inner)]
+    others = [(units, *tail) for tail in combinations(range(units - 1, 0, -1), inner)]
     others.remove(tuple(switches))
     for vector in others:
         require(vector in given, f"the rival vector {list(vector)} is missing")
@@ -202,17 +240,29 @@ def holds_for_all(switches: list[int], words: list[list[Level]], last_unit: bool
     return all(any(contains(word, part) for word in words) for part in parts)
 
 
-def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> dict[str, bool]:
+def unproved(switches: list[int], lower: float, last_unit: bool, longest: float, batch: Any) -> Any:
+    """The first box of a batch on which the bound is not proved, or None."""
+    case, boxes = batch
+    with ctx.workprec(_BITS):
+        gaps = Gaps(switches, case, lower + _ROUNDING, last_unit)
+        # The most that a gap can change when longer segments are cut to `longest`.
+        margin = 3 * switches[0] * len(case) * sum(poisson(switches[0], (longest,)))
+        return next((box[1:] for box in boxes if not gaps.exceed(margin, *box)), None)
+
+
+def check(data: dict[str, Any], each: Callable[..., Any] = map) -> dict[str, bool]:
     """Raise Rejected unless lower <= min Theta over the word <= upper. Return what else holds.
 
     If the word is `covering`, its minimum is PoisOPTRe_K(s), which may need the paper's
     `structure_theorem`. With `best_switches`, no other vector's value is above `upper`.
+    `each` is `map`, or does the same in several processes.
     """
-    switches, lower, upper, longest = (data[k] for k in ("switches", "lower", "upper", "longest"))
-    late_fill, last_unit = data["late_fill"] is True, data["last_unit"] is True
+    switches, late_fill, last_unit = data["switches"], data["late_fill"], data["last_unit"]
+    lower, upper, longest = (number(data[key]) for key in ("lower", "upper", "longest"))
+    require(type(late_fill) is type(last_unit) is bool, "a step is neither true nor false")
     units, top = switches[0], len(switches)
     require(all(type(s) is int for s in switches), "the switches are not whole numbers")
-    require(all(a > b for a, b in itertools.pairwise([*switches, 0])), "the switches do not fall")
+    require(all(a > b for a, b in pairwise([*switches, 0])), "the switches do not fall")
     require(units <= MAX_UNITS and len(data["word"]) <= MAX_LEVELS, "it is past the size limits")
     require(0 <= lower <= upper <= 2, "the bounds are not in order")
     require(0 < longest <= 1024, "the longest length is not from 0 to 1024")
@@ -221,22 +271,21 @@ def check(data: dict[str, Any], tick: Callable[[], None] = lambda: None) -> dict
     words = cases(word, top, late_fill, last_unit)
     require(len(words) == len(data["trees"]), f"there must be {len(words)} trees, one a case")
 
-    with ctx.workprec(128):
-        rounding = arb(2) ** -52  # so that the bounds hold as decimals and as doubles
-        used = check_schedule(switches, data["schedule"], upper - rounding)
+    with ctx.workprec(_BITS):
+        used = check_schedule(switches, data["schedule"], upper - _ROUNDING)
         require(contains(word, used), "the schedule does not follow the word")
         if "rivals" in data:
-            check_rivals(switches, data["rivals"], upper - rounding)
-        for case, tree in zip(words, data["trees"], strict=True):
-            gaps = Gaps(switches, case, lower + rounding, last_unit)
-            # The most that a gap can change when longer segments are cut to `longest`.
-            margin = 3 * units * len(case) * sum(poisson(units, longest))
-            for weights, low, high in list(leaves(tree, len(case), float(longest))):
-                whole = all(type(w) is int and w >= 0 for w in weights)
-                require(whole and len(weights) == 2 * top - last_unit, "a box has bad weights")
-                holds = gaps.exceed(margin, weights, low, high)
-                require(holds, f"the bound {lower} is not proved on the box from {low} to {high}")
-                tick()
+            check_rivals(switches, data["rivals"], upper - _ROUNDING)
+    batches = []
+    for case, tree in zip(words, data["trees"], strict=True):
+        boxes = list(leaves(tree, len(case), longest))
+        for weights, _, _ in boxes:
+            whole = all(type(w) is int and w >= 0 for w in weights)
+            require(whole and len(weights) == 2 * top - last_unit, "a box has bad weights")
+        batches += [(case, boxes[n : n + _BATCH]) for n in range(0, len(boxes), _BATCH)]
+    failures = each(partial(unproved, switches, lower, last_unit, longest), batches)
+    for _, box in zip(batches, failures, strict=True):
+        require(box is None, f"the bound {lower} is not proved on the box with the corners {box}")
     covering = top in COVERING and contains(word, read_word(COVERING[top].split(), top))
     return {
         "covering": covering,

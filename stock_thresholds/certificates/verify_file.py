@@ -1,15 +1,16 @@
 """Read a certificate file and report what the verifier makes of it."""
 
 import json
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
-from itertools import count
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown
-from ..parallel import Progress
+from ..parallel import Progress, in_order, workers
 from . import ceiling_verifier, stream_verifier, verifier
 
 
@@ -78,12 +79,29 @@ def what_is_proved(found: Any) -> Block:
     return Block(lines)
 
 
+def summary(paths: list[Path], found: list[Verification]) -> Block:
+    """A line for each of several files."""
+    lines = [["file", "verdict", "lower", "upper", "bounds on"]]
+    for path, own in zip(paths, found, strict=True):
+        subject = {
+            "guarantee": f"switches {','.join(map(str, own.switches or ()))}"
+            + ", for one word only" * (not own.covering)
+            + ", given the structure theorem" * own.structure_theorem,
+            "ceiling": f"the ceiling of K = {own.units}",
+            "threshold-ceiling": f"every rule with K = {own.units}, m = {own.thresholds}",
+        }.get(own.kind or "", f"nothing: {own.reason}")
+        bounds = rounded(own.lower, 9), rounded(own.upper, 9, up=True)
+        name = path.relative_to(storage.DATA) if path.is_relative_to(storage.DATA) else path
+        lines.append([str(name), "valid" if own.valid else "rejected", *bounds, subject])
+    return Block(lines, [f"{sum(own.valid for own in found)} of {len(found)} are valid."], True)
+
+
 def box_count(trees: list[list[Any]]) -> int:
     """The leaves of binary trees that are listed node by node."""
     return sum((len(tree) + 1) // 2 for tree in trees)
 
 
-def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
+def _checked(data: Any, executor: Executor | None, progress: Progress | None) -> dict[str, Any]:
     opening = {key: data.get(key) for key in storage.header("")}
     verifier.require(type(opening["format_version"]) is int, "it has no format version")
     if opening == storage.header("ceiling-certificate"):
@@ -94,8 +112,8 @@ def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
         return {"kind": "threshold-ceiling", **{key: data[key] for key in ("units", "thresholds")}}
     known = opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
-    boxes, done, switches = box_count(data["trees"]), count(1), tuple(data["switches"])
-    holds = verifier.check(data, lambda: progress(next(done), boxes) if progress else None)
+    boxes, switches = box_count(data["trees"]), tuple(data["switches"])
+    holds = verifier.check(data, partial(in_order, executor=executor, progress=progress))
     return {
         "kind": "guarantee",
         "units": switches[0],
@@ -106,10 +124,12 @@ def _checked(data: Any, progress: Progress | None) -> dict[str, Any]:
     }
 
 
-def verify_data(data: Any, progress: Progress | None = None) -> Verification:
+def verify_data(
+    data: Any, executor: Executor | None = None, progress: Progress | None = None
+) -> Verification:
     """Check a certificate's JSON object."""
     try:
-        claims = _checked(data, progress)
+        claims = _checked(data, executor, progress)
     except (verifier.Rejected, ceiling_verifier.Rejected) as error:
         return Verification(False, str(error))
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
@@ -123,11 +143,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def verify(path: str | Path, *, progress: Progress | None = None) -> Verification:
+def verify(
+    path: str | Path,
+    *,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Verification:
     """Check a certificate file with Arb, using no solver and none of the search."""
     content = storage.read_bytes(path)
     try:
         data = json.loads(content, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         return Verification(False, f"it is truncated or not JSON ({error})")
-    return verify_data(data, progress)
+    with workers(jobs, executor) as pool:
+        return verify_data(data, pool, progress)
+
+
+def shipped_certificates() -> list[Path]:
+    """Every certificate that ships with the package."""
+    return sorted(storage.DATA.glob("*certificates/*.json"))

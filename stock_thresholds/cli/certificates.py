@@ -7,8 +7,11 @@ from typer import Argument, Exit, Option
 
 from pyomo_models import Problem
 
+from .. import storage
+from ..display import text
+from ..errors import InputError
 from . import options as o
-from .terminal import check_outputs, progress_bar, reporting, show
+from .terminal import check_outputs, progress_bar, reporting, show, show_json
 
 
 def certify(
@@ -20,6 +23,7 @@ def certify(
     max_boxes: Annotated[int, o.solving(help="Give up past this many boxes.")] = 500_000,
     starts: o.Starts = 16,
     seed: o.Seed = 0,
+    jobs: o.Jobs = 1,
     output: Annotated[Path | None, o.output(help="Save the certificate as JSON.")] = None,
     as_json: o.Json = False,
 ) -> None:
@@ -33,7 +37,7 @@ def certify(
         from .. import guarantee
         from ..certificates import certificate
 
-        shared: dict[str, Any] = {"starts": starts, "seed": seed}
+        shared: dict[str, Any] = {"starts": starts, "seed": seed, "jobs": jobs}
         with progress_bar("Proving, then verifying") as progress:
             if vector is None:
                 assert units is not None and thresholds is not None
@@ -47,14 +51,34 @@ def certify(
 
 
 def verify(
-    file: Annotated[Path, Argument(help="From `certify --output` or `ceiling --certificate`.")],
+    file: Annotated[
+        list[Path] | None, Argument(help="From `certify --output` or `ceiling --certificate`.")
+    ] = None,
+    shipped: Annotated[bool, Option("--shipped", help="Check all that the package ships.")] = False,
+    jobs: o.Jobs = 1,
     as_json: o.Json = False,
 ) -> None:
-    """Re-check a certificate in ball arithmetic, without a solver."""
+    """Re-check certificates in ball arithmetic, without a solver."""
     with reporting(as_json):
-        from .. import verify
+        from ..certificates import verify_file
+        from ..parallel import workers
 
-        with progress_bar("Verifying") as progress:
-            found = verify(file, progress=progress)
-        show(found, as_json)
-    raise Exit(not found.valid)
+        paths = [*(file or []), *(verify_file.shipped_certificates() if shipped else [])]
+        if not paths:
+            raise InputError("Name one or more certificate files, or give --shipped.")
+        for path in paths:  # a mistyped name is refused before the long work
+            storage.read_bytes(path)
+        found: list[verify_file.Verification] = []
+        with workers(jobs) as pool:
+            for path in paths:
+                with progress_bar(f"Verifying {len(found) + 1} of {len(paths)}") as progress:
+                    found.append(verify_file.verify(path, executor=pool, progress=progress))
+        valid = all(own.valid for own in found)
+        if len(paths) == 1:
+            show(found[0], as_json)
+        elif as_json:
+            each = [{"file": str(p), **own.to_dict()} for p, own in zip(paths, found, strict=True)]
+            show_json({"valid": valid, "files": each})
+        else:
+            print(text(verify_file.summary(paths, found)))
+    raise Exit(not valid)

@@ -15,7 +15,7 @@ from pyomo_models.starts import informed_schedule, scattered_schedule
 from pyomo_models.words import Word
 
 from ..errors import SolveError
-from ..parallel import Progress, completed
+from ..parallel import Progress, in_order
 from .screening import Bound
 from .settings import Settings, is_global
 
@@ -180,9 +180,4 @@ class Runner(Generic[Point]):
             self.settings.check_portable()
         size = max(_BATCH, math.ceil(len(starts) / 64)) if executor else 1
         batches = [starts[n : n + size] for n in range(0, len(starts), size)]
-        done: dict[int, list[Attempt[Point]]] = {}
-        for index, attempts in completed(self, batches, executor):
-            done[index] = attempts
-            if progress:
-                progress(len(done), len(batches))
-        return [attempt for index in range(len(done)) for attempt in done[index]]
+        return [a for attempts in in_order(self, batches, executor, progress) for a in attempts]
