@@ -12,6 +12,8 @@ from .schedule import Schedule, alpha_on, check_levels, mode
 
 Array = NDArray[np.float64]
 
+_LOG_TINY = -700.0  # weights below this are subnormal, and slow
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -70,7 +72,9 @@ def advance(stock: Array, floor: int, length: float) -> tuple[Array, float]:
     at_least = scipy.special.gammainc(np.arange(1, count + 1), length)
     after = stock.copy()
     after[floor] += selling @ at_least
-    after[:floor:-1] = np.convolve(selling[::-1], np.exp(log_poisson(count, length)))[:count]
+    logs = log_poisson(count, length)
+    needed = np.flatnonzero(logs > _LOG_TINY).max(initial=0) + 1
+    after[:floor:-1] = np.convolve(selling[::-1], np.exp(logs[:needed]))[:count]
     return after, float(selling @ np.cumsum(at_least))
 
 

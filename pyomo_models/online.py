@@ -20,6 +20,7 @@ def ceiling_model(units: int, benchmark: str = "prophet", elements: int = 100) -
 
     H(A) is E min(Poisson(A), K) for the "prophet", and min(A, K) for the "lp". U(0) is free, since
     a flood comes first. The constraints hold at Radau points only, so the value is a little high.
+    `cover` is the type coverage of Jiang, Ma and Zhang (doi:10.1287/moor.2023.0221).
     """
     whole_number("For collocation, the number of units K", units, 1, 100)
     whole_number("The number of elements", elements, 1, 1000)

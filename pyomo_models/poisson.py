@@ -5,6 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+_RUN = 24  # terms in one polynomial; at the longest schedule it stays below 1e120
+
 
 def weight(n: int, mean: Any) -> Any:
     """Pr[Poisson(mean) = n].
@@ -18,8 +20,17 @@ def weight(n: int, mean: Any) -> Any:
 
 
 def at_most(n: int, mean: Any) -> Any:
-    """Pr[Poisson(mean) <= n]; the paper's P_K(mean) for n = K - 1."""
-    return sum(weight(k, mean) for k in range(n + 1))
+    """Pr[Poisson(mean) <= n]; the paper's P_K(mean) for n = K - 1.
+
+    Each run of terms is its first weight times a polynomial, which spares an exp and a power each.
+    """
+    total = 0
+    for first in range(0, n + 1, _RUN):
+        polynomial: Any = 1
+        for k in range(min(first + _RUN - 1, n), first, -1):
+            polynomial = 1 + mean / k * polynomial
+        total += weight(first, mean) * polynomial
+    return total
 
 
 def capped_mean(units: int, mean: Any, room: Any) -> Any:

@@ -7,6 +7,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from stock_thresholds import shipped_table
 from stock_thresholds.digits import rounded
 
 ROOT = Path(__file__).parents[1]
@@ -34,21 +35,27 @@ def test_the_tutorial_runs_and_draws(tmp_path, monkeypatch):
 
 
 def test_the_readme_quotes_the_certificates():
-    rows = re.findall(r"^\| m = \d .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
-    proofs = [json.loads(p.read_text()) for p in (ROOT / "data" / "certificates").iterdir()]
-    proofs.sort(key=lambda proof: (len(proof["switches"]), proof["switches"]))
-    assert re.findall(r"0\.\d+", "".join(rows)) == [rounded(p["lower"], 6) for p in proofs]
-    ceilings = sorted((ROOT / "data" / "ceiling-certificates").iterdir())
-    row = re.findall(r"^\| ceiling .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)[0]
+    def quoted(label):
+        lines = re.findall(rf"^\| {label} .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+        return re.findall(r"0\.\d+", "".join(lines))
+
+    rows = [row for row in shipped_table().rows if row.certified]
+    assert quoted(r"m = \d, at least") == [rounded(row.certified, 6) for row in rows]
+    assert quoted(r"m = \d, at most") == [rounded(row.at_most, 6, up=True) for row in rows]
+    ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
     uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
-    assert re.findall(r"0\.\d+", row) == [rounded(upper, 6, up=True) for upper in uppers]
+    assert quoted("ceiling") == [rounded(upper, 6, up=True) for upper in uppers]
+    for units in (3, 4):
+        two, three = shipped_table()[units, 2], shipped_table()[units, 3]
+        claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"
+        assert claim in PAGES[0].read_text(encoding="utf-8")
 
 
 def test_the_analysts_page_prints_what_it_shows(run, tmp_path):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     text = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL)
-    assert len(blocks) == 3
+    assert len(blocks) == 4
     for command, shown in blocks:
         program, *arguments = command.split()
         printed = Path(*arguments).read_text() if program == "cat" else run(*arguments).stdout

@@ -20,14 +20,17 @@ from stock_thresholds import (
     load_policy,
     policy,
     read_forecast,
+    shipped_table,
     simulate,
     solve,
     worst_case,
     worst_values,
 )
-from stock_thresholds.policies.choosing import most_robust
+from stock_thresholds.policies.choosing import best_rule
+from stock_thresholds.policies.construction import guaranteed_masses
 from stock_thresholds.policies.prices import ironed, virtual_forecast
 from stock_thresholds.policies.ranking import Ranking
+from stock_thresholds.policies.rule_search import Search
 from stock_thresholds.policies.worst_instance import instance
 
 SAMPLE = Path(__file__).parents[1] / "data" / "sample-forecast.csv"
@@ -142,9 +145,33 @@ def test_a_single_value(scale):
     assert policy(forecast, 3, 2, objective="robust").cover_ratio >= best.guarantee
 
 
+def awkward(rng, units):
+    """Demand with ties, empty periods, and sometimes a flood or next to nothing."""
+    shape = rng.integers(1, 8, 2)
+    arrivals = (
+        rng.exponential(1, shape) * (rng.random(shape) < 0.5) * (rng.random((shape[0], 1)) < 0.8)
+    )
+    arrivals[rng.integers(shape[0]), rng.integers(shape[1])] += 0.1
+    if rng.random() < 0.4:
+        arrivals = np.diag(rng.exponential(1, shape[1]) * np.geomspace(1, 1e-3, shape[1]))
+    scale = rng.choice([1e-7, 0.01, 0.5, 1.5, 4, 30, 3000]) * units
+    return Forecast(np.arange(1, shape[1] + 1), scale * arrivals / arrivals.sum())
+
+
+@pytest.mark.parametrize("switches", [(1,), (5,), (2, 1), (8, 1), (3, 2, 1), (4, 2, 1), (8, 2, 1)])
+def test_m_bisections_reach_the_guarantee_on_every_forecast(switches):
+    row, rng = shipped_table()[switches[0], len(switches)], np.random.default_rng(switches)
+    forecasts = [instance(row.problem, row.schedule), *(awkward(rng, row.units) for _ in range(40))]
+    for forecast in forecasts:
+        ranking = Ranking(forecast, row.units)
+        masses = guaranteed_masses(ranking, switches, row.certified)
+        assert (np.diff(masses) <= 0).all()
+        assert ranking.cover_ratio(switches, masses) > row.certified - 1e-9, forecast.arrivals
+
+
 def test_a_cover_ratio_below_the_guarantee_is_no_result():
     with pytest.raises(SolveError, match="below the computed guarantee"):
-        most_robust(Ranking(TWO_FARES, 3), (3,), 0.9, (3,))
+        best_rule(Search(Ranking(TWO_FARES, 3), "robust", 1), (3,), 0.9)
 
 
 @pytest.mark.parametrize("posted_prices", [False, True])
@@ -213,9 +240,8 @@ def test_sliding_the_top_block_leaves_the_gap_at_three_thresholds():
     assert (found.lower, found.upper) == pytest.approx((0.6815, 0.7022), abs=1e-4)
     for word in ("1 2 3 2+ 1+", "1 2 2+ 3 1+"):
         slid = solve(problem, word=word)
-        best = most_robust(
-            Ranking(instance(problem, slid.schedule), 3), (3, 2, 1), slid.ratio, (3, 2, 1)
-        )
+        search = Search(Ranking(instance(problem, slid.schedule), 3), "robust", 3, (3, 2, 1))
+        best = best_rule(search, (3, 2, 1), slid.ratio)
         assert (slid.ratio, best.score) == pytest.approx((found.lower, found.upper), abs=1e-5)
 
 

@@ -24,6 +24,7 @@ from stock_thresholds import (
 from stock_thresholds.cli import terminal
 from stock_thresholds.guarantees import lookup
 from stock_thresholds.policies import choosing, no_lottery
+from stock_thresholds.policies.moves import carried, cut_down
 from stock_thresholds.policies.occupancy import occupancy, rough_shares
 from stock_thresholds.policies.result import reported
 from stock_thresholds.policies.trust_region import Candidate
@@ -71,17 +72,34 @@ def test_the_guarantee_is_stated_only_where_it_holds():
     assert policy(hard, 3, 1, objective="robust", lottery=False).guarantee is None
 
 
-def test_a_search_that_misses_the_promise_is_redone_from_the_robust_rule(monkeypatch):
-    run = choosing.Search.run
+@pytest.mark.parametrize("objective", ["value", "robust"])
+def test_the_guarantee_needs_no_search(monkeypatch, objective):
+    def best_seed(self, seeds):
+        seeds = seeds[1:] if seeds and seeds[0].score else [Candidate(0, (3, 1), np.full(2, 8.5))]
+        return seeds[0]._replace(score=self.climber.line((3, 1), seeds[0].masses[None])[0])
 
-    def poor(self, switches, seeds):
-        failing = self._objective == "value" and not seeds
-        return (
-            Candidate(0.0, (3, 1), np.array([8.5, 8.5])) if failing else run(self, switches, seeds)
-        )
+    monkeypatch.setattr(choosing.Search, "run", best_seed)
+    found = policy(TWO_FARES, 3, 2, objective=objective)
+    share = found.policy_value / found.prophet_value if objective == "value" else found.cover_ratio
+    assert share > found.guarantee - 1e-8
 
-    monkeypatch.setattr(choosing.Search, "run", poor)
-    assert policy(TWO_FARES, 3, 2).policy_value == pytest.approx(587.6141, rel=1e-6)
+
+@pytest.mark.parametrize("lottery", [True, False])
+def test_no_rule_loses_to_a_static_baseline_that_it_could_express(monkeypatch, lottery):
+    monkeypatch.setattr(no_lottery, "_ALL_RULES", 0)
+    rng = np.random.default_rng(0)
+    for _ in range(6):
+        forecast = Forecast(np.sort(rng.uniform(50, 900, 4)), np.diag(rng.uniform(5, 40, 4)))
+        found = policy(forecast, 70, 4, lottery=lottery)
+        assert found.policy_value >= max(found.baselines[:2]) * (1 - 1e-7)
+
+
+def test_a_rule_that_m_thresholds_can_express_is_not_cut():
+    by_stock = np.array([9.0, 9, 4, 4, 4, 1])
+    for count in (3, 4, 6):
+        rule = cut_down(by_stock, count, None)
+        assert len(rule.switches) == count
+        assert carried(rule, (6, 5, 4, 3, 2, 1)).masses.tolist() == by_stock.tolist()
 
 
 @settings(max_examples=15)

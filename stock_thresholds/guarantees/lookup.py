@@ -32,8 +32,10 @@ def _climbed(units: int, thresholds: int) -> Bound:
     seen = {best.problem.switches}
     while fresh := [vector for vector in neighbours(best.problem.switches) if vector not in seen]:
         seen.update(fresh)
-        others = (screen(Problem(vector), word, best, best.value) for vector in fresh)
-        best = max([best, *others], key=lambda bound: bound.value)
+        centre = best
+        for vector in fresh:
+            found = screen(Problem(vector), word, centre, best.value)
+            best = max(best, found, key=lambda bound: bound.value)
     return best
 
 

@@ -34,6 +34,8 @@ class _BelowCutoff(Exception):
 
 def descend(problem: Problem, start: Schedule, cutoff: float = 0.0) -> Bound:
     """SQP from one start, until it settles or falls below `cutoff`."""
+    if cutoff and (value := evaluate(problem, start).theta) < cutoff:  # as most rivals are
+        return Bound(problem, start, value, settled=False)
     best, lowest = start, math.inf
     # Theta's curvature falls as K grows, and SLSQP starts from a unit Hessian.
     scale = 2.0 * math.sqrt(problem.units)

@@ -1,9 +1,11 @@
 """From a forecast to a policy in four steps: read, search, evaluate, report."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import check_size
@@ -15,34 +17,46 @@ from ..guarantees.lookup import quick_guarantee
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import DEFAULT_STARTS, Settings
 from ..parallel import Progress
+from .baselines import emsr_b_levels
+from .construction import guaranteed_masses
 from .doubts import checked_scales
+from .moves import Vector, carried, cut_down
 from .no_lottery import without_lottery
 from .prices import PriceList, virtual_forecast
 from .ranking import Ranking
 from .result import PolicyResult, reported
-from .rule_search import Search, Vector
+from .rule_search import Search
 from .rules import Policy, check_limits, rule_at
 from .trust_region import Candidate
 
 DEFAULT_THRESHOLDS = 3  # a fourth adds at most half a point to the guarantee
 
 _STEPS = 4
+_ROUNDING = 1e-7  # the error of a score in the search, with room to spare
+_SLACK = 1e-9  # by which a computed guarantee may be too high
+_MISS = 1e-6  # a rule this far below the guarantee shows that it is wrong
 
 
-def most_robust(
-    ranking: Ranking,
-    promised: Vector,
-    ratio: float,
-    switches: Vector | None,
-    tick: Callable[[], None] = lambda: None,
-) -> Candidate:
-    """The highest cover ratio found. Theorem 1 says that the promised switches reach `ratio`."""
-    search = Search(ranking, "robust", len(switches or promised), tick)
-    best = search.insist(search.run(switches, []), switches or promised, ratio - 1e-8)
-    if best.score < ratio - 1e-6:
+def _baseline_rules(search: Search) -> list[Candidate]:
+    """First come and static EMSR-b, cut down to the search's m thresholds."""
+    ranking, stocks = search.ranking, np.arange(search.ranking.units, 0, -1)
+    levels = emsr_b_levels(ranking.forecast.values, ranking.atoms, ranking.atoms, ranking.units)
+    by_stock = (ranking.edges[np.searchsorted(own, stocks)] for own in (0 * levels, levels))
+    return [cut_down(masses, search.thresholds, search.switches) for masses in by_stock]
+
+
+def best_rule(search: Search, promised: Vector, ratio: float) -> Candidate:
+    """The best rule found. If that misses the guarantee, go on from the rule of Theorem 1."""
+    best = search.run(_baseline_rules(search) if search.objective == "value" else [])
+    if best.score < ratio + (_ROUNDING if search.objective == "value" else -_SLACK):
+        built = Candidate(
+            0.0, promised, guaranteed_masses(search.ranking, promised, ratio - _SLACK)
+        )
+        best = search.run([best, carried(built, search.switches or promised)])
+    if best.score < ratio - _MISS:
         raise SolveError(
-            f"The best cover ratio found, {best.score:.7f}, is below the computed guarantee of "
-            f"{ratio:.7f}, so one of the two searches failed. Try other switches."
+            f"The best rule found reaches {best.score:.7f}, below the computed guarantee of "
+            f"{ratio:.7f}. So that guarantee is too high. Try other switches."
         )
     return search.plainest(best)
 
@@ -109,18 +123,15 @@ def policy(
 
     step(0, _STEPS)
     promised, ratio = _promise(units, thresholds, fixed, objective == "robust")
-    search = Search(ranking, objective, thresholds, partial(step, 1, _STEPS))
-    best = search.plainest(search.run(vector, [])) if objective == "value" else None
-    # The promise is checked directly. If it fails, starting from the robust rule carries it over.
-    if best is None or best.score < ratio + 1e-7:
-        robust = most_robust(ranking, promised, ratio, vector, partial(step, 1, _STEPS))
-        best = robust if best is None else search.plainest(search.run(vector, [best, robust]))
-    cost = None
+    search = Search(ranking, objective, thresholds, vector, partial(step, 1, _STEPS))
+    best, cost = best_rule(search, promised, ratio), None
     if not lottery:
-        search = Search(ranking, objective, thresholds, partial(step, 2, _STEPS))
-        free, best = best, search.plainest(without_lottery(search, best, fixed is not None))
+        search = Search(ranking, objective, thresholds, vector, partial(step, 2, _STEPS))
+        free, best = best, search.plainest(without_lottery(search, best, _baseline_rules(search)))
         loss = free.score - best.score
-        cost = loss * (ranking.prophet if objective == "value" else 1.0) if loss > 1e-7 else 0.0
+        cost = (
+            loss * (ranking.prophet if objective == "value" else 1.0) if loss > _ROUNDING else 0.0
+        )
 
     step(3, _STEPS)
     chosen = Policy(best.switches, [rule_at(ranking, mass) for mass in best.masses])
@@ -128,9 +139,8 @@ def policy(
         PriceList.of(chosen, forecast) if posted_prices else chosen, forecast, ranking, scales
     )
     cover = ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast))
-    kept = (
-        found.policy_value / found.prophet_value if objective == "value" else cover
-    ) >= ratio - 1e-6 * lottery
+    share = found.policy_value / found.prophet_value if objective == "value" else cover
+    kept = share >= ratio - _MISS * lottery
     if lottery and not kept:
         raise SolveError(
             f"The rule found misses the computed guarantee of {ratio:.7f}. Try other switches."

@@ -1,24 +1,29 @@
 """The best rule found among those that toss no coin: each threshold is a whole value."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
-from .rule_search import Search, Vector, shifted
+from pyomo_models.problem import all_vectors
+
+from .moves import Vector, shifted, spread
+from .rule_search import Search
 from .trust_region import Candidate
 
 Fares = tuple[int, ...]  # for each band, the place of its threshold among the edges; they fall
 
-_ALL_RULES_WORK = 1e8
-_BEAM = 3
+_ALL_RULES = 50_000  # up to this many, and
+_ALL_RULES_WORK = 1e8  # this much work, every rule is scored
+_BEAM = 3  # leading rules whose thresholds are moved
+_WIDEST, _NARROWEST = 64, 12  # leading rules whose switches are moved, at first and at last
+_STEPS = (1, 2, 3, 5, 9, 17, 33)  # in values; nearly doubling, so that two moves reach any
 
 
 def _nearby(fares: Fares, count: int) -> set[Fares]:
     """Move one threshold by a few values or far, or two of them by one value each."""
-    steps = (1, 2, 3, 5, 9, 17, 33)
-    moves = [{i: sign * step} for i in range(len(fares)) for step in steps for sign in (1, -1)]
+    moves = [{i: sign * step} for i in range(len(fares)) for step in _STEPS for sign in (1, -1)]
     pairs = combinations(range(len(fares)), 2)
     moves += [{i: a, j: b} for i, j in pairs for a, b in product((1, -1), repeat=2)]
     moved = (
@@ -53,40 +58,46 @@ class _Lattice:
 
     def tune(self, moving: set[Fares]) -> None:
         """Move the switches while that helps, for fewer of the thresholds each time."""
-        width = 64
+        width = min(self._search.racers // 2, _WIDEST)
         while moving := moving & set(self.leaders(width)):
             moving = self.attempt((f, v) for f in moving for v in shifted(self.best[f][1]))
-            width = max(width // 2, 12)
+            width = max(width // 2, min(width, _NARROWEST))
 
 
-def without_lottery(search: Search, start: Candidate, fixed: bool) -> Candidate:
-    """Try all rules if they are few. Else search outward from the best rule with a lottery."""
-    # The last edge may lie past the search's range: a flood is taken whole or not at all.
-    edges = search.ranking.edges[
-        1 : np.searchsorted(search.ranking.edges, search.climber.edges[-1]) + 1
+def _roundings(masses: np.ndarray, edges: np.ndarray) -> set[Fares]:
+    """Each threshold rounded either way; and those with one band split, to do a tie's work."""
+    above = np.searchsorted(edges, masses).clip(max=len(edges) - 1)
+    below = np.where(edges[above] == masses, above, np.maximum(above - 1, 0))
+    rounded = list(product(*map(set, zip(below.tolist(), above.tolist(), strict=True))))
+    split = [
+        (*f[:i], min(f[i] + 1, len(edges) - 1), *f[i:-1]) for f in rounded for i in range(len(f))
     ]
-    units, count = start.switches[0], len(start.switches)
-    lattice, ranks = _Lattice(search, edges), range(len(edges) - 1, -1, -1)
-    choices = math.comb(len(edges) + count - 1, count)
-    rules = choices * (1 if fixed else math.comb(units - 1, count - 1))
-    if rules * search.work <= _ALL_RULES_WORK and rules <= 50_000:
-        tails = [start.switches[1:]] if fixed else combinations(range(units - 1, 0, -1), count - 1)
-        lattice.attempt(
-            product(combinations_with_replacement(ranks, count), [(units, *t) for t in tails])
-        )
+    return {tuple(sorted(fares, reverse=True)) for fares in rounded + split}
+
+
+def without_lottery(search: Search, start: Candidate, seeds: Sequence[Candidate]) -> Candidate:
+    """Try all rules if they are few. Else search outward from the seeds and from `start`.
+
+    `start` is the best rule with a lottery.
+    """
+    # The last edge may lie past the search's range: a flood is taken whole or not at all.
+    edges = search.ranking.edges[1:]
+    edges = edges[: np.searchsorted(edges, search.climber.edges[-1]) + 1]
+    units, count, fixed = start.switches[0], search.thresholds, search.switches
+    lattice = _Lattice(search, edges)
+    rules = math.comb(len(edges) + count - 1, count)
+    rules *= 1 if fixed else math.comb(units - 1, count - 1)
+    if rules <= min(_ALL_RULES, _ALL_RULES_WORK / search.work):
+        choices = combinations_with_replacement(range(len(edges) - 1, -1, -1), count)
+        lattice.attempt(product(choices, [fixed] if fixed else all_vectors(units, count)))
     else:
-        above = np.searchsorted(edges, start.masses).clip(max=len(edges) - 1).tolist()
-        around = product(*({max(n - 1, 0), n} for n in above))
-        roundings = {tuple(sorted(fares, reverse=True)) for fares in around}
-        # Without a lottery, a band of its own at the top can do a tie's work.
-        split = {
-            (*f[:i], min(f[i] + 1, len(edges) - 1), *f[i:-1])
-            for f in roundings
-            for i in range(count)
-        }
-        vectors = [start.switches] if fixed else [start.switches, *search.spread(start.switches)]
-        seeds = {tuple(sorted(fares, reverse=True)) for fares in roundings | split}
-        gained = lattice.attempt(product(seeds, vectors))
+        gained = lattice.attempt(
+            (fares, rule.switches)
+            for rule in (start, *seeds)
+            for fares in _roundings(rule.masses, edges)
+        )
+        if not fixed:
+            lattice.attempt(product(lattice.leaders(search.racers), spread(start.switches)))
         done: set[tuple[Fares, Vector]] = set()
         while True:
             if not fixed:

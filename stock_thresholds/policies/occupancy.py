@@ -1,7 +1,12 @@
-"""Where the stock spends its time under many policies at once, by uniformization.
+"""How long the stock stays in each band, for many rules at once, by uniformization.
 
-Policy b has the switches `vectors[b]` and sells at `rates[t, b, i]` in band i of period t, whose
-length is 1. A state has a row for each stock, from the highest down, and a column for each policy.
+Let a period have length 1, and let stock k sell at the rate r_k. Take a pace L above every r_k,
+and a chain x_n whose step sells a unit with probability r_k / L. With N ~ Poisson(L),
+
+    the distribution at the end = sum_n Pr[N = n] x_n,    its mean = sum_n Pr[N > n] / L x_n.
+
+Rule b has the switches `vectors[b]` and sells at `rates[t, b, i]` in band i of period t. A state
+has a row for each stock, from the highest down, and a column for each rule.
 """
 
 import math
@@ -12,54 +17,56 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from pyomo_models.evaluation import Array
+from pyomo_models.evaluation import Array, log_poisson
+from pyomo_models.problem import saturation
 
 Vectors = NDArray[np.int64]
 
-_BLOCK = 16
-_LONGEST = 4096.0  # arrivals in one stretch; after it, the stocks that are left may be slower
-_ROUGH = 1e-9
+_EXACT = 1e-15  # the probability that `occupancy` leaves out of a period: a rounding error
+_ROUGH = 1e-9  # the same for the search, whose last steps gain about 1e-8
+_SUBNORMAL = 1e-100  # smaller probabilities become 0, before they get slow to compute with
+_BLOCK = 16  # steps that are kept, and then weighted by one matrix product
+_FASTEST = (
+    4096.0  # a period with a higher pace is cut, since the stocks that are left may be slower
+)
+_PACES = 8  # paces for each doubling; rounding up to one lets periods share their weights
 
 
 @lru_cache(maxsize=512)
 def _weights(pace: float, negligible: float) -> Array:
-    """The weight of the chain's n-th step in the end state, and in the mean state."""
-    n = np.arange(int(pace + 9 * pace**0.5 + 14))
+    """The weight of each step in the end state, and in the mean state."""
+    n = np.arange(int(saturation(math.ceil(pace))))
     beyond = scipy.special.gammainc(n + 1, pace)
-    n = n[: 1 + np.count_nonzero(beyond > negligible * min(pace, 1.0))]
-    exactly = np.exp(n * np.log(pace) - pace - scipy.special.gammaln(n + 1))
-    weights = np.array([exactly, beyond[: len(n)] / pace])
+    steps = 1 + int((beyond > negligible * min(pace, 1.0)).sum())
+    weights = np.array([np.exp(log_poisson(steps, pace)), beyond[:steps] / pace])
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _pace(rate: float) -> float:
-    """Any pace above the rates is exact. Rounding it up lets periods share their weights."""
-    return float(2 ** (math.floor(8 * math.log2(max(rate, 1e-200)) + 1.001) / 8))
+    return float(2 ** (math.ceil(_PACES * math.log2(max(rate, _SUBNORMAL**2)) + 0.001) / _PACES))
 
 
-def _advance(state: Array, move: Array, weights: Array) -> Array:
-    """The end state and the mean state, if a step sells with the probabilities `move`."""
-    size, shift = state.size, state.shape[1]
-    steps, sold, sums = np.empty((_BLOCK + 1, size)), np.zeros(size + shift), np.zeros((2, size))
-    steps[0], move, leaving, coming = state.ravel(), move.ravel(), sold[shift:], sold[:size]
-    rows = list(steps)
+def _advance(state: Array, chances: Array, weights: Array) -> Array:
+    """The end state and the mean state, if a step sells with these chances."""
+    size, rules = state.size, state.shape[1]
+    steps, sums = np.empty((_BLOCK + 1, size)), np.zeros((2, size))
+    sold = np.zeros(rules + size)
+    leaving, coming = sold[rules:], sold[:size]  # what leaves a row comes to the next
+    steps[0], chances, views = state.ravel(), chances.ravel(), list(steps)
     for start in range(0, weights.shape[1], _BLOCK):
         block = weights[:, start : start + _BLOCK]
-        for now, after in pairwise(rows[: block.shape[1] + 1]):
-            np.multiply(now, move, leaving)
+        for now, after in pairwise(views[: block.shape[1] + 1]):
+            np.multiply(now, chances, leaving)
             np.subtract(now, leaving, after)
             np.add(after, coming, after)
         sums += block @ steps[: block.shape[1]]
-        steps[0] = steps[_BLOCK]
-        if start % 64 == 64 - _BLOCK and start + _BLOCK < weights.shape[1]:
-            steps[0, steps[0] < 1e-100] = 0.0  # subnormals are slow
-            if not steps[0].any():
-                break
-    return np.where(sums > 1e-100, sums, 0.0).reshape(2, *state.shape)
+        if start + _BLOCK < weights.shape[1]:
+            steps[0] = np.where(steps[_BLOCK] > _SUBNORMAL, steps[_BLOCK], 0.0)
+    return np.where(sums > _SUBNORMAL, sums, 0.0).reshape(2, *state.shape)
 
 
 def _slots(vectors: Vectors, stocks: Vectors) -> Vectors:
-    """By stock and policy, the place of its band in a period's flattened rates."""
+    """By stock and rule, the place of its band in a period's flattened rates."""
     band = (vectors[None] >= stocks[:, None, None]).sum(axis=2) - 1
     return np.asarray(band + np.arange(len(vectors)) * vectors.shape[1])
 
@@ -73,48 +80,49 @@ def occupancy(vectors: Vectors, rates: Array) -> tuple[Array, Array]:
         left = 1.0
         while left > 0 and len(state):
             own = rates[t].ravel()[slots]
-            span = min(left, _LONGEST / max(own.max(), 1.0))
+            span = min(left, _FASTEST / max(own.max(), 1.0))
             pace, left = _pace(own.max() * span), left - span
-            state, mean = _advance(state, own * (span / pace), _weights(pace, 1e-15))
+            state, mean = _advance(state, own * (span / pace), _weights(pace, _EXACT))
             shares[t].flat += span * np.bincount(slots.ravel(), mean.ravel(), vectors.size)
-            if not state[0].any():  # the stock never comes back to these rows
-                gone = np.append(state.any(axis=1), True).argmax()
-                state, slots = state[gone:], slots[gone:]
+            gone = np.append(state.any(axis=1), True).argmax()  # the stock never comes back
+            state, slots = state[gone:], slots[gone:]
     return shares, state.sum(axis=0)
 
 
 def rough_shares(vectors: Vectors, rates: Array) -> Array:
-    """The shares of `occupancy` to about 1e-9, and much sooner. For searching only.
+    """The shares of `occupancy` to about 1e-8, and much sooner. For searching only.
 
-    In the first band the sales are Poisson. So the chain starts only when that band may end, and
-    holds only the stocks that are in a later band or could reach one within the period.
+    While a rule is in its first band, its sales are Poisson. So the chain starts only when that
+    band may end, and holds only the stocks in later bands and those that could reach one. Of
+    these, it leaves out the ones that are empty and stay so for the period.
     """
-    if rates.max() > _LONGEST:
+    if rates.max() > _FASTEST:
         return occupancy(vectors, rates)[0]
-    count, units = len(vectors), int(vectors[0, 0])
-    second = vectors[:, 1] if vectors.shape[1] > 1 else np.zeros(count, int)
-    ends, top = np.cumsum(rates[:, :, 0], axis=0), int(second.max())
-    first = int((ends > scipy.special.gammaincinv(units - second, _ROUGH)).any(axis=1).argmax())
-    starts = np.maximum(ends - rates[:, :, 0], 1e-300)
+    units, closed = int(vectors[0, 0]), np.zeros((len(vectors), 1), int)
+    vectors = np.hstack([vectors, closed])  # sold out is a last band, of rate 0
+    rates = np.pad(rates, [(0, 0), (0, 0), (0, 1)])
+    slots, shares = _slots(vectors, np.arange(units, -1, -1)), np.zeros_like(rates)
+    offered = np.cumsum(rates[:, :, 0], axis=0)
+    may_end = offered > scipy.special.gammaincinv(units - vectors[:, 1], _ROUGH)
+    begin = int(may_end.any(axis=1).argmax())
+    before = np.maximum(offered - rates[:, :, 0], _SUBNORMAL)
 
-    stocks = np.arange(units, -1, -1)  # sold out is a last band, of rate 0
-    slots = _slots(np.column_stack([vectors, np.zeros(count, int)]), stocks)
-    padded = np.concatenate([rates, np.zeros((len(rates), count, 1))], axis=2)
-    sold, shares = np.arange(units - top)[:, None], np.zeros_like(padded)
-    log_factorials, low = scipy.special.gammaln(sold + 1), np.zeros((top + 1, count))
-    for t in range(first, len(rates)):
+    sold = np.arange(units + 1)[:, None]
+    log_factorials = scipy.special.gammaln(sold + 1)
+
+    def poisson(t: int, rows: slice) -> Array:
+        return np.asarray(np.exp(sold[rows] * np.log(before[t]) - before[t] - log_factorials[rows]))
+
+    shared = units - int(vectors[:, 1].max())  # the rows that are in every rule's first band
+    state = poisson(begin, slice(None))
+    for t in range(begin, len(rates)):
         weights = _weights(pace := _pace(rates[t].max()), _ROUGH)
-        near = max(units - top - weights.shape[1], 0)
-        high = np.exp(sold[near:] * np.log(starts[t]) - starts[t] - log_factorials[near:])
-        if t == first:  # the first band of some policies reaches below `top`
-            more = np.arange(units - top, units + 1)[:, None]
-            low = np.exp(more * np.log(starts[t]) - starts[t] - scipy.special.gammaln(more + 1))
-        end, mean = _advance(
-            np.vstack([high, low]), padded[t].ravel()[slots[near:]] / pace, weights
-        )
-        low = end[-top - 1 :]
-        shares[t].flat = np.bincount(
-            slots[-top - 1 :].ravel(), mean[-top - 1 :].ravel(), shares[t].size
-        )
+        near = max(shared - weights.shape[1], 0)
+        state[near:shared] = poisson(t, slice(near, shared))
+        held = near + np.flatnonzero(state[near:].max(axis=1) > _ROUGH / units)
+        if len(held):
+            rows = slice(held[0], held[-1] + weights.shape[1])
+            state[rows], mean = _advance(state[rows], rates[t].ravel()[slots[rows]] / pace, weights)
+            shares[t].flat = np.bincount(slots[rows].ravel(), mean.ravel(), vectors.size)
     shares[:, :, 0] = 1 - shares[:, :, 1:].sum(axis=2)
     return shares[:, :, :-1]

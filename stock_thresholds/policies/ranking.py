@@ -34,7 +34,7 @@ class Ranking:
         self.edges = _running(self.atoms)
         self.prophet = prophet_value(units, forecast.values, self.atoms)
         self._above = _running(forecast.arrivals)
-        self._timing = forecast.arrivals / self.atoms
+        self.timing = forecast.arrivals / self.atoms
         self._worth_above = _running(forecast.arrivals * forecast.values)
         self._ends = np.maximum(self.edges, 1e-14 * min(self.edges[1], 1.0))
         self._taken = prophet_sales(units, self._ends)
@@ -52,12 +52,12 @@ class Ranking:
     def rates(self, masses: Array) -> Array:
         """Expected arrivals within each mass, with periods on a new first axis."""
         atom, part = self.locate(masses)
-        return np.asarray(self._above[:, atom] + self._timing[:, atom] * part)
+        return np.asarray(self._above[:, atom] + self.timing[:, atom] * part)
 
     def rewards(self, masses: Array) -> Array:
         """The expected total value of those arrivals."""
         atom, part = self.locate(masses)
-        tied = self._timing[:, atom] * (part * self.forecast.values[atom])
+        tied = self.timing[:, atom] * (part * self.forecast.values[atom])
         return np.asarray(self._worth_above[:, atom] + tied)
 
     def value(self, vectors: Vectors, masses: Array) -> Array:
@@ -76,7 +76,7 @@ class Ranking:
         shares, _ = occupancy(vectors, rates)
         sales = np.einsum("tbi,tbi->bi", shares, rates)
         held = _running(sales[:, ::-1])[:, ::-1]
-        slopes = np.tensordot(_running(shares), self._timing, axes=(0, 0))
+        slopes = np.tensordot(_running(shares), self.timing, axes=(0, 0))
         return held[..., None] + _running(slopes * self.atoms)[..., :-1], slopes
 
     def cover(self, vectors: Vectors, masses: Array) -> Array:

@@ -1,54 +1,58 @@
-"""The best thresholds and switches found for a forecast. The search proves no optimality."""
+"""The best rule found for a forecast. The search proves no optimality.
+
+It maximises a score over the switches s and the thresholds' masses b_1 >= ... >= b_m: the expected
+value over the prophet's, or the cover ratio. For given s, `Climber` finds a local maximum in b.
+The score has many of those, and a switch often pays only once the thresholds have followed it. So
+each stage proposes many rules, climbs from them side by side, and keeps the winner:
+
+1. `_built_up` adds one threshold at a time.
+2. `_improved` shifts each switch, and scans each threshold over its whole range.
+3. `_jumped` moves a switch far away, to another peak.
+4. `_polished` shifts switches by one unit, with thresholds exact enough to see what that gains.
+"""
 
 import math
-from collections.abc import Callable, Iterable
-from itertools import combinations, pairwise, permutations
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from pyomo_models.evaluation import Array
-from pyomo_models.problem import saturation
+from pyomo_models.problem import all_vectors, saturation
 
 from ..forecasts.forecast import Forecast
+from .moves import Vector, additions, carried, shifted, spread
 from .occupancy import Vectors
 from .ranking import Ranking
-from .trust_region import Candidate, Climber, moved
+from .trust_region import Candidate, Climber, Strides, moved
 
-Vector = tuple[int, ...]
+# The first and the last step of a climb, as shares of the climber's longest.
+_EXPLORE = Strides(1.0, 0.02)  # from thresholds that were made for other switches
+_REFINE = Strides(0.3, 0.01)  # from a near miss; it leaves about 1e-6 of the score
+_POLISH = {"value": Strides(0.05, 1e-3), "robust": Strides(0.05, 1e-7)}  # a kink needs more digits
 
-_ALL_VECTORS_WORK = 3e7
-_MOST_VECTORS = 500
-_SCAN = 40
-_SKETCH = 25
+_ALL_VECTORS = 500  # up to this many, and
+_ALL_VECTORS_WORK = 3e7  # this much work to score each once, every vector gets a start
+_RACE_WORK = 4e6  # the work of scoring the rules that climb side by side; past it, the worst go
+_FEWEST_RACERS = 6  # however large the forecast
+_SCAN = 40  # values near a threshold that a scan tries, and half as many over the whole range
+_PEAKS = 3  # of each scan, that are climbed
 _FAR = 0.4  # in the root of a switch, where peaks are about equally wide
+_GAIN = 1e-7  # of the score; a stage that gains less is not repeated
+_SKETCH = 25  # periods of the merged forecast on which stages 1 to 3 run first
+_SKETCH_FROM = {"value": 100, "robust": 50}  # periods; for fewer, merging saves too little
+_NEARLY_CLOSED = 1e-9  # of the largest mass; the cover ratio may want the top value rationed
+_NO_LOSS = {"value": 2e-8, "robust": 1e-9}  # what a plainer rule may cost: the score's own error
 
-
-def _carried(source: Candidate, switches: Vector) -> Candidate:
-    """Give each band the threshold that the source uses in its middle."""
-    middles = [(top + floor + 1) // 2 for top, floor in pairwise((*switches, 0))]
-    bands = [sum(s >= stock for s in source.switches) - 1 for stock in middles]
-    return Candidate(0.0, switches, source.masses[bands])
-
-
-def _valid(vector: Iterable[int]) -> bool:
-    return all(a > b for a, b in pairwise((*vector, 0)))
-
-
-def shifted(s: Vector, most: float = math.inf) -> list[Vector]:
-    """Move one switch, or it and all after it, by a few units or by many."""
-    shifts = [sign * size for size in (1, 2, 5, 12, 30, 75) for sign in (1, -1)]
-    shifts = [shift for shift in shifts if abs(shift) <= min(1 + s[0] // 6, most)]
-    runs = [(i, j) for i in range(1, len(s)) for j in {i + 1, len(s)}]
-    vectors = {(*s[:i], *(x + d for x in s[i:j]), *s[j:]) for i, j in runs for d in shifts}
-    for i, j in permutations(range(1, len(s)), 2):  # and widen or narrow the bands between two
-        vectors.add(tuple(x + (n == i) - (n == j) for n, x in enumerate(s)))
-    return [vector for vector in sorted(vectors) if _valid(vector)]
+_CACHE = 16_000  # stocks times rules in one batch, so that the chain's steps stay in the cache
+_MEMORY = 1_000_000  # numbers in a batch's largest array
+_REACH = 30  # stocks above the second switch that the chain holds, about
 
 
 class Search:
     """Maximises the expected value ("value") or the cover ratio ("robust").
 
-    `tick` is called for each batch of rules that is scored. `work` is about what one costs.
+    `switches`, if given, are fixed. `tick` is called for each batch of rules that is scored.
+    `work` is about the number of operations in one score.
     """
 
     def __init__(
@@ -56,27 +60,35 @@ class Search:
         ranking: Ranking,
         objective: str,
         thresholds: int,
+        switches: Vector | None = None,
         tick: Callable[[], None] = lambda: None,
     ) -> None:
+        self.ranking, self.objective, self.thresholds = ranking, objective, thresholds
+        self.switches, self._tick, self._robust = switches, tick, objective == "robust"
         units, (periods, values) = ranking.units, ranking.forecast.arrivals.shape
-        robust = objective == "robust"
-        # Past this mass every band sells out; and refusing the top value never pays.
+        # Past this mass every band sells out; and for value, refusing the top value never pays.
         top = min(ranking.edges[-1], thresholds * saturation(units))
-        low = 1e-9 * top if robust else min(ranking.edges[1], top)
-        most = 1_000_000 // ((periods + values * robust) * (thresholds + 1))
-
-        def score(vectors: Vectors, masses: Array) -> Array:
-            tick()
-            return (ranking.cover if robust else ranking.value)(vectors, masses)
-
-        def batch(second: int) -> int:
-            return max(min(16_000 // (units if robust else min(second + 30, units)), most), 8)
-
-        self.climber = Climber(score, np.unique(np.clip(ranking.edges, low, top)), batch)
-        self.ranking, self._objective, self._tick = ranking, objective, tick
-        self._units, self._thresholds = units, thresholds
-        self._precision = 1e-7 if robust else 1e-3
+        low = _NEARLY_CLOSED * top if self._robust else min(ranking.edges[1], top)
+        # A score takes a step of K stocks for each arrival, and some ten more for each period.
         self.work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
+        self.racers = max(int(_RACE_WORK / self.work), _FEWEST_RACERS)
+        edges = np.unique(np.clip(ranking.edges, low, top))
+        self.climber = Climber(self._score, edges, self._batch, self.racers)
+
+    def _score(self, vectors: Vectors, masses: Array) -> Array:
+        self._tick()
+        return (self.ranking.cover if self._robust else self.ranking.value)(vectors, masses)
+
+    def _batch(self, second: int) -> int:
+        """How many rules to score at once, if this is their highest second switch."""
+        units, (periods, values) = self.ranking.units, self.ranking.forecast.arrivals.shape
+        stocks = units if self._robust else min(second + _REACH, units)
+        numbers = (periods + values * self._robust) * (self.thresholds + 1)
+        return max(min(_CACHE // stocks, _MEMORY // numbers), 1)
+
+    def _tries_all(self, thresholds: int) -> bool:
+        count = math.comb(self.ranking.units - 1, thresholds - 1)
+        return count <= min(_ALL_VECTORS, _ALL_VECTORS_WORK / self.work)
 
     def _scanned(self, best: Candidate) -> list[Candidate]:
         """The peaks met by moving one threshold at a time across its whole range."""
@@ -86,142 +98,91 @@ class Search:
         for i, mass in enumerate(best.masses):
             near = edges[np.argsort(np.abs(edges**0.5 - mass**0.5), kind="stable")[:_SCAN]]
             tried = moved(best.masses, i, np.union1d(near, even))
-            line = self.climber.scores(np.array([best.switches]), tried[None])[0].min(axis=1)
+            line = self.climber.line(best.switches, tried)
             padded = np.pad(line, 1, constant_values=-1)
             tops = np.flatnonzero((line > padded[:-2]) & (line >= padded[2:]))
-            peaks += [
-                Candidate(line[n], best.switches, tried[n])
-                for n in tops[np.argsort(-line[tops], kind="stable")[:3]]
-            ]
+            highest = tops[np.argsort(-line[tops], kind="stable")[:_PEAKS]]
+            peaks += [Candidate(line[n], best.switches, tried[n]) for n in highest]
         return peaks
 
-    def _additions(self, switches: Vector) -> list[Vector]:
-        free = sorted(set(range(1, self._units)) - set(switches))
-        places = np.unique((np.linspace(0, 1, 14) ** 2 * (len(free) - 1)).round().astype(int))
-        return [tuple(sorted((*switches, free[n]), reverse=True)) for n in places]
-
-    def _affordable(self, thresholds: int) -> bool:
-        """Whether it is cheap to start from every vector of this length."""
-        most = _MOST_VECTORS if self._objective == "robust" or self._units <= 60 else 0
-        return math.comb(self._units - 1, thresholds - 1) <= min(
-            _ALL_VECTORS_WORK / self.work, most
-        )
-
-    def _vectors(self, fewer: Candidate) -> list[Vector]:
-        """All vectors with one more switch, or else a spread of additions."""
-        units, count = self._units, len(fewer.switches)
-        if self._affordable(count + 1):
-            return [(units, *tail) for tail in combinations(range(units - 1, 0, -1), count)]
-        return self._additions(fewer.switches)
-
-    def spread(self, switches: Vector) -> list[Vector]:
-        """Vectors that give up one of these switches for another, anywhere."""
-        fewer = {(*switches[:i], *switches[i + 1 :]) for i in range(1, len(switches))}
-        return sorted({vector for kept in fewer for vector in self._additions(kept)})
-
-    def _best_of(self, source: Candidate, vectors: list[Vector]) -> Candidate:
+    def _best_of(self, source: Candidate, vectors: Sequence[Vector]) -> Candidate:
         """The best of these vectors, each from the source's thresholds and from dearer ones."""
-        starts = [_carried(source, vector) for vector in vectors]
-        for start in list(starts) if self._objective == "value" else ():
+        starts = [carried(source, vector) for vector in vectors]
+        for start in [] if self._robust else list(starts):
             for i in (i for i, s in enumerate(start.switches) if s not in source.switches):
                 # A new band may pay only with a threshold far above its neighbour's.
-                dearer = moved(
-                    start.masses, i, np.array(min(start.masses[i] / 2, start.switches[i]))
-                )
-                starts.append(start._replace(masses=dearer))
-        return self.climber.climb(starts, 1, 0.02)
+                dearer = np.array(min(start.masses[i] / 2, start.switches[i]))
+                starts.append(start._replace(masses=moved(start.masses, i, dearer)))
+        return self.climber.climb(starts, _EXPLORE)
 
-    def _built_up(self, switches: Vector | None) -> Candidate:
-        """A good start, from adding one threshold at a time."""
-        start = Candidate(0.0, (self._units,), np.minimum(self.climber.edges[-1:], self._units))
-        best = self.climber.climb(self._scanned(start), 0.5, 0.02)
-        if switches is not None:
-            return self._best_of(best, [switches])
-        for _ in range(1, self._thresholds):
-            best = self._best_of(best, self._vectors(best))
+    def _built_up(self) -> Candidate:
+        units = self.ranking.units
+        single = Candidate(0.0, (units,), np.minimum(self.climber.edges[-1:], units))
+        best = self.climber.climb(self._scanned(single), _EXPLORE)
+        if self.switches:
+            return self._best_of(best, [self.switches])
+        for count in range(2, self.thresholds + 1):
+            every = self._tries_all(count)
+            vectors = list(all_vectors(units, count)) if every else additions(best.switches)
+            best = self._best_of(best, vectors)
         return best
 
-    def _improved(self, starts: list[Candidate], fixed: bool) -> Candidate:
-        """Move thresholds and switches until neither helps."""
-        best, reached = starts[0], 0.0
-        if len(starts) > 1:
-            best = self.climber.climb(starts, 0.3, 0.01)
-        for _ in range(20):
-            vectors = [] if fixed else shifted(best.switches)
-            others = self._scanned(best) + [best._replace(switches=vector) for vector in vectors]
-            previous, best = best, self.climber.climb([best, *others], 0.3, 0.01)
-            if best.switches == previous.switches or best.score < reached + 1e-6:
-                break
+    def _until_settled(
+        self, best: Candidate, rivals: Callable[[Candidate], list[Candidate]], strides: Strides
+    ) -> Candidate:
+        """Climb from the best rule and its rivals, again as long as other switches win."""
+        reached = -1.0
+        while True:
+            before, best = best, self.climber.climb([best, *rivals(best)], strides)
+            if best.switches == before.switches or best.score < reached + _GAIN:
+                return best
             reached = best.score
-        return best
 
-    def _peaks(self, switches: Vector | None) -> list[Candidate]:
-        """Local optima, best first. They lie far apart, so each switch is also tried elsewhere."""
-        peaks = [self._improved([self._built_up(switches)], switches is not None)]
-        tried_all = switches is not None or self._affordable(self._thresholds)
-        while not tried_all and self._objective == "value" and len(peaks) < 4:
+    def _shifted(self, rule: Candidate, most: float = math.inf) -> list[Candidate]:
+        vectors = [] if self.switches else shifted(rule.switches, most)
+        return [rule._replace(switches=vector) for vector in vectors]
+
+    def _improved(self, starts: list[Candidate]) -> Candidate:
+        best = self.climber.climb(starts, _REFINE)
+        return self._until_settled(best, lambda r: self._scanned(r) + self._shifted(r), _REFINE)
+
+    def _jumped(self, best: Candidate) -> list[Candidate]:
+        """The local optima that are met, best first."""
+        peaks = [best]
+        while not (self.switches or self._robust or self._tries_all(self.thresholds)):
             known = np.sqrt([peak.switches for peak in peaks])
-            far = [
-                v
-                for v in self.spread(peaks[0].switches)
-                if abs(np.sqrt(v) - known).max(axis=1).min() > _FAR
-            ]
-            rival = self._best_of(peaks[0], far) if far else None
-            if rival is None or rival.score < peaks[0].score - 1e-3:
+            vectors = spread(peaks[0].switches)
+            far = [v for v in vectors if abs(np.sqrt(v) - known).max(axis=1).min() > _FAR]
+            if not far:
                 break
-            rival = self._improved([rival], False)
-            if rival.score < peaks[0].score + 1e-7:
+            rival = self._improved([self._best_of(peaks[0], far)])
+            if rival.score < peaks[0].score + _GAIN:
                 return [*peaks, rival]
             peaks.insert(0, rival)
         return peaks
 
-    def run(self, switches: Vector | None, seeds: list[Candidate]) -> Candidate:
-        """The best rule found, on these switches if they are given. It beats every seed."""
-        forecast, fixed = self.ranking.forecast, switches is not None
-        if len(forecast.periods) > _SKETCH * (2 if self._objective == "robust" else 4):
-            # Most of the way can be found on merged periods.
+    def _polished(self, best: Candidate) -> Candidate:
+        most = 0 if self._robust else 1  # the cover ratio has kinks, and no ridges
+        return self._until_settled(best, lambda r: self._shifted(r, most), _POLISH[self.objective])
+
+    def run(self, seeds: Sequence[Candidate] = ()) -> Candidate:
+        """The best rule found. It is at least as good as every seed."""
+        forecast, search = self.ranking.forecast, self
+        if len(forecast.periods) > _SKETCH_FROM[self.objective]:
             cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
             merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
-            sketch = Search(
-                Ranking(merged, self._units), self._objective, self._thresholds, self._tick
-            )
-            best = self._improved(sketch._peaks(switches) + seeds, fixed)
-        else:
-            best = self._peaks(switches)[0]
-            best = self._improved([best, *seeds], fixed) if seeds else best
-        # The last gains lie on ridges, where a switch pays only once its thresholds are exact.
-        for _ in range(10):
-            near = [] if fixed or self._objective == "robust" else shifted(best.switches, 1)
-            starts = [best, *(best._replace(switches=vector) for vector in near)]
-            previous, best = best, self.climber.climb(starts, 0.05, self._precision)
-            if best.switches == previous.switches or best.score < previous.score + 2e-7:
-                break
-        return best
-
-    def insist(self, best: Candidate, switches: Vector, target: float) -> Candidate:
-        """Try more starts on switches for which `target` is known to be within reach."""
-        climber, rng = self.climber, np.random.default_rng(0)
-        starts = [_carried(best, switches)]
-        for _ in range(8):
-            if best.score >= target:
-                break
-            found = climber.climb(starts, 1, self._precision)
-            best = max(best, found, key=lambda candidate: candidate.score)
-            top = min(climber.edges[-1], 2 * self._units + 4)
-            drawn = np.sort(rng.uniform(0, top, (24, len(switches))))[:, ::-1]
-            starts = [Candidate(0.0, switches, masses) for masses in drawn]
-        return best
+            ranking = Ranking(merged, self.ranking.units)
+            search = Search(ranking, self.objective, self.thresholds, self.switches, self._tick)
+        peaks = search._jumped(search._improved([search._built_up(), *seeds]))
+        return self._polished(peaks[0] if search is self else self._improved([*peaks, *seeds]))
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""
-        floor, edges = (
-            best.score - (1e-9 if self._objective == "robust" else 2e-8),
-            self.ranking.edges[1:],
-        )
+        floor, edges = best.score - _NO_LOSS[self.objective], self.ranking.edges[1:]
         for i in range(len(best.masses)):
             nearest = edges[np.argsort(abs(edges - best.masses[i]), kind="stable")[:2]]
             tried = moved(best.masses, i, np.append(best.masses[:i][-1:], nearest))
-            scores = self.climber.scores(np.array([best.switches]), tried[None])[0].min(axis=1)
+            scores = self.climber.line(best.switches, tried)
             for n in np.flatnonzero(scores >= floor)[:1]:
                 best = Candidate(scores[n], best.switches, tried[n])
         return best

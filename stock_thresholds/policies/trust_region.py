@@ -15,12 +15,24 @@ from .occupancy import Vectors
 
 Score = Callable[[Vectors, Array], Array]
 
-_FINALISTS = 3
-_ROUNDS = 80
+_LONGEST = 0.4  # step in the root of the mass: a little under one standard deviation
+_ROUNDS = 80  # a step shrinks fivefold when it fails, so a climb rarely needs half of these
+_HALVING = 3  # rounds after which the worse half of the race is dropped,
+_FINALISTS = 3  # down to this many
+_SNAP = 0.75  # of a step: a probe this near a kink goes onto it
+_GROW, _SHRINK, _LEAST = 1.2, 5, 1 / 30  # the next step, from the last move or after a failure
+_ROUNDING = 1e-13  # a smaller gain is none
+
+
+class Strides(NamedTuple):
+    """The first step of a climb and the one at which it ends, as shares of the longest."""
+
+    first: float
+    last: float
 
 
 class Candidate(NamedTuple):
-    """A policy by its switches and threshold masses, with its lowest score."""
+    """A rule by its switches and threshold masses, with its lowest score."""
 
     score: float
     switches: tuple[int, ...]
@@ -72,11 +84,20 @@ def moved(masses: Array, i: int, target: Array) -> Array:
 
 
 class Climber:
-    """A trust-region search between the masses `edges[0]` and `edges[-1]`; scores kink at edges."""
+    """A trust-region search between the masses `edges[0]` and `edges[-1]`; scores kink at edges.
 
-    def __init__(self, score: Score, edges: Array, batch: Callable[[int], int]) -> None:
-        self._score, self.edges, self._batch = score, edges, batch
-        self.reach = 0.4 * min(float(np.sqrt(edges[-1])), 1.0)
+    At most `racers` rules climb side by side. `batch` says how many to score at once.
+    """
+
+    def __init__(
+        self, score: Score, edges: Array, batch: Callable[[int], int], racers: int
+    ) -> None:
+        self._score, self.edges, self._batch, self._racers = score, edges, batch, racers
+        self._longest = _LONGEST * min(float(np.sqrt(edges[-1])), 1.0)
+
+    def line(self, switches: tuple[int, ...], masses: Array) -> Array:
+        """The lowest score of each row of thresholds."""
+        return np.asarray(self.scores(np.array([switches]), masses[None])[0].min(axis=1))
 
     def scores(self, vectors: Vectors, masses: Array) -> Array:
         """Score `masses[n, p]` under `vectors[n]`, in batches that fit the processor's cache."""
@@ -97,18 +118,19 @@ class Climber:
             for sign in (1, -1):
                 aim = np.clip(np.sqrt(masses[:, i]) + sign * step, roots[0], roots[-1])
                 kink = np.searchsorted((roots[1:] + roots[:-1]) / 2, aim)
-                near = np.abs(roots[kink] - aim) < 0.75 * step
+                near = np.abs(roots[kink] - aim) < _SNAP * step
                 probes.append(moved(masses, i, np.where(near, self.edges[kink], aim**2)))
         return np.stack(probes, axis=1)
 
-    def climb(self, starts: list[Candidate], reach: float, precision: float) -> Candidate:
+    def climb(self, starts: list[Candidate], strides: Strides) -> Candidate:
         """Improve all starts, dropping the worse half every few rounds. Return the best."""
         vectors = np.array([start.switches for start in starts])
         masses = np.clip([start.masses for start in starts], self.edges[0], self.edges[-1])
         now = self.scores(vectors, masses[:, None])[:, 0]
-        step, racing = np.full(len(starts), reach * self.reach), np.arange(len(starts))
+        step = np.full(len(starts), strides.first * self._longest)
+        racing = np.sort(np.argsort(-now.min(axis=1), kind="stable")[: self._racers])
         for turn in range(1, _ROUNDS):
-            live = racing[step[racing] > precision * self.reach]
+            live = racing[step[racing] > strides.last * self._longest]
             if not len(live):
                 break
             here = masses[live]
@@ -120,12 +142,14 @@ class Climber:
             tried = np.concatenate([tried, joint], axis=1)
             probed = np.concatenate([probed, self.scores(vectors[live], joint)], axis=1)
             pick = np.arange(len(live)), probed.min(axis=2).argmax(axis=1)
-            better = probed[pick].min(axis=1) > now[live].min(axis=1) + 1e-13
+            better = probed[pick].min(axis=1) > now[live].min(axis=1) + _ROUNDING
             masses[live[better]], now[live[better]] = tried[pick][better], probed[pick][better]
             went = np.abs(np.sqrt(masses[live]) - np.sqrt(here)).max(axis=1)
-            step[live] = np.where(better, np.maximum(1.2 * went, step[live] / 30), step[live] / 5)
+            step[live] = np.where(
+                better, np.maximum(_GROW * went, _LEAST * step[live]), step[live] / _SHRINK
+            )
             racing = np.setdiff1d(racing, live[hope < now.min(axis=1).max()])
-            if turn % 3 == 0 or (turn == 2 and now.shape[1] == 1 and len(racing) > 24):
+            if turn % _HALVING == 0:
                 ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
                 racing = ranked[: max(_FINALISTS, len(racing) // 2)]
         n = now.min(axis=1).argmax()

@@ -16,8 +16,9 @@ from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.result import problem_dict
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from .choosing import most_robust
+from .choosing import best_rule
 from .ranking import Ranking
+from .rule_search import Search
 from .rules import Policy, check_limits, rule_at
 
 _RARE = 1e-9
@@ -87,7 +88,8 @@ def worst_case(
         raise InputError("The worst instance opens with a flood, so leave the horizon infinite.")
     worst = solve_structured(problem, None, Settings.checked(solver, starts, seed))
     ranking = Ranking(instance(problem, worst.schedule), problem.units)
-    best = most_robust(ranking, problem.switches, worst.ratio, problem.switches)
+    search = Search(ranking, "robust", problem.thresholds, problem.switches)
+    best = best_rule(search, problem.switches, worst.ratio)
     chosen = Policy(problem.switches, [rule_at(ranking, mass) for mass in best.masses])
     # Where the bound is tight, rounding errors can put the two in the wrong order.
     return WorstCase(problem, worst.ratio, max(best.score, worst.ratio), ranking.forecast, chosen)

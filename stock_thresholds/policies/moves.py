@@ -1,0 +1,59 @@
+"""The switching vectors near a given one, and how a rule's thresholds carry over to them."""
+
+import math
+from itertools import pairwise, permutations
+
+import numpy as np
+
+from pyomo_models.evaluation import Array
+
+from .trust_region import Candidate
+
+Vector = tuple[int, ...]
+
+_SHIFTS = (1, 2, 5, 12, 30, 75)  # each about 2.5 times the last, so two rounds reach any stock
+_FARTHEST = 6  # no shift passes a sixth of K, since `spread` makes the long jumps
+_PLACES = 14  # for a new switch; they crowd toward low stocks, as good switches do
+
+
+def shifted(switches: Vector, most: float = math.inf) -> list[Vector]:
+    """Move one switch, or it and all after it; or move two by one unit, in opposite ways."""
+    units, count = switches[0], len(switches)
+    sizes = [size for size in _SHIFTS if size <= min(1 + units // _FARTHEST, most)]
+    alone, onward = np.eye(count, dtype=int), np.triu(np.ones((count, count), int))
+    steps = [s * run for s in sizes for run in (*alone[1:], *onward[1:])]
+    steps += [-step for step in steps] + [a - b for a, b in permutations(alone[1:], 2)]
+    vectors = {tuple((switches + step).tolist()) for step in steps}
+    return sorted(v for v in vectors if all(a > b for a, b in pairwise((*v, 0))))
+
+
+def additions(switches: Vector) -> list[Vector]:
+    """Vectors with one more switch, anywhere."""
+    free = sorted(set(range(1, switches[0])) - set(switches))
+    places = np.unique((np.linspace(0, 1, _PLACES) ** 2 * (len(free) - 1)).round().astype(int))
+    return [tuple(sorted((*switches, free[n]), reverse=True)) for n in places]
+
+
+def spread(switches: Vector) -> list[Vector]:
+    """Vectors that give up one of these switches for another, anywhere."""
+    fewer = {(*switches[:i], *switches[i + 1 :]) for i in range(1, len(switches))}
+    return sorted({vector for kept in fewer for vector in additions(kept)})
+
+
+def carried(source: Candidate, switches: Vector) -> Candidate:
+    """Give each band the threshold that the source uses in its middle."""
+    middles = [(top + floor + 1) // 2 for top, floor in pairwise((*switches, 0))]
+    bands = [sum(s >= stock for s in source.switches) - 1 for stock in middles]
+    return Candidate(0.0, switches, source.masses[bands])
+
+
+def cut_down(by_stock: Array, thresholds: int, fixed: Vector | None) -> Candidate:
+    """A rule with m thresholds from a mass for each stock, K first. It is the same if it can be."""
+    stocks = np.arange(len(by_stock), 0, -1)
+    source = Candidate(0.0, tuple(stocks.tolist()), by_stock)
+    changes = np.diff(by_stock, prepend=-1.0) != 0
+    kept = stocks[changes]
+    if len(kept) > thresholds:
+        kept = kept[np.linspace(0, len(kept), thresholds, endpoint=False).astype(int)]
+    spare = stocks[~changes][::-1][: thresholds - len(kept)]
+    return carried(source, fixed or tuple(sorted([*kept.tolist(), *spare.tolist()], reverse=True)))

@@ -1,0 +1,237 @@
+"""The ceiling of m thresholds: against outside values, a differential equation and forgeries."""
+
+import json
+import math
+from itertools import combinations, pairwise
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from flint import arb, ctx
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+from scipy.stats import poisson
+
+from pyomo_models import lottery_model
+from stock_thresholds import (
+    Forecast,
+    InputError,
+    Policy,
+    SolveError,
+    ThresholdCeiling,
+    ceiling,
+    certify_ceiling,
+    shipped_table,
+    table,
+    verify,
+)
+from stock_thresholds.ceilings import columns
+from stock_thresholds.ceilings.streams import Grid, Stream, best_rule, prophet_value
+from stock_thresholds.certificates import stream_verifier
+from stock_thresholds.storage import DATA
+
+SHIPPED = DATA / "ceiling-certificates"
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    units, blocks = int(rng.integers(1, 9)), rng.integers(1, 6)
+    inner = rng.permutation(np.arange(1, units))[: rng.integers(0, 4)]
+    values = np.sort(rng.uniform(0.1, 1, blocks))[::-1]
+    masses = np.append(rng.exponential(units / 3, blocks - 1), rng.choice([1, 10, 60]))
+    stream = Stream(rng.uniform(0, 2), tuple(values.tolist()), tuple(masses.tolist()))
+    return stream, (units, *sorted(inner.tolist(), reverse=True))
+
+
+def by_equation(stream, switches):
+    """The seller who may wait at the switches, and only there."""
+    floor = np.where(np.isin(np.arange(1, switches[0] + 1), switches), 0, -np.inf)
+    worth = np.full(switches[0], stream.rare)
+    for value, mass in zip(stream.values, stream.masses, strict=True):
+
+        def growth(_, worth, value=value):
+            return np.maximum(value - np.diff(worth, prepend=0), floor)
+
+        worth = solve_ivp(growth, (0, mass), worth, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
+    return worth[-1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_sweep_the_equation_and_the_verifier_agree(seed):
+    stream, switches = random_case(seed)
+    rule = best_rule(stream, switches)
+    assert rule.value == pytest.approx(by_equation(stream, switches), abs=1e-8)
+    values, masses = (
+        (stream.values[0] + stream.rare * 1e13, *stream.values),
+        (1e-13, *stream.masses),
+    )
+    with ctx.workprec(512):
+        tight, loose = (
+            float(
+                stream_verifier.best_value(switches, [*map(arb, values)], [*map(arb, masses)], room)
+            )
+            for room in (1e-13, 0.5)
+        )
+    assert tight == pytest.approx(rule.value, abs=1e-9)
+    assert loose > rule.value - 1e-11  # long steps miss the releases, and their regret makes up
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_best_releases_are_thresholds_that_earn_as_much(seed):
+    stream, switches = random_case(seed)
+    rule = best_rule(stream, switches)
+    ends = np.cumsum(stream.masses)
+    edges = np.unique(np.round([0, *ends, *rule.times], 10))
+    blocks = np.searchsorted(ends, (edges[1:] + edges[:-1]) / 2)
+    values = np.array(stream.values)[blocks] * (1 - 1e-11 * np.arange(len(blocks)))
+    values = np.append(values[0] + stream.rare * 1e9, values)
+    forecast = Forecast(values, np.diag(np.append(1e-9, np.diff(edges)))[::-1])
+    thresholds = [(values[np.argmin(abs(edges - time))], 1) for time in rule.times]
+    found = Policy(switches, thresholds).evaluate(forecast)
+    assert found.policy_value == pytest.approx(rule.value, abs=1e-7)
+    assert found.prophet_value == pytest.approx(prophet_value(stream, switches[0]), abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_rule_earns_the_weighted_sum_of_its_covers(seed):
+    switches, rng = random_case(seed)[1], np.random.default_rng(seed)
+    grid = Grid(switches[0])
+    weights = np.zeros(len(grid.points))
+    weights[[0, -1, *rng.integers(1, 900, 4)]] = rng.random(6)
+    rule = best_rule(grid.stream(weights), switches)
+    assert weights @ grid.covers(rule) == pytest.approx(rule.value, abs=1e-10)
+
+
+@pytest.mark.parametrize("units", [1, 3, 20])
+def test_one_threshold_gives_the_row_of_chawla_devanur_and_lykouris(units):
+    def surplus(mass):
+        return poisson.cdf(units - 1, mass) - poisson.sf(range(units), mass).sum() / units
+
+    known = poisson.cdf(units - 1, brentq(surplus, 0, 2 * units))
+    assert -1e-10 < ceiling(units, 1).ratio - known < 2e-6
+
+
+@pytest.mark.parametrize("units", [2, 3, 6])
+def test_a_threshold_for_each_unit_gives_the_ceiling_of_all_policies(units):
+    assert -1e-10 < ceiling(units, thresholds=units).ratio - ceiling(units).ratio < 2e-6
+
+
+@pytest.mark.parametrize("solver", ["scip_direct", "casadi", pyo.SolverFactory("appsi_highs")])
+def test_the_solver_can_be_swapped(solver):
+    assert ceiling(2, 2, solver=solver).ratio == pytest.approx(ceiling(2).ratio, abs=2e-6)
+
+
+def test_the_model_is_the_matrix_game():
+    model = lottery_model([[1.0, 0.0], [0.25, 0.5]])
+    pyo.SolverFactory("highs").solve(model)
+    assert (model.theta.value, model.chance[0].value) == pytest.approx((0.4, 0.4))
+
+
+def test_an_unfinished_search_is_too_high_and_says_so(monkeypatch):
+    monkeypatch.setattr(columns, "_ROUNDS", 3)
+    found = ceiling(4, 2)
+    assert found.ratio - found.gap < shipped_table()[4, 2].at_most < found.ratio
+    assert "stopped early" in found.describe()
+    assert certify_ceiling(4, 2).upper == pytest.approx(found.ratio, abs=2e-9)
+
+
+def test_a_failed_solve_is_no_result():
+    failing = pyo.SolverFactory("highs")
+    failing.options["time_limit"] = 0.0
+    with pytest.raises(SolveError, match="did not solve"):
+        ceiling(3, 2, solver=failing)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("-K 3 -m 4", "thresholds"),
+        ("-K 3 -m 0", "thresholds"),
+        ("-K 101 -m 2", "100"),
+        ("-K 40 -m 5", "82,251 switching vectors"),
+        ("-K 3 -m 2 --benchmark lp", "no benchmark"),
+        ("-K 3 -m 2 --solver hihgs", "unknown or not installed"),
+    ],
+)
+def test_bad_requests(run, options, message):
+    assert message in run("ceiling", *options.split(), status=2).stderr
+
+
+@pytest.mark.parametrize(("units", "thresholds"), [(3, 2), (7, 2), (4, 3)])
+def test_our_own_policy_reaches_the_figure_on_the_instance(run_json, tmp_path, units, thresholds):
+    size = "-K", units, "-m", thresholds
+    files = (
+        "--instance",
+        "i.csv",
+        "--certificate",
+        "c.json",
+        "--output",
+        "r.json",
+        "--plot",
+        "r.png",
+    )
+    made, found = run_json("ceiling", *size, *files), run_json("policy", "i.csv", *size)
+    assert -1e-5 < made["ratio"] - found["policy_value"] / found["prophet_value"] < 1e-4
+    assert made["ratio"] < run_json("verify", "c.json")["upper"] < made["ratio"] + 2e-9
+    assert made["ratio"] == pytest.approx(shipped_table()[units, thresholds].at_most, abs=2e-6)
+    assert ThresholdCeiling.load("r.json").ratio == made["ratio"]
+    (tmp_path / "r.json").write_text(json.dumps({**made, "ratio": made["ratio"] - 1e-6}))
+    with pytest.raises(InputError, match="damaged"):
+        ThresholdCeiling.load("r.json")
+
+
+def test_the_shipped_certificates_make_the_table_a_bracket():
+    rows = {(row.units, row.thresholds): row for row in shipped_table().rows if row.at_most}
+    assert len(rows) == 21
+    for (units, thresholds), row in rows.items():
+        found = verify(SHIPPED / f"{units}-m{thresholds}.json")
+        assert (found.valid, found.units, found.thresholds) == (True, units, thresholds)
+        assert row.certified < row.at_most <= found.upper < row.at_most + 1e-6
+    for (k, m), (other, n) in combinations(rows, 2):
+        if k == other and n == m + 1:  # the next threshold is proved to be needed, except here
+            assert (rows[k, m].at_most < rows[k, n].certified) == (k < 5 or m == 1)
+    for a, b in pairwise(rows[k, 2] for k in range(2, 9)):
+        assert a.at_most < b.at_most < b.ceiling
+
+
+@pytest.mark.parametrize("format", ["json", "csv", "markdown", "latex"])
+def test_every_format_has_both_ends(format):
+    shown = table(entries=[(3, 2)]).render(format)
+    assert "0.673225" in shown and "0.680423" in shown
+    assert "0.680423" not in table(entries=[(3, 2)], horizon=9).render(format)
+
+
+def block(data, n, **changes):
+    data["instance"][n].update(changes)
+
+
+@pytest.mark.parametrize(
+    ("edit", "reason"),
+    [
+        (lambda d: d.update(upper=d["upper"] - 1e-6), "not within `upper`"),
+        (lambda d: d.update(upper=d["upper"] - 3e-9), "not within `upper`"),
+        (lambda d: d.update(thresholds=3), "not within `upper`"),
+        (lambda d: d.update(units=5), "not within `upper`"),
+        (lambda d: d.update(thresholds=5), "out of range"),
+        (lambda d: d.update(thresholds=0), "out of range"),
+        (lambda d: d.update(thresholds=True), "whole number"),
+        (lambda d: d.update(units=90, thresholds=9), "too many"),
+        (lambda d: d.update(upper=True), "out of range"),
+        (lambda d: d.update(upper=math.nan), "out of range"),
+        (lambda d: d.update(lower=0.7), "lower bound"),
+        (lambda d: d.update(benchmark="lp"), "not the prophet"),
+        (lambda d: d.update(instance=[]), "empty"),
+        (lambda d: d.update(instance=[{"value": 1, "mass": 0}]), "no customer"),
+        (lambda d: d["instance"].reverse(), "do not rise"),
+        (lambda d: block(d, 1, value=d["instance"][0]["value"]), "do not rise"),
+        (lambda d: block(d, 0, mass="50"), "out of range"),
+        (lambda d: block(d, 0, mass=-1), "out of range"),
+        (lambda d: d["instance"].pop(), "not within `upper`"),
+        (lambda d: d.pop("thresholds"), "missing or malformed"),
+    ],
+)
+def test_a_forgery_is_rejected(tmp_path, run_json, edit, reason):
+    data = json.loads((SHIPPED / "4-m2.json").read_text())
+    edit(data)
+    (tmp_path / "c.json").write_text(json.dumps(data))
+    assert reason in run_json("verify", "c.json", status=1)["reason"]
