@@ -29,13 +29,15 @@ def _climbed(units: int, thresholds: int) -> Bound:
     """The vector that no neighbour beats, by the descent that screens vectors."""
     word = short_word(thresholds)
     best = screen(first_problem(units, thresholds, math.inf), word)
-    seen = {best.problem.switches}
-    while fresh := [vector for vector in neighbours(best.problem.switches) if vector not in seen]:
-        seen.update(fresh)
-        centre = best
-        for vector in fresh:
-            found = screen(Problem(vector), word, centre, best.value)
-            best = max(best, found, key=lambda bound: bound.value)
+    seen, waiting = {best.problem.switches}, list(neighbours(best.problem.switches))
+    while waiting:
+        if (vector := waiting.pop(0)) not in seen:
+            seen.add(vector)
+            if (found := screen(Problem(vector), word, best, best.value)).value > best.value:
+                # The move that helped is likely to help again, so moves like it come first.
+                ahead = 2 * np.array(vector) - best.problem.switches
+                waiting = sorted(neighbours(vector), key=lambda own: abs(own - ahead).sum())
+                best = found
     return best
 
 

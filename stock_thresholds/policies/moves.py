@@ -28,10 +28,12 @@ def shifted(switches: Vector, most: float = math.inf) -> list[Vector]:
 
 
 def additions(switches: Vector) -> list[Vector]:
-    """Vectors with one more switch, anywhere."""
+    """Vectors with one more switch: anywhere, or beside another, for a band of one unit."""
     free = sorted(set(range(1, switches[0])) - set(switches))
     places = np.unique((np.linspace(0, 1, _PLACES) ** 2 * (len(free) - 1)).round().astype(int))
-    return [tuple(sorted((*switches, free[n]), reverse=True)) for n in places]
+    beside = {s + side for s in switches for side in (1, -1)}.intersection(free)
+    new = sorted(beside.union(free[n] for n in places))
+    return [tuple(sorted((*switches, stock), reverse=True)) for stock in new]
 
 
 def spread(switches: Vector) -> list[Vector]:

@@ -25,19 +25,23 @@ from .occupancy import Vectors
 from .ranking import Ranking
 from .trust_region import Candidate, Climber, Strides, moved
 
-# The first and the last step of a climb, as shares of the climber's longest.
-_EXPLORE = Strides(1.0, 0.02)  # from thresholds that were made for other switches
-_REFINE = Strides(0.3, 0.01)  # from a near miss; it leaves about 1e-6 of the score
-_POLISH = {"value": Strides(0.05, 1e-3), "robust": Strides(0.05, 1e-7)}  # a kink needs more digits
+_EXPLORE = Strides(1.0, 0.02, 0.0)  # from thresholds that were made for other switches
+_REFINE = Strides(0.3, 0.01, 2e-6)  # from a near miss; it leaves about 1e-6 of the score
+_POLISH = {
+    "value": Strides(0.15, 3e-4, 1e-8),
+    "robust": Strides(0.05, 1e-7, 3e-8),
+}  # a kink needs more digits
 
 _ALL_VECTORS = 500  # up to this many, and
 _ALL_VECTORS_WORK = 3e7  # this much work to score each once, every vector gets a start
 _RACE_WORK = 4e6  # the work of scoring the rules that climb side by side; past it, the worst go
 _FEWEST_RACERS = 6  # however large the forecast
+# A band that is new or has moved may pay only with a threshold far from its old one.
+_FACTORS = np.array([1.3, 0.8, 0.6, 0.4, 0.2, 0.05])
 _SCAN = 40  # values near a threshold that a scan tries, and half as many over the whole range
 _PEAKS = 3  # of each scan, that are climbed
 _FAR = 0.4  # in the root of a switch, where peaks are about equally wide
-_GAIN = 1e-7  # of the score; a stage that gains less is not repeated
+_GAIN = 1e-7  # of the score; a peak that is no higher than this ends the jumps
 _SKETCH = 25  # periods of the merged forecast on which stages 1 to 3 run first
 _SKETCH_FROM = {"value": 100, "robust": 50}  # periods; for fewer, merging saves too little
 _NEARLY_CLOSED = 1e-9  # of the largest mass; the cover ratio may want the top value rationed
@@ -105,14 +109,17 @@ class Search:
             peaks += [Candidate(line[n], best.switches, tried[n]) for n in highest]
         return peaks
 
+    def _fitted(self, source: Candidate, rules: list[Candidate]) -> list[Candidate]:
+        """Each rule as it is, or with a better threshold at a switch that the source lacks."""
+        tried = []
+        for rule in rules:
+            new = [i for i, s in enumerate(rule.switches) if s not in source.switches]
+            scans = (moved(rule.masses, i, rule.masses[i] * _FACTORS) for i in new)
+            tried += [rule._replace(masses=own) for own in np.vstack([rule.masses, *scans])]
+        return list({rule.switches: rule for rule in self.climber.ranked(tried)[::-1]}.values())
+
     def _best_of(self, source: Candidate, vectors: Sequence[Vector]) -> Candidate:
-        """The best of these vectors, each from the source's thresholds and from dearer ones."""
-        starts = [carried(source, vector) for vector in vectors]
-        for start in [] if self._robust else list(starts):
-            for i in (i for i, s in enumerate(start.switches) if s not in source.switches):
-                # A new band may pay only with a threshold far above its neighbour's.
-                dearer = np.array(min(start.masses[i] / 2, start.switches[i]))
-                starts.append(start._replace(masses=moved(start.masses, i, dearer)))
+        starts = self._fitted(source, [carried(source, vector) for vector in vectors])
         return self.climber.climb(starts, _EXPLORE)
 
     def _built_up(self) -> Candidate:
@@ -130,13 +137,11 @@ class Search:
     def _until_settled(
         self, best: Candidate, rivals: Callable[[Candidate], list[Candidate]], strides: Strides
     ) -> Candidate:
-        """Climb from the best rule and its rivals, again as long as other switches win."""
-        reached = -1.0
+        """Climb from the best rule and its rivals, again as long as that gains."""
         while True:
             before, best = best, self.climber.climb([best, *rivals(best)], strides)
-            if best.switches == before.switches or best.score < reached + _GAIN:
+            if best.score < before.score + strides.gain:
                 return best
-            reached = best.score
 
     def _shifted(self, rule: Candidate, most: float = math.inf) -> list[Candidate]:
         vectors = [] if self.switches else shifted(rule.switches, most)
@@ -144,7 +149,12 @@ class Search:
 
     def _improved(self, starts: list[Candidate]) -> Candidate:
         best = self.climber.climb(starts, _REFINE)
-        return self._until_settled(best, lambda r: self._scanned(r) + self._shifted(r), _REFINE)
+
+        def rivals(rule: Candidate) -> list[Candidate]:
+            shifts = self.climber.ranked(self._shifted(rule))[: self.racers]
+            return self._scanned(rule) + self._fitted(rule, shifts)
+
+        return self._until_settled(best, rivals, _REFINE)
 
     def _jumped(self, best: Candidate) -> list[Candidate]:
         """The local optima that are met, best first."""

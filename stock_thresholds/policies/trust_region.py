@@ -4,7 +4,7 @@ Steps are taken in the root of the mass, where a Poisson count's spread is about
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -17,18 +17,22 @@ Score = Callable[[Vectors, Array], Array]
 
 _LONGEST = 0.4  # step in the root of the mass: a little under one standard deviation
 _ROUNDS = 80  # a step shrinks fivefold when it fails, so a climb rarely needs half of these
-_HALVING = 3  # rounds after which the worse half of the race is dropped,
-_FINALISTS = 3  # down to this many
+_HALVING = 3  # rounds after which half of the race is dropped,
+_FINALISTS = 3  # down to this many,
+_SPARED = 100  # or to one in this many of those who may race: a small forecast can afford it
+_AHEAD = 3  # rules are ranked by where this many more rounds like the last would take them
 _SNAP = 0.75  # of a step: a probe this near a kink goes onto it
-_GROW, _SHRINK, _LEAST = 1.2, 5, 1 / 30  # the next step, from the last move or after a failure
+_GROW, _SHRINK, _LEAST = 2, 5, 1 / 30  # the next step, from the last move or after a failure
+_MEMORY = 0.5  # of the drift, from round to round
 _ROUNDING = 1e-13  # a smaller gain is none
 
 
 class Strides(NamedTuple):
-    """The first step of a climb and the one at which it ends, as shares of the longest."""
+    """A climb's first and last step, as shares of the longest; and a gain worth another climb."""
 
     first: float
     last: float
+    gain: float
 
 
 class Candidate(NamedTuple):
@@ -62,18 +66,6 @@ def _blend(now: Array, probed: Array) -> Array:
         b_ub=np.column_stack([room, np.ones((count, probes // 2))]).ravel(),
     )
     return found.x.reshape(count, -1)[:, :-1] if found.success else np.zeros((count, probes))
-
-
-def _hope(now: Array, probed: Array) -> Array:
-    """A generous bound on what each single score can reach, from its slopes and curvatures."""
-    if now.shape[1] > 1:
-        return np.full(len(now), np.inf)
-    gains = (probed[..., 0] - now).reshape(len(now), -1, 2)
-    best, bend = gains.max(axis=2), -gains.sum(axis=2)
-    peaks = np.minimum(
-        (2 * best + bend) ** 2 / (8 * np.maximum(bend, 1e-15)), 10 * best.clip(0) + bend.clip(0)
-    )
-    return np.asarray(now[:, 0] + 3 * np.maximum(peaks, best).clip(0).sum(axis=1) + 2e-5)
 
 
 def moved(masses: Array, i: int, target: Array) -> Array:
@@ -111,6 +103,16 @@ class Climber:
             done += len(chosen)
         return np.concatenate(parts)[np.argsort(order)].reshape(*masses.shape[:2], -1)
 
+    def ranked(self, rules: list[Candidate]) -> list[Candidate]:
+        """These rules within the range of the search, with their scores, the best first."""
+        if not rules:
+            return []
+        masses = np.clip([rule.masses for rule in rules], self.edges[0], self.edges[-1])
+        vectors = np.array([rule.switches for rule in rules])
+        scores = self.scores(vectors, masses[:, None]).min(axis=(1, 2))
+        order = np.argsort(-scores, kind="stable")
+        return [Candidate(float(scores[n]), rules[n].switches, masses[n]) for n in order]
+
     def _probes(self, masses: Array, step: Array) -> Array:
         """Each threshold a step up and a step down, or on a kink that lies nearly as far."""
         roots, probes = np.sqrt(self.edges), []
@@ -122,35 +124,47 @@ class Climber:
                 probes.append(moved(masses, i, np.where(near, self.edges[kink], aim**2)))
         return np.stack(probes, axis=1)
 
+    def _stepped(
+        self, vectors: Vectors, masses: Array, drift: Array, now: Array, step: Array
+    ) -> tuple[Array, Array]:
+        """For each rule, the masses and scores of its best trial.
+
+        Those are the probes, their blend, and the blend plus the `drift`, which follows a ridge.
+        """
+        tried = self._probes(masses, step)
+        probed = self.scores(vectors, tried)
+        blend = masses + np.einsum("np,npi->ni", _blend(now, probed), tried - masses[:, None])
+        joint = np.sort(np.stack([blend, blend + drift, masses + drift], axis=1))[..., ::-1]
+        joint = np.clip(joint, self.edges[0], self.edges[-1])
+        tried = np.concatenate([tried, joint], axis=1)
+        probed = np.concatenate([probed, self.scores(vectors, joint)], axis=1)
+        pick = np.arange(len(masses)), probed.min(axis=2).argmax(axis=1)
+        return tried[pick], probed[pick]
+
     def climb(self, starts: list[Candidate], strides: Strides) -> Candidate:
-        """Improve all starts, dropping the worse half every few rounds. Return the best."""
-        vectors = np.array([start.switches for start in starts])
-        masses = np.clip([start.masses for start in starts], self.edges[0], self.edges[-1])
+        """Improve all starts, dropping the less promising half now and then. Return the best."""
+        distinct = {(start.switches, *start.masses.tolist()): start for start in starts}.values()
+        vectors = np.array([start.switches for start in distinct])
+        masses = np.clip([start.masses for start in distinct], self.edges[0], self.edges[-1])
         now = self.scores(vectors, masses[:, None])[:, 0]
-        step = np.full(len(starts), strides.first * self._longest)
-        racing = np.sort(np.argsort(-now.min(axis=1), kind="stable")[: self._racers])
+        step = np.full(len(now), strides.first * self._longest)
+        drift = np.zeros_like(masses)
+        racing = np.argsort(-now.min(axis=1), kind="stable")[: self._racers]
         for turn in range(1, _ROUNDS):
-            live = racing[step[racing] > strides.last * self._longest]
+            live, before = racing[step[racing] > strides.last * self._longest], now.min(axis=1)
             if not len(live):
                 break
-            here = masses[live]
-            tried = self._probes(here, step[live])
-            probed = self.scores(vectors[live], tried)
-            hope = _hope(now[live], probed)
-            jump = np.einsum("np,npi->ni", _blend(now[live], probed), tried - here[:, None])
-            joint = np.clip(np.sort(here + jump)[:, None, ::-1], self.edges[0], self.edges[-1])
-            tried = np.concatenate([tried, joint], axis=1)
-            probed = np.concatenate([probed, self.scores(vectors[live], joint)], axis=1)
-            pick = np.arange(len(live)), probed.min(axis=2).argmax(axis=1)
-            better = probed[pick].min(axis=1) > now[live].min(axis=1) + _ROUNDING
-            masses[live[better]], now[live[better]] = tried[pick][better], probed[pick][better]
-            went = np.abs(np.sqrt(masses[live]) - np.sqrt(here)).max(axis=1)
-            step[live] = np.where(
-                better, np.maximum(_GROW * went, _LEAST * step[live]), step[live] / _SHRINK
-            )
-            racing = np.setdiff1d(racing, live[hope < now.min(axis=1).max()])
+            racers: Any = (own[live] for own in (vectors, masses, drift, now, step))
+            there, scores = self._stepped(*racers)
+            better = scores.min(axis=1) > before[live] + _ROUNDING
+            went = np.abs(np.sqrt(there) - np.sqrt(masses[live])).max(axis=1)
+            drift[live] = _MEMORY * drift[live] + better[:, None] * (there - masses[live])
+            masses[live[better]], now[live[better]] = there[better], scores[better]
+            longer = np.maximum(_GROW * went, _LEAST * step[live])
+            step[live] = np.where(better, longer, step[live] / _SHRINK)
             if turn % _HALVING == 0:
-                ranked = racing[np.argsort(-now[racing].min(axis=1), kind="stable")]
-                racing = ranked[: max(_FINALISTS, len(racing) // 2)]
+                promise = now.min(axis=1) + _AHEAD * (now.min(axis=1) - before)
+                ranked = racing[np.argsort(-promise[racing], kind="stable")]
+                racing = ranked[: max(_FINALISTS, self._racers // _SPARED, len(racing) // 2)]
         n = now.min(axis=1).argmax()
         return Candidate(float(now[n].min()), tuple(vectors[n].tolist()), masses[n])
