@@ -1,4 +1,4 @@
-"""Our solve against differential evolution and a grid search; then targets and growth in K."""
+"""Our solve against differential evolution and a grid search; its growth in K; the ceilings."""
 
 import itertools
 import statistics
@@ -13,7 +13,7 @@ from scipy.optimize import differential_evolution
 from pyomo_models import Problem, Schedule, covering_word, evaluate, two_threshold_schedule
 from stock_thresholds import solve
 
-CAP = 60
+CAP = 20
 
 
 def evolve(problem, optimum, seed):
@@ -61,27 +61,19 @@ def baselines():
         row(switches, name, f"{seconds:.1f} s", excess, f"{ours:.2f} s", f"{seconds / ours:.0f}")
 
 
-def targets():
-    head("command", "time", "memory", "target", "time / target")
-    for arguments, target in (
-        ("--help", 0.5),
-        ("table", 5),
-        ("solve -K 1000 -m 2", 30),
-        ("solve -K 100 -m 3", 30),
-        ("solve -K 12 -m 12", 30),
-    ):
-        seconds, memory, _ = command(*arguments.split())
-        ratio = f"{seconds / target:.2f}"
-        row(f"`{arguments}`", f"{seconds:.1f} s", f"{memory:.0f} MiB", f"{target} s", ratio)
-
-
-def ceiling():
-    head("`ceiling -K 1000`", "`solve -K 1000 -m 2`", "ratio", "target")
-    own, other = (
-        command("ceiling", "-K", 1000).seconds,
-        command("solve", "-K", 1000, "-m", 2).seconds,
-    )
-    row(f"{own:.1f} s", f"{other:.1f} s", f"{own / other:.2f}", 1)
+def ceilings():
+    head("command", "time", "time / `table`", "target")
+    base = min(command("table").seconds for _ in range(2))
+    entries = [(units, m) for m in (1, 2, 3) for units in range(m, 9)]
+    times = {entry: command("ceiling", "-K", entry[0], "-m", entry[1]).seconds for entry in entries}
+    slowest = max(times, key=times.get)
+    rows = [("`ceiling -K {} -m {}`, the slowest of the 21".format(*slowest), times[slowest], 1)]
+    for arguments, target in (("-K 8 -m 6", 1), ("-K 50 -m 2", 5), ("-K 1000", "")):
+        rows.append(
+            (f"`ceiling {arguments}`", command("ceiling", *arguments.split()).seconds, target)
+        )
+    for name, seconds, target in rows:
+        row(name, f"{seconds:.1f} s", f"{seconds / base:.1f}", target)
 
 
 def growth():
@@ -94,7 +86,6 @@ def growth():
 
 
 if __name__ == "__main__":
-    targets()
-    ceiling()
+    ceilings()
     growth()
     baselines()

@@ -49,12 +49,15 @@ def command(*arguments, python=sys.executable):
     return measured("-m", "stock_thresholds", *arguments, *flags, python=python)
 
 
-def against_release(*arguments, run=command, repeats=3):
-    """The quickest of some runs of the release and of this checkout, taken in turns."""
+def against_release(*arguments, run=command, repeats=3, more=()):
+    """The quickest runs of the release and of this checkout, which gets `more`, taken in turns."""
     for package in ("pyomo_models", "solvers", "stock_thresholds"):
         compileall.compile_dir(ROOT / package, quiet=1)  # as pip did for the release
-    pairs = [(run(*arguments, python=release()), run(*arguments)) for _ in range(repeats)]
-    return [min(runs, key=lambda found: found.seconds) for runs in zip(*pairs, strict=True)]
+    turns = [
+        [run(*arguments, python=release()), *(run(*arguments, *own) for own in ((), *more))]
+        for _ in range(repeats)
+    ]
+    return [min(runs, key=lambda found: found.seconds) for runs in zip(*turns, strict=True)]
 
 
 def _launch(line):

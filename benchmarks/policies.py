@@ -1,15 +1,16 @@
-"""`policy` against the first release, on made-up forecasts and on any FILE:K given as arguments."""
+"""`policy` and `limits` on made-up forecasts: their growth, many classes, and many products."""
 
-import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-from measuring import ROOT, against_release, command, head, row
+from measuring import command, head, row, timed
 
 # isort: split
 import numpy as np
 
-from stock_thresholds import Forecast
+from stock_thresholds import Forecast, read_forecast
+from stock_thresholds.policies.baselines import baselines
 
 
 def made_up(folder, periods, count, customers):
@@ -22,32 +23,78 @@ def made_up(folder, periods, count, customers):
     return path
 
 
-def compare(path, units, thresholds, target, repeats):
-    then, now = against_release("policy", path, "-K", units, "-m", thresholds, repeats=repeats)
-    change = now.output["policy_value"] / then.output["policy_value"] - 1
-    times = f"{then.seconds:.1f} s", f"{now.seconds:.1f} s", f"{now.seconds / then.seconds:.2f}"
-    row(Path(path).stem, units, thresholds, *times, target, f"{change:+.0e}")
+def growth(folder):
+    head("periods", "K", "time", "time / the first", "target", "of which the baselines")
+    first = None
+    for periods, units, target in ((365, 200, ""), (365, 1000, 5), (3650, 200, 10)):
+        path = made_up(folder, periods, 100, 3 * units)
+        seconds, forecast = (
+            command("policy", path, "-K", units, "-m", 2).seconds,
+            read_forecast(path),
+        )
+        first, beside = first or seconds, timed(partial(baselines, forecast, units))[0]
+        row(
+            periods,
+            units,
+            f"{seconds:.1f} s",
+            f"{seconds / first:.1f}",
+            target,
+            f"{beside / seconds:.0%}",
+        )
 
 
-def seconds(folder, periods, units):
-    path = made_up(folder, periods, 100, 3 * units)
-    return command("policy", path, "-K", units, "-m", 2).seconds
+def classes(folder):
+    head("command", "time", "target", "value / static EMSR-b")
+    path = Path(folder, "classes.csv")
+    for name, count, units, options, target in (
+        ("policy", 16, 300, "-m 8 --arrivals cheapest-first", 15),
+        ("policy", 16, 300, "-m 8 --arrivals cheapest-first --no-lottery", 15),
+        ("limits", 26, 1000, "", 2),
+    ):
+        fares, means = np.geomspace(60, 1200, count).round(), np.linspace(9, 1, count)
+        means *= 1.6 * units / means.sum()
+        lines = [f"{fare},{mean:.2f}" for fare, mean in zip(fares, means, strict=True)]
+        path.write_text("\n".join(["fare,mean", *lines]))
+        seconds, _, found = command(name, path, "-K", units, *options.split())
+        gain = found["policy_value"] / found["baselines"]["emsr_b"]
+        shown = f"`{name} -K {units} {options}`, {count} classes".replace(" `,", "`,")
+        row(shown, f"{seconds:.1f} s", f"{target} s", f"{gain:.5f}")
+
+
+def products(folder, count=200, units=20, sample=10):
+    """Separate commands run one after another, and are timed on a sample."""
+    rng, path = np.random.default_rng(0), Path(folder, "products.csv")
+    one = read_forecast(made_up(folder, 12, 8, 2 * units))
+    lines = [
+        f"F{n},{t + 1},{one.values[j]:.2f},{demand * rng.uniform(0.5, 1.5):.4f}"
+        for n in range(count)
+        for (t, j), demand in np.ndenumerate(one.arrivals)
+    ]
+
+    def run(products, *options):
+        kept = lines[: products * one.arrivals.size]
+        path.write_text("\n".join(["flight,week,fare,demand", *kept]))
+        return command("policy", path, "-K", units, *options)
+
+    few, many = (run(n, "--each", "flight", "--jobs", 2) for n in (count // 10, count))
+    alone = [run(sample, "--where", f"flight=F{n}") for n in range(sample)]
+    for own, among in zip(alone, many.output["products"], strict=False):
+        assert own.output["policy_value"] == among["policy_value"]
+    share = many.seconds / (np.mean([own.seconds for own in alone]) * count)
+    head(
+        "products",
+        "time",
+        "share of separate commands",
+        "target",
+        "time / a tenth of them",
+        "target",
+    )
+    row(
+        count, f"{many.seconds:.0f} s", f"{share:.2f}", 0.2, f"{many.seconds / few.seconds:.1f}", 12
+    )
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        head("forecast", "K", "m", "release", "now", "share", "target", "change in value")
-        for thresholds in (3, 4):
-            compare(made_up(folder, 365, 100, 600), 200, thresholds, 0.33, 1)
-        compare(made_up(folder, 16, 10, 300), 180, 3, 0.33, 2)
-        for argument in [f"{ROOT / 'data' / 'sample-forecast.csv'}:20", *sys.argv[1:]]:
-            compare(*argument.rsplit(":", 1), 3, 0.5, 3)
-
-        head("at m = 2", "time", "time / time at 365 periods and K = 200", "target")
-        base = seconds(folder, 365, 200)
-        for name, periods, units, target in (
-            ("K = 1000", 365, 1000, 5),
-            ("3650 periods", 3650, 200, 10),
-        ):
-            taken = seconds(folder, periods, units)
-            row(name, f"{taken:.1f} s", f"{taken / base:.1f}", target)
+        for measure in (growth, classes, products):
+            measure(folder)

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when run, so that `--help` stays quick."""
 
+import atexit
 import gc
 import io
 import os
@@ -59,6 +60,7 @@ def _shared(
 def main() -> None:
     """The entry point of `stock-thresholds`."""
     gc.set_threshold(50_000)  # importing SciPy and Pyomo sets off many useless collections
+    atexit.register(gc.freeze)  # and so does leaving
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
