@@ -64,6 +64,12 @@ ORDINARY = {
     "row numbers": aligned([[n - 1 if n else "", *row] for n, row in enumerate(long())], "  "),
     "per day": text(rates("demand/day", "days in period")),
     "daily": text(rates("Daily bookings", "Days")),
+    "two names in the corner": text(
+        wide([1, 2, 3, 4], ["t/fare", "Q1 ($90)", "B2 ($210)", "Y3 ($520)"])
+    ),
+    "worded fares down": text(
+        turned(wide(["P0", "P1", "P2", "P3"], ["", *(f"fare {v}" for v in VALUES)]))
+    ),
     "plain long": text(long()),
     "plain wide": text(wide()),
 }

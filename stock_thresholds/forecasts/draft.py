@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .account import Doubt, Options
+from .account import SHOWN, Doubt, Options
 from .description import Description
 from .grid import Grid, label
 from .headers import COMMENT, Header
+
+# What stays the same from one export to the next: the mark, and the words before a date.
+_OPENINGS = {"a comment": COMMENT, "a footer": re.compile(r"\D{3,}(?=\d)")}
 
 
 @dataclass
@@ -27,6 +30,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     skipped_columns: dict[int, str] = field(default_factory=dict)
     skipped_rows: list[tuple[int, list[str], str]] = field(default_factory=list)
+    fare_names: list[str] = field(default_factory=list)  # as written, like "Y ($400)"
     period_name: str | None = None
     order: str = "as in the file"
 
@@ -52,21 +56,13 @@ class Draft:
         """Leave rows out. With `loudly`, warn of the first few that look like demand."""
         body = self.body
         for row in (rows := np.arange(len(body))[rows]).tolist():
-            texts = [
-                label(body.amounts.contents[c])
-                for c in body.codes[row]
-                if c and not body.amounts.numeric[c]
-            ]
+            codes = body.codes[row][~body.amounts.numeric[body.codes[row]]]
+            texts = [label(body.amounts.contents[code]) for code in codes if code]
             self.skipped_rows.append((int(body.lines[row]), texts, reason))
-            if (
-                loudly
-                and len(self.doubts) < 5
-                and body.rows([row]).numeric[0, self.header.demand].any()
-            ):
-                self.warn(
-                    f"{body.place(row).capitalize()} is {reason}: {body.quoted(row)}. It was "
-                    "left out."
-                )
+            like_demand = loudly and body.rows([row]).numeric[0, self.header.demand].any()
+            if like_demand and len(self.doubts) < SHOWN:
+                place = body.place(row).capitalize()
+                self.warn(f"{place} is {reason}: {body.quoted(row)}. It was left out.")
         self.body = body.rows(np.delete(np.arange(len(body)), rows))
 
     def skip_column(self, n: int, reason: str) -> None:
@@ -84,22 +80,12 @@ class Draft:
         codes = np.union1d(own.codes[~own.numeric], self.body.codes[~self.body.numeric])
         kept, entries = {label(grid.amounts.contents[code]) for code in codes}, {}
         for line, texts, reason in self.skipped_rows:
-            start = texts and {
-                "a comment": COMMENT.match(texts[0]),
-                "a footer": re.match(r"\D{3,}(?=\d)", texts[0]),
-            }.get(reason)
-            names = (
-                [f"{start[0]}*"]
-                if start and not any(name.startswith(start[0]) for name in kept)
-                else []
-            )
-            names += [
-                text
-                for text in texts
-                if text not in kept
-                and not text.endswith("*")
-                and not (reason == "a comment" and self.fields.get("fill"))
-            ]
+            opening = _OPENINGS.get(reason)
+            start = opening.match(texts[0]) if opening and texts else None
+            unique = start and not any(name.startswith(start[0]) for name in kept)
+            names = [f"{start[0]}*"] if start and unique else []
+            if not (reason == "a comment" and self.fields.get("fill")):
+                names += [text for text in texts if text not in kept and not text.endswith("*")]
             entries[next(iter(names), f"line {line}")] = reason
         return entries
 

@@ -8,13 +8,14 @@ import numpy as np
 from ..errors import InputError
 from ..storage import FORMAT_VERSION
 from . import meaning, periods, roles, rows
-from .account import Account
+from .account import SHOWN, Account
 from .amounts import is_band
 from .description import Description
 from .draft import Draft
 from .grid import Grid, label
 from .headers import best_header, paired_fares
-from .reading import cells, picked, priced, visible
+from .reading import cells, priced
+from .selection import picked, visible
 from .strangers import classes_header
 
 
@@ -26,19 +27,14 @@ def _draft(grid: Grid, hints: Description, totals: str | None) -> tuple[Grid, Dr
         hints, totals, header, top, body.rows((body.codes != top.codes).any(axis=1)), title
     )
     draft.fields["fares"] = paired_fares(top.row(0), hints)
-    for row in np.flatnonzero(grid.rows(slice(header.row)).numeric[:, header.needed].all(axis=1))[
-        :1
-    ]:
-        if header.layout == "long":
-            draft.warn(
-                f"{grid.place(row).capitalize()} is above the header: {grid.quoted(row)}. It was "
-                "left out."
-            )
+    like_data = np.flatnonzero(grid.rows(slice(header.row)).numeric[:, header.needed].all(axis=1))
+    if len(like_data) and header.layout == "long":
+        place, quoted = grid.place(like_data[0]).capitalize(), grid.quoted(like_data[0])
+        draft.warn(f"{place} is above the header: {quoted}. It was left out.")
     if draft.saved:
         draft.totals = "keep"
-        for version, row in zip(
-            *body.distinct(top.row(0).index("format_version"))[:2], strict=True
-        ):
+        versions, firsts, _ = body.distinct(top.row(0).index("format_version"))
+        for version, row in zip(versions, firsts, strict=True):
             if version not in ("", str(FORMAT_VERSION)):
                 raise InputError(
                     f"{body.place(row)} has format version {version}. Upgrade to read it."
@@ -57,9 +53,10 @@ def _fare_names(draft: Draft) -> list[str]:
     return [label(body.amounts.contents[c]) for c in np.unique(body.codes[codes != body.codes])]
 
 
-def _doubt_the_fares(draft: Draft, names: list[str], given: Any) -> None:
+def _doubt_the_fares(draft: Draft, given: Any) -> None:
     values = np.unique(given)
-    for name in [name for name in names if is_band(name) and name not in draft.hints.fares][:1]:
+    bands = (name for name in draft.fare_names if is_band(name) and name not in draft.hints.fares)
+    if name := next(bands, None):
         draft.warn(
             f'{name!r} is a band, and was read as one fare. To give another: --fares "{name}=FARE".'
         )
@@ -80,17 +77,14 @@ def _doubt_the_fares(draft: Draft, names: list[str], given: Any) -> None:
 
 def _doubt_hidden(draft: Draft) -> None:
     body = draft.body
-    lines, columns = (
-        np.intersect1d(body.lines, body.hidden[0]),
-        np.intersect1d(body.columns[draft.header.needed], body.hidden[1]),
-    )
+    lines = np.intersect1d(body.lines, body.hidden[0])
+    columns = np.intersect1d(body.columns[draft.header.needed], body.hidden[1])
     kinds = ("column", "line") if body.turned else ("line", "column")
     places = [f"{kind} {n}" for kind, own in zip(kinds, (lines, columns), strict=True) for n in own]
     if places and not draft.hints.hidden:
-        more = f" and {len(places) - 5} more" * (len(places) > 5)
-        draft.warn(
-            f"Hidden in the workbook, yet read: {', '.join(places[:5])}{more}.", {"hidden": "skip"}
-        )
+        more = f" and {len(places) - SHOWN} more" * (len(places) > SHOWN)
+        shown = ", ".join(places[:SHOWN])
+        draft.warn(f"Hidden in the workbook, yet read: {shown}{more}.", {"hidden": "skip"})
 
 
 def guess(grid: Grid, hints: Description, totals: str | None) -> tuple[Description, Draft]:
@@ -98,7 +92,7 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> tuple[Descripti
     grid, draft = _draft(visible(grid, hints), hints, totals)
     stacked = len(draft.body) < len(grid) - draft.header.row - 1
     rows.skip_comments(draft)
-    names = _fare_names(draft)
+    draft.fare_names = _fare_names(draft)
     rows.skip_footer(draft)
     roles.settle(draft)
     roles.find_length(draft)
@@ -114,8 +108,8 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> tuple[Descripti
     heading = draft.period_name or ("" if draft.header.period is None else corner)
     draft.fields["order"], draft.order = meaning.time_order(draft, found.periods, heading, title)
     order = periods.arranged(found.periods, heading, draft.fields["order"])
-    meaning.check_counts(draft, title, names, found.matrix()[1][order])
-    _doubt_the_fares(draft, names, found.values)
+    meaning.check_counts(draft, title, found.matrix()[1][order])
+    _doubt_the_fares(draft, found.values)
     _doubt_hidden(draft)
     draft.fields |= {
         "counts": hints.counts or "per-period",

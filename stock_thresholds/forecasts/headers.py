@@ -8,11 +8,12 @@ import numpy as np
 from .amounts import price_in, readings
 from .description import Description
 from .grid import HEAD, Grid
-from .reading import turned
+from .selection import turned
 from .vocabulary import ROLES, fit, numbered, says, tells_time, without
 
 COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)|//|[;%]")  # but no spreadsheet error
-SAMPLE = 8  # rows below a header that show whether it fits; a third of them must
+SAMPLE = 8  # rows below a header that show whether it fits
+_FITTING = 1 / 3  # of them must, since a pivot table puts subtotals and labels in between
 
 
 class Header(NamedTuple):
@@ -24,6 +25,11 @@ class Header(NamedTuple):
     value: int | None
     demand: tuple[int, ...]
     doubtful: bool = False
+
+    @property
+    def keys(self) -> list[int]:
+        """The columns that label a row."""
+        return [n for n in (self.period, self.value) if n is not None]
 
     @property
     def needed(self) -> list[int]:
@@ -62,6 +68,10 @@ def paired_fares(names: list[str], hints: Description) -> dict[str, float]:
     return found | dict(hints.fares)
 
 
+def _has_money(names: list[str]) -> bool:
+    return any(readings(price_in(name) or "")[1] for name in names)
+
+
 def _fares_run_down(
     head: Grid, row: int, below: Grid, side: int, after: list[str], known: set[str]
 ) -> bool:
@@ -84,8 +94,9 @@ def _fares_run_down(
         across, down = head.rows([row]).numbers(slice(side + 1, None)), below.numbers(side)
         titled = beside == [row - 1] and not head.codes[row - 1, 1:].any()
         return bool(titled and (across == 0).any() and (down > 0).all() and not counting(down))
-    money = any(readings(price_in(name) or "")[1] for name in fares)
-    return bool(fit(corner, "value") or money or not any(map(price_in, after)))
+    if _has_money(fares) != _has_money(after):
+        return _has_money(fares)
+    return bool(fit(corner, "value") or _has_money(fares) or not any(map(price_in, after)))
 
 
 def _unknown_corner(top: Grid, below: Grid, priced: list[int]) -> bool:
@@ -123,14 +134,8 @@ def _wide(head: Grid, row: int, hints: Description) -> Header | None:
         return Header(row, "fares-down", None, side, tuple(after), not fitting)
     named = periods or values[:1] == [0] or (not names[0] and len(priced) >= len(after) - 1)
     if priced and (named or hints.layout or _unknown_corner(top, below, priced)):
-        return Header(
-            row,
-            "periods-down",
-            next(iter(periods), 0),
-            None,
-            tuple(priced),
-            not (named and fitting),
-        )
+        period = next(iter(periods), 0)
+        return Header(row, "periods-down", period, None, tuple(priced), not (named and fitting))
     return None
 
 
@@ -138,9 +143,7 @@ def _header(head: Grid, row: int, hints: Description) -> Header | None:
     """How this row would head a table, if it can."""
     top, below = head.rows([row]), head.rows(slice(row + 1, row + 1 + SAMPLE))
     period, value, demand = (candidates(top, role, hints) for role in ROLES)
-    if (
-        hints.demand is None and not value and len(below)
-    ):  # "Y ($400)", or a class that --fares names
+    if hints.demand is None and not value and len(below):  # "Y ($400)", or a class in --fares
         known = set(map(str.casefold, hints.fares))
         firsts = enumerate(below.row(0))
         value = [
@@ -153,7 +156,7 @@ def _header(head: Grid, row: int, hints: Description) -> Header | None:
     if value and demand and hints.layout in (None, "long"):
         fitting = below.numeric[:, demand[0]] & (below.codes[:, value[0]] > 0)
         if period or sum(bool(price_in(name)) for name in top.row(0)) < 2:
-            doubtful = not len(below) or fitting.mean() < 1 / 3
+            doubtful = not len(below) or fitting.mean() < _FITTING
             return Header(row, "long", next(iter(period), None), value[0], (demand[0],), doubtful)
     return None if hints.demand is not None or hints.layout == "long" else _wide(head, row, hints)
 

@@ -9,7 +9,7 @@ from ..errors import InputError
 from . import periods
 from .account import Doubt, each
 from .draft import Draft
-from .vocabulary import RUNNING, adds_up, fit, plain, says, unexplained
+from .vocabulary import NAME, RUNNING, adds_up, fit, plain, says, unexplained
 
 _ORDERS = each("order", ("file", "ascending", "descending"))
 _COUNTS = ("to-date", "to-come", "demand-curve")
@@ -38,7 +38,7 @@ def _like_lead_times(labels: list[str], heading: str) -> bool:
     spread = (
         len(labels) > 2 and near_zero and gaps[-1] >= 2 * gaps[0] and (np.diff(gaps) >= -1).all()
     )
-    vague = fit(heading, "period") < 2 or says(heading, "vague days")
+    vague = fit(heading, "period") < NAME or says(heading, "vague days")
     return bool(re.search(r"\d ?\+|>|inf", labels[-1]) or (spread and vague))
 
 
@@ -97,9 +97,10 @@ def _added_up(text: str, cause: str = "says that the counts are added up") -> Do
     )
 
 
-def check_counts(draft: Draft, title: str, fares: list[str], matrix: Any) -> None:
+def check_counts(draft: Draft, title: str, matrix: Any) -> None:
     """Heed words that change what the counts mean. A title's count only if the numbers agree."""
     header, meant, steps = draft.header, draft.hints.counts, _steps(matrix)
+    fares = draft.fare_names
     heading = draft.top.text(0, header.demand[0]) if header.layout == "long" else ""
     value = "" if header.value is None else draft.top.text(0, header.value)
     sums = np.nansum(matrix), np.nansum(matrix, axis=0), np.nansum(matrix, axis=1)
@@ -139,11 +140,6 @@ def check_counts(draft: Draft, title: str, fares: list[str], matrix: Any) -> Non
 
 def class_numbers(values: Any) -> bool:
     """Whether rising values are 1, 2, 3 or the like, perhaps with one missing."""
-    whole = 1 < len(values) <= _CLASSES and (values % 1 == 0).all()
-    return bool(
-        whole
-        and (
-            values[-1] <= len(values) + 1
-            or (len(values) > 2 and np.ptp(values) < len(values) and values[-1] <= _CLASSES)
-        )
-    )
+    if len(values) < 2 or (values % 1).any() or values[-1] > _CLASSES:
+        return False
+    return bool(values[-1] <= len(values) + 1 or (len(values) > 2 and np.ptp(values) < len(values)))

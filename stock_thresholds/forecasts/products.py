@@ -11,7 +11,7 @@ from .account import Account, Doubt, Options
 from .forecast import Forecast
 from .grid import HEAD, Grid
 from .headers import COMMENT
-from .reading import column, filled, picked, visible
+from .selection import column, filled, picked, visible
 from .vocabulary import says, without
 
 MAX_PRODUCTS = 20_000

@@ -15,7 +15,7 @@ from .classes import Classes
 from .description import Description
 from .forecast import MAX_PERIODS, MAX_VALUES, Forecast, check_shape
 from .grid import Grid, label
-from .vocabulary import says
+from .selection import column, selected
 
 BROKEN = re.compile(r"(?i)|#.*|-+|nan|n/?a|null|none|-?inf(inity)?|.*%")  # where a number was meant
 
@@ -40,13 +40,6 @@ class Cells(NamedTuple):
             for weights in (self.counts[present], None)
         )
         return distinct, np.where(cells > 0, sums, np.nan).reshape(size, -1)
-
-
-def column(top: Grid, name: str | None) -> int:
-    """The column of this name, or a refusal."""
-    if (found := top.find(name or "")) is None:
-        raise InputError(f"{top.place(0)} has no column {name!r}. Choose from {top.headings()}.")
-    return found
 
 
 def demand_columns(top: Grid, body: Grid, how: Description) -> list[int]:
@@ -95,106 +88,6 @@ def without_fares(names: list[str]) -> str:
     return f'{cause}. Give {"it" if len(names) == 1 else "each"} its fare: --fares "{blanks}".'
 
 
-def filled(body: Grid, columns: list[int]) -> Grid:
-    """A blank in these columns repeats the cell above it."""
-    codes, rows = body.codes.copy(), np.arange(len(body))
-    for n in columns:
-        codes[:, n] = codes[np.maximum.accumulate(np.where(codes[:, n] > 0, rows, 0)), n]
-    return replace(body, codes=codes)
-
-
-def picked(top: Grid, body: Grid, where: Mapping[str, Any], account: Account) -> Grid:
-    """The rows with the wanted label under each heading. "*" takes all."""
-    for heading, wanted in where.items():
-        name = top.text(0, n := column(top, heading))
-        labels, _, places = body.distinct(n)
-        if wanted == "*":
-            for total in (own for own in labels if says(own, "total", "all")):
-                raise InputError(f"{name!r} has a total, {total!r}. Pick that, or remove it.")
-            account.notes.append(f"Rows are added up over {name!r}.")
-            continue
-        chosen = np.array([own.casefold() == str(wanted).strip().casefold() for own in labels])
-        if not chosen.any():
-            raise InputError(f"no row has {wanted!r} under {name!r}. Choose from {labels[:20]}.")
-        for row in np.flatnonzero((body.codes[:, n] == 0) & (body.numeric.sum(axis=1) > 1)):
-            if not says(" ".join(body.row(row)), "total"):
-                raise InputError(f"{body.place(row, n)}: {name!r} is missing. Write it.")
-        if left := int((~chosen[places]).sum()):
-            account.skip(f"{left} rows", f"not {name} = {wanted}")
-        body = body.rows(chosen[places])
-    return body
-
-
-def _without_rows(body: Grid, entries: Mapping[str, str], account: Account) -> Grid:
-    """An entry is "line 7", the text of any cell, or the start of a first cell followed by *."""
-    reasons: dict[int, str] = {}
-    texts = np.unique(body.codes[~body.numeric]) if entries else np.zeros(0, int)
-    names = {code: label(body.amounts.contents[code]) for code in texts.tolist() if code}
-    for entry, reason in entries.items():
-        if re.fullmatch(r"line \d+", entry):
-            rows = body.lines == int(entry[5:])
-        elif entry.endswith("*"):
-            rows = np.isin(body.leading, [c for c in names if names[c].startswith(entry[:-1])])
-        else:
-            rows = np.isin(body.codes, [c for c in names if names[c] == entry]).any(axis=1)
-        reasons |= dict.fromkeys(np.flatnonzero(rows).tolist(), reason)
-    for row in sorted(reasons):
-        account.skip(body.place(row), f"{reasons[row]}: {body.quoted(row)}")
-    return body.rows(~np.isin(np.arange(len(body)), list(reasons)))
-
-
-def visible(grid: Grid, how: Description) -> Grid:
-    """The grid without its hidden rows and columns, if they are to be skipped."""
-    if how.hidden != "skip":
-        return grid
-    return grid.rows(~np.isin(grid.lines, grid.hidden[0])).only(
-        ~np.isin(grid.columns, grid.hidden[1])
-    )
-
-
-def turned(grid: Grid) -> Grid:
-    """Rows for columns, without the titles: the first lines that have one cell each."""
-    return grid.rows(slice(grid.codes[:, 1:].any(axis=1).argmax(), None)).turn()
-
-
-def _table(grid: Grid, how: Description, account: Account) -> tuple[Grid, Grid]:
-    """The header, and the rows to read."""
-    whole, grid = grid, visible(grid, how)
-    for kind, places, kept in (
-        ("line", whole.lines, grid.lines),
-        ("column", whole.columns, grid.columns),
-    ):
-        for place in np.setdiff1d(places, kept).tolist():
-            account.skip(f"{kind} {place}", "hidden")
-    if how.turned and len(grid):
-        whole, grid = grid, turned(grid)
-        for row in range(len(whole) - len(grid.columns)):
-            account.skip(whole.place(row), f"a title: {whole.quoted(row)}")
-    if how.header not in grid.lines:
-        raise InputError(f"line {how.header} is empty, so it is not the header. Correct `header`.")
-    for row in np.flatnonzero(grid.lines < how.header).tolist():
-        account.skip(grid.place(row), f"above the header: {grid.quoted(row)}")
-    top, body = grid.rows(grid.lines == how.header), grid.rows(grid.lines > how.header)
-    again = body.lines[(body.codes == top.codes).all(axis=1)]
-    first = {
-        entry: why for entry, why in how.skip_rows.items() if re.fullmatch(r"line \d+|.*\*", entry)
-    }
-    body = _without_rows(body, {f"line {n}": "the header again" for n in again} | first, account)
-    body = filled(body, [column(top, name) for name in how.fill])
-    body = _without_rows(
-        body, {e: why for e, why in how.skip_rows.items() if e not in first}, account
-    )
-    for n, why in ((top.find(name), why) for name, why in how.skip_columns.items()):
-        if n is not None and top.text(0, n) != "format_version":  # that one is ours
-            place = f"{'line' if top.turned else 'column'} {top.columns[n]} ({top.text(0, n)!r})"
-            account.skip(place, why)
-    if how.fill:
-        account.notes.append(
-            f"A blank under {' and '.join(map(repr, how.fill))} repeats the label above it."
-        )
-    return top, picked(top, body, how.where, account)
-
-
 def _periods(side: Grid, n: int) -> tuple[list[str], Any]:
     for row in np.flatnonzero(side.codes[:, n] == 0)[:1]:
         raise InputError(f"{side.place(row)}: the period is missing. Write it on every line.")
@@ -207,44 +100,55 @@ def _periods(side: Grid, n: int) -> tuple[list[str], Any]:
     return labels, places
 
 
-def cells(top: Grid, body: Grid, how: Description) -> Cells:
-    """Check each value and count, under one decimal mark, and give each count its period."""
-    fares = top
-    if how.fares_row:
-        rows = np.array(
-            [body.text(r, column(top, how.period)) == how.fares_row for r in range(len(body))]
+def _fares_apart(top: Grid, body: Grid, how: Description) -> tuple[Grid, Grid]:
+    """The row that has a wide table's fares, and the rest of the body."""
+    if not how.fares_row:
+        return top, body
+    side = column(top, how.period)
+    rows = np.array([body.text(row, side) == how.fares_row for row in range(len(body))])
+    if rows.sum() != 1:
+        raise InputError(
+            f"{rows.sum()} rows are labelled {how.fares_row!r}. Keep one row of fares."
         )
-        if rows.sum() != 1:
-            raise InputError(
-                f"{rows.sum()} rows are labelled {how.fares_row!r}. Keep one row of fares."
-            )
-        fares, body = body.rows(rows), body.rows(~rows)
-    if not len(body):
-        raise InputError("there is no row below the header but totals and notes. Add the demand.")
-    amounts, across = body.amounts, demand_columns(top, body, how)
-    if how.layout == "fares-down":
-        labels, places = (
-            _periods(top.only(across).turn(), 0) if top.codes[0, across].all() else ([], 0)
-        )
-        if len(labels) < len(across):
-            raise InputError(
-                f"{top.place(0)}: the periods repeat or are missing. Give each one column."
-            )
-    else:
-        labels, places = (
-            _periods(body, column(top, how.period)) if how.period else (["all"], 0 * body.lines)
-        )
-        places = places[:, None]
-    holder, at = (
-        (fares, across) if how.layout == "periods-down" else (body, [column(top, how.value)])
-    )
-    values = priced(holder, holder.codes[:, at], how.fares)
-    unpriced = [label(amounts.contents[code]) for code in values[~amounts.numeric[values]][:1000]]
+    return body.rows(rows), body.rows(~rows)
+
+
+def _places(top: Grid, body: Grid, across: list[int], how: Description) -> tuple[list[str], Any]:
+    """The periods' labels, and each count's place among them."""
+    if how.layout != "fares-down":
+        if not how.period:
+            return ["all"], np.zeros((len(body), 1), int)
+        labels, places = _periods(body, column(top, how.period))
+        return labels, places[:, None]
+    if top.codes[0, across].all():
+        labels, places = _periods(top.only(across).turn(), 0)
+        if len(labels) == len(across):
+            return labels, places
+    raise InputError(f"{top.place(0)}: the periods repeat or are missing. Give each one column.")
+
+
+def _values(holder: Grid, at: list[int], how: Description) -> Any:
+    """The codes of the values in these columns. A class or a band without a fare is refused."""
+    amounts, values = holder.amounts, priced(holder, holder.codes[:, at], how.fares)
+    unpriced = [label(amounts.contents[c]) for c in values[~amounts.numeric[values]][:MAX_VALUES]]
     if names := [name for name in unpriced if not BROKEN.fullmatch(name)]:
         row, n = np.argwhere(~amounts.numeric[values])[unpriced.index(names[0])]
         given = (label(amounts.contents[code]) for code in np.unique(holder.codes[:, at]))
         names += [name for name in given if is_band(name) and name not in how.fares]
         raise InputError(f"{holder.place(row, at[n])}: {without_fares(names)}")
+    return values
+
+
+def cells(top: Grid, body: Grid, how: Description) -> Cells:
+    """Check each value and count, under one decimal mark, and give each count its period."""
+    fares, body = _fares_apart(top, body, how)
+    if not len(body):
+        raise InputError("there is no row below the header but totals and notes. Add the demand.")
+    amounts, across = body.amounts, demand_columns(top, body, how)
+    labels, places = _places(top, body, across, how)
+    holder = fares if how.layout == "periods-down" else body
+    at = across if how.layout == "periods-down" else [column(top, how.value)]
+    values = _values(holder, at, how)
 
     wide, read = how.layout != "long", across + [column(top, name) for name in [how.times] if name]
     codes = body.codes[:, read]
@@ -312,7 +216,7 @@ def _classes(top: Grid, body: Grid, found: Cells, how: Description) -> Classes:
 def read(grid: Grid, how: Description, account: Account) -> Forecast:
     """The forecast that a complete description makes of a grid."""
     how = replace(how, layout=how.layout or "long")
-    top, body = _table(grid, how, account)
+    top, body = selected(grid, how, account)
     found = cells(top, body, how)
     timed = bool(how.period) or how.layout == "fares-down"
     if how.arrivals and timed:

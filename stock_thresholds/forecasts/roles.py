@@ -11,12 +11,18 @@ from .amounts import price_in
 from .draft import Draft
 from .grid import Grid
 from .headers import candidates, counting, timeless
-from .reading import BROKEN, column, without_fares
+from .reading import BROKEN, without_fares
+from .selection import column
 from .strangers import booking_log
-from .vocabulary import ROLES, fit, is_rate, numbered, says, tells_time, words
+from .vocabulary import NAME, ROLES, fit, is_rate, numbered, says, tells_time, words
 
 _ROWS = 2000  # enough to tell what a column is
-_ROUNDED = 0.03  # how far a product of rounded numbers may be off; nine rows in ten must fit
+_ROUNDED = 0.03  # how far a product of rounded numbers may be off
+_MOST = 0.9  # of the rows must fit, since a few may be totals or typos
+_FEW, _VARIED = 4, 1.5  # with fewer rows, or demand more even than this, any common factor fits
+_ID = 1000  # no count is this large on every row, but a booking's number is
+_PARTY = 2  # the median size of one booking, at most
+_LOG = 8  # rows that must all count 1 before that is no chance
 _OFFERED = 4  # products that a refusal tries
 _UNITS = ("hour", "day", "week", "month")
 
@@ -28,12 +34,10 @@ def _is_product(whole: Any, price: Any, demand: Any) -> bool:
     sold = (product > 0) & (whole > 0)
     if not sold.any() or (demand[sold] == 1).all():
         return False
-    varied = (
-        sold.sum() > 3 and demand[sold].max() > 1.5 * demand[sold].min()
-    )  # else any factor fits
+    varied = sold.sum() >= _FEW and demand[sold].max() > _VARIED * demand[sold].min()
     factor = np.median(whole[sold] / product[sold]) if varied else 1.0
     close = abs(whole - factor * product) <= _ROUNDED * (whole + np.median(whole[sold]) / 3)
-    return bool(close.mean() >= 0.9)
+    return bool(close.mean() >= _MOST)
 
 
 def repeated(body: Grid, columns: list[int]) -> int:
@@ -47,9 +51,7 @@ def repeated(body: Grid, columns: list[int]) -> int:
 def with_role(draft: Draft, role: str, n: int) -> Options:
     """The option that gives column n this role in a long table."""
     header, names = draft.header, draft.top.headings()
-    places = dict(zip(ROLES, (header.period, header.value, header.demand[0]), strict=True)) | {
-        role: n
-    }
+    places = {"period": header.period, "value": header.value, "arrivals": header.demand[0], role: n}
     return {"columns": tuple("" if own is None else names[own] for own in places.values())}
 
 
@@ -65,9 +67,8 @@ def _settle_long(draft: Draft) -> None:
         period = [n for n in period if not says(names[n], "perhaps length")] or period
     for n in list(value):
         others = [o for o in range(len(names)) if o not in (n, used, *period[:1])]
-        for price in [o for o in others if _is_product(draft.numbers(n), draft.numbers(o), counts)][
-            :1
-        ]:
+        prices = (o for o in others if _is_product(draft.numbers(n), draft.numbers(o), counts))
+        if (price := next(prices, None)) is not None:
             value.remove(n)
             if not value:
                 cause = f"{names[n]!r} is {names[price]!r} times the demand: revenue and no price."
@@ -99,63 +100,61 @@ def _may_be_swapped(draft: Draft, side: int) -> bool:
     if draft.header.layout == "periods-down":
         if len(across) < 2 or counting(down):
             return False
-        unnamed = fit(corner, "period") < 2 or "label" in corner.lower()
+        unnamed = fit(corner, "period") < NAME or "label" in corner.lower()
         ordinal = counting(across) and down.min() > across.max()
         return bool(ordinal or (unnamed and across.min() == 0 < down.min()))
     if len(across) > 1:
         return counting(down) and not counting(across)
     named = any(fit(part, "value") for part in re.split(r"[/\\|]", corner))
-    return not (named or draft.body.amounts.currencies or any(map(tells_time, labels)))
+    return not (
+        named or draft.fare_names or draft.body.amounts.currencies or any(map(tells_time, labels))
+    )
+
+
+def _wide_demand(draft: Draft, side: int) -> tuple[int, ...]:
+    """The columns of demand. One that looks like a broken fare stays, for the reader to refuse."""
+    names, demand = draft.top.row(0), draft.header.demand
+    unfit = "deviation", "variance", "revenue"
+    if draft.header.layout == "fares-down":
+        return tuple(n for n in demand if not says(names[n], *unfit, "note", "class", "share"))
+
+    def broken(n: int) -> bool:
+        name = names[n]
+        if n == side or (n < side and not name) or says(name, "total"):
+            return False
+        return bool(re.search(r"\d", name) or BROKEN.fullmatch(name) or fit(name, "value"))
+
+    headed = range(np.flatnonzero(draft.top.codes[0])[-1] + 1)
+    return tuple(n for n in headed if (n in demand or broken(n)) and not says(names[n], *unfit))
 
 
 def _settle_wide(draft: Draft) -> None:
     top, header, names = draft.top, draft.header, draft.top.row(0)
     side, down = draft.key if header.value is None else header.value, header.layout == "fares-down"
     labels, corner = [names[n] for n in header.demand], names[side]
-    if (
-        not down
-        and len(
-            rivals := [
-                name
-                for name in names
-                if fit(name, "period") == fit(corner, "period") > 0
-                and not says(name, "perhaps length")
-            ]
-        )
-        > 1
-    ):
+    timely = fit(corner, "period")
+    rivals = [n for n in names if fit(n, "period") == timely and not says(n, "perhaps length")]
+    if timely and len(rivals) > 1 and not down:
         raise InputError(f"{top.place(0)}: {rivals} could each be the period. Keep one.")
-    unfit = ("deviation", "variance", "revenue", *["note", "class", "share"] * down)
-    for n in (n for n in header.demand if says(names[n], *unfit)):
-        draft.header = draft.header._replace(
-            demand=tuple(own for own in draft.header.demand if own != n)
-        )
-    for n, name in enumerate(names[: np.flatnonzero(top.codes[0])[-1] + 1] * (not down)):
-        spare = (
-            n in (side, *header.demand) or (n < side and not name) or says(name, "total", *unfit)
-        )
-        if not spare and (re.search(r"\d", name) or BROKEN.fullmatch(name) or fit(name, "value")):
-            draft.header = draft.header._replace(
-                demand=tuple(sorted((*draft.header.demand, n)))
-            )  # the reader refuses it
+    draft.header = header._replace(demand=_wide_demand(draft, side))
     if draft.hints.layout:
         return
-    if (
-        timeless(labels) if down else says(corner, "product") and not fit(corner, "period")
-    ) and not (down and fit(corner, "period") > 1):
+    products = (
+        timeless(labels) and timely < NAME if down else says(corner, "product") and not timely
+    )
+    if products:
         shown = ", ".join(map(repr, labels[:3] if down else [corner]))
-        raise Doubt(
-            f"{top.place(0)}: {shown} may name no periods. If they name products, give "
-            "each a file.",
-            {"layout": header.layout},
-        )
+        cause = f"{shown} may name no periods. If they name products, give each a file."
+        raise Doubt(f"{top.place(0)}: {cause}", {"layout": header.layout})
     if _may_be_swapped(draft, side):
         cause = f"{top.place(0)}: the fares may run across or down the side."
-        if fit(corner, "period") > 1 and not any(map(price_in, labels)):
+        if timely >= NAME and not any(map(price_in, labels)):
             raise InputError(
                 f"{cause} Down the side is {corner!r}, and across {without_fares(labels)}"
             )
-        raise Doubt(cause, *each("layout", ("periods-down", "fares-down")))
+        # Without prices in this header, the other way would take a row of demand for them.
+        layouts = ["periods-down"] * any(map(price_in, labels)) + ["fares-down"]
+        raise Doubt(cause, *each("layout", layouts))
 
 
 def _pairs(names: list[str]) -> int:
@@ -217,14 +216,14 @@ def find_length(draft: Draft) -> None:
 def _refuse_log(draft: Draft, data: Grid, extras: list[int], repeats: int) -> None:
     names, name = draft.top.row(0), draft.top.text(0, draft.header.demand[0])
     counts = data.numbers(draft.header.demand[0])
-    ids = np.isnan(counts).all() or (np.diff(counts) == 1).all() or (counts >= 1000).all()
+    ids = np.isnan(counts).all() or (np.diff(counts) == 1).all() or (counts >= _ID).all()
     if says(name, "one sale") and ids:
         raise booking_log(f"{name!r} names each sale and counts nothing")
-    if (counts % 1 == 0).all() and np.median(counts) <= 2 and counts.min() > 0:  # parties
+    if (counts % 1 == 0).all() and np.median(counts) <= _PARTY and counts.min() > 0:
         for n in (n for n in extras if says(names[n], "sale") and not repeated(data, [n])):
             if repeats or (counts == 1).all():
                 raise booking_log(f"each row has its own {names[n]!r}")
-        if repeats and len(data) >= 8 and (counts == 1).all():
+        if repeats and len(data) >= _LOG and (counts == 1).all():
             raise booking_log(f"{name!r} is 1 on every row")
         if repeats and says(names[draft.key], "selling"):
             raise booking_log(
@@ -264,7 +263,7 @@ def _refuse_other_products(draft: Draft, data: Grid, n: int, keys: list[int], re
         picks = [] if timely and as_period else labels[:_OFFERED] + ["*"] * (not product)
         raise Doubt(
             f"{top.place(0, n)}: the column {name!r} tells rows apart "
-            f"({', '.join(labels[:5])[:80]})"
+            f"({', '.join(labels[:SHOWN])[:80]})"
             f"{' and is not known as the period' * bool(as_period)}. For products, `policy` and "
             "`limits` take --each.",
             *as_period,
@@ -312,10 +311,7 @@ def _doubt_numbers(draft: Draft, n: int, rival: bool) -> None:
 def account_for_columns(draft: Draft, stacked: bool) -> None:
     """Leave the other columns out. One that tells products apart is refused; numbers warn."""
     header, names, body = draft.header, draft.top.headings(), draft.body
-    keys, long = (
-        [n for n in (header.period, header.value) if n is not None],
-        header.layout == "long",
-    )
+    keys, long = header.keys, header.layout == "long"
     data = body.rows(body.codes[:, keys].all(axis=1) & body.numeric[:, header.needed].any(axis=1))
     repeats, others = repeated(data, keys), other_columns(draft)
     if long and len(data) > 2 and not draft.hints.counts:

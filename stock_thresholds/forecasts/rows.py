@@ -9,12 +9,16 @@ from ..errors import InputError
 from . import totals
 from .account import Doubt
 from .draft import Draft
+from .grid import Grid
 from .headers import COMMENT
-from .reading import Cells, cells, filled
+from .reading import Cells, cells
 from .roles import harmless, other_columns, repeated
+from .selection import filled
 from .vocabulary import fit, numbered, says, shape
 
 _EXACT = 0.005  # a class table's sums and means are rounded less than a wide table's
+_LOOK_BACK = 50  # rows whose labels show what a period looks like
+_SUSPECTS = 20_000  # rows without a value that are examined; the reader refuses the next
 _FARE_ROW = 3  # a row this many times all others, under 1, 2, 3, may hold the fares
 
 
@@ -38,7 +42,7 @@ def skip_footer(draft: Draft) -> None:
     numeric = body.numeric[:, header.needed]
     full = np.flatnonzero(numeric.all(axis=1) | (numeric.sum(axis=1) > 1))
     first = full[-1] + 1 if len(full) else len(body)
-    labels = {shape(body.text(r, draft.key)) for r in range(max(first - 50, 0), first)}
+    labels = {shape(body.text(r, draft.key)) for r in range(max(first - _LOOK_BACK, 0), first)}
     start = len(body)
     for row in range(len(body) - 1, first - 1, -1):
         name = body.text(row, draft.key)
@@ -71,11 +75,9 @@ def _sum_of_rest(draft: Draft, row: int) -> bool:
 
 def fill_labels(draft: Draft) -> None:
     """Carry a label down its group, as pivot tables write it only once."""
-    header = draft.header
-    keys = [n for n in (header.period, header.value) if n is not None]
-    if not draft.body.codes[
-        -1, header.value if header.period is None else draft.key
-    ] and _sum_of_rest(draft, -1):
+    header, keys = draft.header, draft.header.keys
+    unlabelled = not draft.body.codes[-1, header.value if header.period is None else draft.key]
+    if unlabelled and _sum_of_rest(draft, -1):
         inner = draft.body.codes[:, max(keys)]
         if not inner[-1] or np.count_nonzero(inner == inner[-1]) == 1:
             draft.skip_rows([-1], "a total without a label", loudly=True)
@@ -116,17 +118,17 @@ def _total_lines(draft: Draft) -> list[int]:
     body, (value, *demands) = draft.body, draft.numbers(draft.header.needed).T
     demand = np.nansum(demands, axis=0)
     running, found = np.append(0.0, np.where(np.isnan(value), 0.0, demand).cumsum()), []
-    suspects = np.flatnonzero(np.isnan(value))[:20_000].tolist() if np.isfinite(value).any() else []
-    for before, row, after in zip(
-        [-1, *suspects], suspects, [*suspects[1:], len(body)], strict=False
-    ):
-        sums = np.array(
-            [running[row] - running[before + 1], running[after] - running[row + 1], running[-1]]
-        )
+    suspects = (
+        np.flatnonzero(np.isnan(value))[:_SUSPECTS].tolist() if np.isfinite(value).any() else []
+    )
+    fences = [-1, *suspects, len(body)]
+    for before, row, after in zip(fences, suspects, fences[2:], strict=False):
+        # It may add up the rows above it, those below it, or all.
+        sums = running[[row, after, -1]] - running[[before + 1, row + 1, 0]]
         lengths = np.array([row - before - 1, after - row - 1, len(body) - 1])
-        summed = (
+        summed = any(
             (abs(sums - demand[row]) <= totals.ROUNDED * sums) & (lengths > 1) & (sums > 0)
-        ).any()
+        )
         worded = not re.search(r"\d", body.text(row, draft.header.needed[0]))
         if not (summed and worded) and not says(" ".join(body.row(row)), "total"):
             break  # the reader refuses it for its value
@@ -140,25 +142,20 @@ def _total_lines(draft: Draft) -> list[int]:
     return found
 
 
-def _refuse_strangers(draft: Draft, found: Cells) -> None:
+def _refuse_strangers(draft: Draft, body: Grid, found: Cells) -> None:
     """Refuse a wide table's row that may be no period: fares, a title or a footer."""
-    body, counts, values = draft.body, np.nan_to_num(found.counts), found.values.ravel()
+    counts, values = np.nan_to_num(found.counts), found.values.ravel()
     labels = [found.periods[n] for n in found.places.ravel()]
     common, last, confirm = totals.series(labels), len(labels) - 1, {"layout": "periods-down"}
     odd = [common is not None and shape(label) != common for label in labels]
-    for n in (
-        (0, last) if last and len(values) > 1 and (np.diff(np.sort(values)) == 1).all() else ()
-    ):
+    numbered_classes = last and len(values) > 1 and (np.diff(np.sort(values)) == 1).all()
+    for n in (0, last) if numbered_classes else ():
         dear = counts[n].min() > _FARE_ROW * np.delete(counts, n, 0).max()
-        if (dear and (odd[n] or not numbered(labels[n]))) or (
-            odd[n] and n == 0 and values.min() == 1
-        ):
-            cause = (
-                f"{labels[n]!r} may hold the fares of classes {values.min():g} to {values.max():g}."
-            )
+        leading = odd[n] and n == 0 and values.min() == 1
+        if leading or (dear and (odd[n] or not numbered(labels[n]))):
             raise InputError(
-                f"{body.place(n)}: {cause} If so, label it fare. If not, number it like the other "
-                "periods."
+                f"{body.place(n)}: {labels[n]!r} may hold the fares of classes {values.min():g} to "
+                f"{values.max():g}. If so, label it fare. If not, number it like the other periods."
             )
     for n in np.flatnonzero(np.diff(body.lines) > 1)[-1:] + 1:
         if all(odd[n:]) and not numbered(labels[n]):
@@ -169,68 +166,64 @@ def _refuse_strangers(draft: Draft, found: Cells) -> None:
             )
 
 
-def skip_totals(draft: Draft) -> None:
-    """Leave out the rows and periods that add others up, and find a row of fares."""
-    header, top = draft.header, draft.top
-    if header.value is not None:
-        draft.skip_rows(_total_lines(draft), "a total", loudly=True)
-    body, fares = draft.body, draft.body.rows([])
-    if header.layout == "periods-down":
-        labels = [body.text(row, draft.key) for row in range(len(body))]
-        rows = np.array([bool(fit(label, "value")) for label in labels])
-        if rows.sum() > 1:
-            raise InputError(
-                f"{body.place(np.flatnonzero(rows)[1])}: there are two rows of fares. Keep one."
-            )
-        for row in np.flatnonzero(rows):
-            draft.fields["fares_row"] = labels[row]
-        common, blank = totals.series(labels), ~body.codes[:, list(header.demand)].any(axis=1)
-        for row in (row for row in np.flatnonzero(blank) if shape(labels[row]) != common):
+def _fares_row(draft: Draft) -> Any:
+    """Which row of a wide table is labelled as the fares, if any. An empty row is refused."""
+    body = draft.body
+    labels = [body.text(row, draft.key) for row in range(len(body))]
+    rows = [row for row, label in enumerate(labels) if fit(label, "value")]
+    if rows[1:]:
+        raise InputError(f"{body.place(rows[1])}: there are two rows of fares. Keep one.")
+    if rows:
+        draft.fields["fares_row"] = labels[rows[0]]
+    common = totals.series(labels)
+    for row in np.flatnonzero(~body.codes[:, list(draft.header.demand)].any(axis=1)):
+        if shape(labels[row]) != common:
             raise InputError(
                 f"{body.place(row)}: demand is missing in {body.quoted(row)}. Write 0 for no "
                 "arrivals, or start the line with # if it is a note."
             )
-        fares = body.rows(rows)
-    if header.layout == "long" and header.period is None:
-        return
-    found, whole = cells(top, body, draft.description()), body
-    draft.body = body = body.rows(~np.isin(body.lines, fares.lines))
-    if header.layout == "fares-down":
-        across = header.demand
-        for n, reason in totals.find(
-            found.periods, found.counts.T, lambda n: top.place(0, across[n]), draft.totals
-        ).items():
-            draft.skip_column(across[n], reason)
-            draft.warn(f"The column {found.periods[n]!r} is {reason}. It was left out.")
-        for n in (
-            n
-            for n in draft.header.demand
-            if not numbered(top.text(0, n)) and not draft.hints.layout
-        ):
-            raise Doubt(
-                f"{top.place(0, n)}: {top.text(0, n)!r} does not look like a period. If it is "
-                "none, remove the column.",
-                {"layout": "fares-down"},
-            )
-        return
-    # Rows of a wide table are judged one by one, since subtotals may share a label.
-    places = found.places.ravel() if header.layout == "long" else np.arange(len(body))
-    labels = (
-        found.periods
-        if header.layout == "long"
-        else [found.periods[n] for n in found.places.ravel()]
+    return body.lines[rows]
+
+
+def _skip_total_columns(draft: Draft) -> None:
+    top, across = draft.top, draft.header.demand
+    found = cells(top, draft.body, draft.description())
+    sums = totals.find(
+        found.periods, found.counts.T, lambda n: top.place(0, across[n]), draft.totals
     )
-    matrix = found.matrix()[1] if header.layout == "long" else found.counts
-    reasons = totals.find(
-        labels, matrix, lambda n: body.place((places == n).argmax()), draft.totals
-    )
-    for n, reason in reasons.items():
+    for n, reason in sums.items():
+        draft.skip_column(across[n], reason)
+        draft.warn(f"The column {found.periods[n]!r} is {reason}. It was left out.")
+    for n in draft.header.demand:
+        if not (numbered(name := top.text(0, n)) or draft.hints.layout):
+            cause = f"{name!r} does not look like a period. If it is none, remove the column."
+            raise Doubt(f"{top.place(0, n)}: {cause}", {"layout": "fares-down"})
+
+
+def _skip_total_periods(draft: Draft) -> None:
+    """In a long table a period has many rows. In a wide one, subtotals may share a label."""
+    wide = draft.header.layout == "periods-down"
+    body = draft.body.rows(~np.isin(draft.body.lines, _fares_row(draft) if wide else []))
+    found = cells(draft.top, draft.body, draft.description())
+    places, labels, matrix = found.places.ravel(), found.periods, found.counts
+    if wide:
+        places, labels = np.arange(len(body)), [labels[n] for n in places]
+    else:
+        matrix = found.matrix()[1]
+    sums = totals.find(labels, matrix, lambda n: body.place((places == n).argmax()), draft.totals)
+    for n, reason in sums.items():
         draft.skip_rows(np.isin(draft.body.lines, body.lines[places == n]), reason, loudly=True)
-    if header.layout == "periods-down" and len(draft.body) and not draft.hints.layout:
-        kept = ~np.isin(places, list(reasons))
-        _refuse_strangers(
-            draft, found._replace(places=found.places[kept], counts=found.counts[kept])
-        )
-    draft.body = whole.rows(
-        np.isin(whole.lines, [*fares.lines, *draft.body.lines] if len(fares) else draft.body.lines)
-    )
+    kept = ~np.isin(places, list(sums))
+    if wide and kept.any() and not draft.hints.layout:
+        rest = found._replace(places=found.places[kept], counts=found.counts[kept])
+        _refuse_strangers(draft, body.rows(kept), rest)
+
+
+def skip_totals(draft: Draft) -> None:
+    """Leave out the rows and periods that add others up, and find a row of fares."""
+    if draft.header.value is not None:
+        draft.skip_rows(_total_lines(draft), "a total", loudly=True)
+    if draft.header.layout == "fares-down":
+        _skip_total_columns(draft)
+    elif draft.header.period is not None:
+        _skip_total_periods(draft)

@@ -10,7 +10,7 @@ from .account import Doubt, Options
 from .description import Description
 from .grid import HEAD, Grid
 from .headers import SAMPLE, Header, counting
-from .reading import column
+from .selection import column
 from .vocabulary import fit, numbered, says, tells_time
 
 _DEARER = 5  # with no other sign, a fare must be this many times a demand to be offered as one

@@ -10,6 +10,10 @@ from .account import Doubt, each
 from .vocabulary import numbered, says, shape
 
 ROUNDED = 0.015  # how far a sum of rounded numbers may be off
+_EXACT = 1e-9  # the same, where the label gives no reason to suspect a total
+_CHANCE, _PROOF = 4, 6  # cells in a sum before it is no chance: with an odd label, and without
+_JUMP = 10  # a last label this many steps past the others, like 99 or 2026, is no period
+_EXAMINED = 5000  # odd labels; a forecast has no more periods
 
 
 def series(labels: list[str]) -> str | None:
@@ -53,7 +57,7 @@ def _stands_out(labels: list[str]) -> bool:
     if len(labels) < 4 or not all(label.isdecimal() for label in labels):
         return False
     steps = np.diff([float(label) for label in labels])
-    return bool(steps[-1] > 10 * abs(steps[:-1]).max())
+    return bool(steps[-1] > _JUMP * abs(steps[:-1]).max())
 
 
 def _sums(
@@ -65,23 +69,21 @@ def _sums(
     running = np.vstack([0 * matrix[:1], rows.cumsum(axis=0)])
     sizes = rows.sum(axis=1, keepdims=True), running.sum(axis=1, keepdims=True)
     odd = [i for i, n in enumerate(live) if shape(labels[n]) != common]
-    for i in odd[:5000] + [len(live) - 1] * _stands_out([labels[n] for n in live]):
+    for i in odd[:_EXAMINED] + [len(live) - 1] * _stands_out([labels[n] for n in live]):
         label = labels[live[i]]
         named, counted = says(label, "all"), numbered(label)
         stranger = named or (common is not None and not counted)
-        runs, width = (
-            list(_summed(rows, running, i, ROUNDED if stranger else 1e-9)),
-            np.count_nonzero(rows[i]),
-        )
+        runs = list(_summed(rows, running, i, ROUNDED if stranger else _EXACT))
+        width = np.count_nonzero(rows[i])
         if not runs and not counted and _alone(rows, i):  # one line, at a mean or a summed fare
-            runs, width = list(_summed(*sizes, i, 1e-9)), rows.shape[1]
+            runs, width = list(_summed(*sizes, i, _EXACT)), rows.shape[1]
         length, whole = max(runs, default=0), len(rows) - 1 in runs
         # Chance sums of small numbers are common, and less so once one total is known.
-        ample = length > 1 and width * length >= 4 and (whole or width > 2 or length > 2)
+        ample = length > 1 and width * length >= _CHANCE and (whole or width > 2 or length > 2)
         if length and (named or (stranger and (ample or not keep.all()))):
             yield live[i], True
         elif length > 1 and (width > 1 or stranger or (whole and not counted)):
-            strong = width > 1 and width * length >= 6 and (whole or counted)
+            strong = width > 1 and width * length >= _PROOF and (whole or counted)
             yield live[i], bool(strong and shape(label) != common)
 
 

@@ -87,6 +87,12 @@ WORDS = {
     ",sat|saturday,sun|sunday",
     "stages": "early|fruh|temprano,mid|middle|mitte,late|spat|tard|tarde",
 }
+OWN_NAME, NAME, WORD, PERHAPS = (
+    3,
+    2,
+    1,
+    0.5,
+)  # how well a heading fits a role; only the order counts
 ROLES = ("period", "value", "arrivals")
 RUNNING = ("to-date", "to-come", "demand-curve", "cumulative")
 SERIES = ("months", "weekdays", "stages")
@@ -148,26 +154,26 @@ _KEYS = {role: [_key(name) for name in WORDS[role].split("|")] for role in ROLES
 
 @lru_cache(maxsize=2**14)
 def fit(heading: str, role: str) -> float:
-    """How well a heading names a role: 3 its own name, 2 another, 1 a word of it, 0.5 perhaps."""
+    """How well a heading names a role, or 0."""
     if not re.search(r"[^\W\d]", heading) or says(heading, "deviation", "variance", "length"):
         return 0
     if (key := _key(heading)) in _KEYS[role]:
-        return 3 if key == _KEYS[role][0] else 2
+        return OWN_NAME if key == _KEYS[role][0] else NAME
     if re.search(r"\d", re.sub(r"\(.*?\)|\[.*?\]", "", heading)):  # "week 1" is a label
         return 0
     if says(heading, "countdown"):
-        return 2 * (role == "period")
+        return NAME * (role == "period")
     if says(heading, "revenue", "class", "sale"):
         return 0
     timely = says(heading, "unit") and not says(heading, *RUNNING) and not is_rate(heading)
     if role == "period" or timely:
-        return int(role == "period" and timely and not says(heading, "product"))
+        return WORD * (role == "period" and timely and not says(heading, "product"))
     named = {r for r in ROLES for word in words(heading).split() if _key(word) in _KEYS[r]}
     if role == "value":
         known = "value" in named and "arrivals" not in named and "total" not in words(heading)
     else:
         known = "arrivals" in named or ("value" not in named and says(heading, "mean"))
-    return 1 if known else 0.5 * (not named and says(heading, f"perhaps {role}"))
+    return WORD if known else PERHAPS * (not named and says(heading, f"perhaps {role}"))
 
 
 def tells_time(label: str) -> bool:
