@@ -26,7 +26,7 @@ def prophet_value(units: int, values: Array, masses: Array) -> float:
 
 
 class Ranking:
-    """Scores batches of policies: `vectors[b]` are switches and `masses[b]` falling thresholds."""
+    """Scores batches of rules: `vectors[b]` are switches and `masses[b]` falling thresholds."""
 
     def __init__(self, forecast: Forecast, units: int) -> None:
         self.forecast, self.units = forecast, units

@@ -9,6 +9,8 @@ each stage proposes many rules, climbs from them side by side, and keeps the win
 2. `_improved` shifts each switch, and scans each threshold over its whole range.
 3. `_jumped` moves a switch far away, to another peak.
 4. `_polished` shifts switches by one unit, with thresholds exact enough to see what that gains.
+
+Without any one of stages 2 to 4, benchmarks/search_quality.py finds worse rules.
 """
 
 import math
@@ -56,7 +58,7 @@ class Search:
     """Maximises the expected value ("value") or the cover ratio ("robust").
 
     `switches`, if given, are fixed. `tick` is called for each batch of rules that is scored.
-    `work` is about the number of operations in one score.
+    `work` is about the number of operations in one score, which limits the `racers` in a climb.
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class Search:
         thresholds: int,
         switches: Vector | None = None,
         tick: Callable[[], None] = lambda: None,
+        racers: int | None = None,
     ) -> None:
         self.ranking, self.objective, self.thresholds = ranking, objective, thresholds
         self.switches, self._tick, self._robust = switches, tick, objective == "robust"
@@ -75,7 +78,7 @@ class Search:
         low = _NEARLY_CLOSED * top if self._robust else min(ranking.edges[1], top)
         # A score takes a step of K stocks for each arrival, and some ten more for each period.
         self.work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
-        self.racers = max(int(_RACE_WORK / self.work), _FEWEST_RACERS)
+        self.racers = racers or max(int(_RACE_WORK / self.work), _FEWEST_RACERS)
         edges = np.unique(np.clip(ranking.edges, low, top))
         self.climber = Climber(self._score, edges, self._batch, self.racers)
 
@@ -177,14 +180,15 @@ class Search:
 
     def run(self, seeds: Sequence[Candidate] = ()) -> Candidate:
         """The best rule found. It is at least as good as every seed."""
-        forecast, search = self.ranking.forecast, self
-        if len(forecast.periods) > _SKETCH_FROM[self.objective]:
-            cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
-            merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
-            ranking = Ranking(merged, self.ranking.units)
-            search = Search(ranking, self.objective, self.thresholds, self.switches, self._tick)
-        peaks = search._jumped(search._improved([search._built_up(), *seeds]))
-        return self._polished(peaks[0] if search is self else self._improved([*peaks, *seeds]))
+        forecast = self.ranking.forecast
+        if len(forecast.periods) <= _SKETCH_FROM[self.objective]:
+            return self._polished(self._jumped(self._improved([self._built_up(), *seeds]))[0])
+        cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
+        merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
+        ranking = Ranking(merged, self.ranking.units)
+        sketch = Search(ranking, self.objective, self.thresholds, self.switches, self._tick, self.racers)
+        peaks = sketch._jumped(sketch._improved([sketch._built_up(), *seeds]))
+        return self._polished(self.climber.ranked([*peaks, *seeds])[0])
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""

@@ -1,6 +1,7 @@
-"""Raise the lowest of several scores, for many switching vectors in lockstep.
+"""Maximise min_j score_j(b) over the thresholds' masses b, for many switching vectors in lockstep.
 
-Steps are taken in the root of the mass, where a Poisson count's spread is about 1/2 everywhere.
+Each round probes every threshold a step up and a step down, and blends the probes that a linear
+model favours. Steps are in the root of the mass, where a Poisson count's spread is about 1/2.
 """
 
 from collections.abc import Callable
@@ -49,6 +50,7 @@ def _blend(now: Array, probed: Array) -> Array:
     if now.shape[1] == 1:
         gains = (probed[..., 0] - now).reshape(count, -1, 2)
         return np.asarray((gains > 0) & (gains > gains[..., ::-1]), float).reshape(count, probes)
+    # An LP for each rule, on the lowest scores only: at most m + 1 of them bind at its optimum.
     rows = np.argsort(np.minimum(now, probed.min(axis=1)), axis=1)[:, : 2 * probes + 4]
     level = np.take_along_axis(now, rows, axis=1)
     change = np.take_along_axis(probed, rows[:, None], axis=2) - level[:, None]
