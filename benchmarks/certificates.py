@@ -25,7 +25,7 @@ if __name__ == "__main__":
     head("switches", "boxes", "certify", "verify", "memory", "SCIP", "SCIP's gap", "SCIP / certify")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "certificate.json")
-        for switches in ((2, 1), (8, 1), (3, 2, 1), (8, 2, 1)):
+        for switches in ((2, 1), (8, 1), (3, 2, 1)):
             made = command("certify", "--switches", ",".join(map(str, switches)), "--output", path)
             checked = command("verify", path)
             seconds, bound = timed(lambda s=switches: scip_bound(s))

@@ -146,7 +146,7 @@ class Amounts:
 
         refuse(used[used == 0], "is missing. Write a number there, 0 for no arrivals.")
         refuse(used[~self.numeric[used]], "is not a finite number. Correct it, or remove the line.")
-        priced = np.intersect1d(used, list(self.currencies)).astype(int)[::-1]
+        priced = used[np.isin(used, list(self.currencies))][::-1]
         refuse_mixed("currency", list({self.currencies[code]: code for code in priced}.values()))
         point, comma = self.point[used], self.comma[used]
         proofs = {".": used[np.isnan(comma)], ",": used[np.isnan(point)]}

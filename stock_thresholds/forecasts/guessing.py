@@ -77,7 +77,7 @@ def _doubt_the_fares(draft: Draft, given: Any) -> None:
 
 def _doubt_hidden(draft: Draft) -> None:
     body = draft.body
-    lines = np.intersect1d(body.lines, body.hidden[0])
+    lines = body.lines[np.isin(body.lines, body.hidden[0])]
     columns = np.intersect1d(body.columns[draft.header.needed], body.hidden[1])
     kinds = ("column", "line") if body.turned else ("line", "column")
     places = [f"{kind} {n}" for kind, own in zip(kinds, (lines, columns), strict=True) for n in own]

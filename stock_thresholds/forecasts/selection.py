@@ -90,7 +90,7 @@ def selected(grid: Grid, how: Description, account: Account) -> tuple[Grid, Grid
         ("line", whole.lines, grid.lines),
         ("column", whole.columns, grid.columns),
     ):
-        for place in np.setdiff1d(places, kept).tolist():
+        for place in places[~np.isin(places, kept)].tolist():
             account.skip(f"{kind} {place}", "hidden")
     if how.turned and len(grid):
         whole, grid = grid, turned(grid)

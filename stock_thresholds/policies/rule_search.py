@@ -29,10 +29,9 @@ from .trust_region import Candidate, Climber, Strides, moved
 
 _EXPLORE = Strides(1.0, 0.02, 0.0)  # from thresholds that were made for other switches
 _REFINE = Strides(0.3, 0.01, 2e-6)  # from a near miss; it leaves about 1e-6 of the score
-_POLISH = {
-    "value": Strides(0.15, 3e-4, 1e-8),
-    "robust": Strides(0.05, 1e-7, 3e-8),
-}  # a kink needs more digits
+_POLISH = Strides(0.15, 3e-4, 1e-8)  # it leaves about the score's own error
+_POLISH_LONG = Strides(0.05, 1e-3, 2e-7)  # on many periods, where each round takes long
+_POLISH_KINKS = Strides(0.05, 1e-7, 3e-8)  # at a kink, the error is of first order in the step
 
 _ALL_VECTORS = 500  # up to this many, and
 _ALL_VECTORS_WORK = 3e7  # this much work to score each once, every vector gets a start
@@ -174,21 +173,26 @@ class Search:
             peaks.insert(0, rival)
         return peaks
 
-    def _polished(self, best: Candidate) -> Candidate:
-        most = 0 if self._robust else 1  # the cover ratio has kinks, and no ridges
-        return self._until_settled(best, lambda r: self._shifted(r, most), _POLISH[self.objective])
+    def _polished(self, best: Candidate, strides: Strides) -> Candidate:
+        if self._robust:  # the cover ratio has kinks, and no ridges
+            return self._until_settled(best, lambda rule: [], _POLISH_KINKS)
+        return self._until_settled(best, lambda rule: self._shifted(rule, 1), strides)
+
+    def _peaks(self, seeds: Sequence[Candidate]) -> list[Candidate]:
+        return self._jumped(self._improved([self._built_up(), *seeds]))
 
     def run(self, seeds: Sequence[Candidate] = ()) -> Candidate:
         """The best rule found. It is at least as good as every seed."""
         forecast = self.ranking.forecast
         if len(forecast.periods) <= _SKETCH_FROM[self.objective]:
-            return self._polished(self._jumped(self._improved([self._built_up(), *seeds]))[0])
+            return self._polished(self._peaks(seeds)[0], _POLISH)
         cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
         merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
         ranking = Ranking(merged, self.ranking.units)
-        sketch = Search(ranking, self.objective, self.thresholds, self.switches, self._tick, self.racers)
-        peaks = sketch._jumped(sketch._improved([sketch._built_up(), *seeds]))
-        return self._polished(self.climber.ranked([*peaks, *seeds])[0])
+        sketch = Search(
+            ranking, self.objective, self.thresholds, self.switches, self._tick, self.racers
+        )
+        return self._polished(self.climber.ranked([*sketch._peaks(seeds), *seeds])[0], _POLISH_LONG)
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""
