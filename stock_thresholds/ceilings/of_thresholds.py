@@ -20,7 +20,7 @@ from .shooting import RARE
 from .streams import Releases, Stream, best_rules, prophet_value
 
 MAX_UNITS = 100
-MAX_BANDS = 4000  # over all vectors; K = 50 with m = 3 has 3528, and takes about a minute
+MAX_BANDS = 4000  # over all vectors; K = 50 with m = 3 has 3528; the time grows with it
 
 _SLICE = 0.05  # in units of sqrt(K); a coin within a slice then costs a rule under 1e-4
 _RISE = 1e-8  # from slice to slice; all together add under 1e-5 to a rule's share
