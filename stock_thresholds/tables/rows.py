@@ -12,6 +12,11 @@ from ..ceilings.computing import known_ceiling
 from ..digits import rounded
 from ..guarantees.result import Result
 
+_BESIDE = (
+    *("published", "differs", "adaptive", "certified"),
+    *("ceiling", "share_of_ceiling", "at_most"),
+)
+
 
 @cache
 def _published() -> dict[str, dict[str, float]]:
@@ -107,13 +112,4 @@ class Row(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
-        beside: tuple[str, ...] = (
-            "published",
-            "differs",
-            "adaptive",
-            "certified",
-            "ceiling",
-            "share_of_ceiling",
-        )
-        beside += ("at_most",)
-        return {**super().to_dict(), **{name: getattr(self, name) for name in beside}}
+        return {**super().to_dict(), **{name: getattr(self, name) for name in _BESIDE}}
