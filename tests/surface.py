@@ -37,7 +37,16 @@ CALLS = [
     "certify -K 2 -m 2",
     "forecast f.csv",
     "policy f.csv -K 2 -m 2 --limits l.csv",
+    "policy f.csv -K 2 -m 2 --stress 0.8,1.2",
+    "ceiling -K 2 -m 2 --certificate most.json",
+    "verify most.json",
+    "verify most.json top.json",
+    "limits classes.csv -K 3",
+    "limits products.csv -K 3 --each flight",
+    "policy products.csv -K 2 -m 2 --each flight",
 ]
+CLASSES = "fare,mean,sd\n300,2,1\n100,4,2\n"
+PRODUCTS = "flight,fare,mean\nA,300,2\nA,100,4\nB,300,1\nB,100,none\n"
 
 
 def arguments(name, function):
@@ -78,12 +87,14 @@ def returned():
     forecast, rule = st.Forecast([1, 2], [[1, 1]]), st.Policy([1], [(1, 1)])
     simulation = st.simulate(rule, forecast, 100)
     prices = st.policy(forecast, 1, 1, posted_prices=True).policy
+    most = st.ceiling(2, 2)
     return [
         *(row, row.structure, row.search, row.switching_functions()),
         *(mesh.shape, mesh.discretization),
         *(rule.evaluate(forecast), st.worst_values(rule, forecast), prices.price(1, 1)),
         *(simulation, simulation.policy_value),
         *(st.policy(forecast, 1, 1).baselines, rule.limits([1])[0], forecast.account),
+        *(most.stream, most.rule, st.policy(forecast, 1, 1, stress=[2]).stress[0]),
     ]
 
 
@@ -120,6 +131,8 @@ def paths(prefix, data):
 
 def keys():
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        Path("classes.csv").write_text(CLASSES)
+        Path("products.csv").write_text(PRODUCTS)
         for call in CALLS:
             output = CliRunner().invoke(app, [*call.split(), "--json"]).stdout
             yield from paths(f"{call}: ", json.loads(output))

@@ -62,6 +62,7 @@ def test_a_stored_result_says_what_it_said(release, name, load):
         "certified",
         "ceiling",
         "share_of_ceiling",
+        "at_most",
     ):  # a table row's, not its own
         then.pop(beside, None)
     then.get("switching", {}).pop("time", None)  # the lowest point of a curve that is flat at 0
@@ -77,12 +78,35 @@ def test_a_stored_policy_is_the_same_and_earns_the_same(release, name):
     assert_says(now, {key: then[key] for key in keys if key in then})
 
 
-def test_a_stored_ceiling_and_a_rule_without_a_lottery_are_whole(run):
-    folder = Path(__file__).parent / "releases" / "f9e6a24"
-    assert_says(st.Ceiling.load(folder / "ceiling.json").to_dict(), stored(folder / "ceiling.json"))
-    rule = folder / "no-lottery.json"
-    run("policy", folder / "forecast.csv", "--load", rule, "--limits", "limits.csv")
-    assert Path("limits.csv").read_text() == (folder / "limits.csv").read_text()
+def stored_as(name):
+    """The file of this name, from each release that wrote one."""
+    return [folder / name for folder in RELEASES if (folder / name).exists()]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("ceiling.json", "Ceiling"),
+        ("threshold-ceiling.json", "ThresholdCeiling"),
+        ("description.json", "Description"),
+    ],
+)
+def test_a_stored_ceiling_or_description_is_whole(name, kind):
+    assert stored_as(name)
+    for path in stored_as(name):
+        assert_says(getattr(st, kind).load(path).to_dict(), stored(path))
+
+
+@pytest.mark.parametrize("rule", stored_as("no-lottery.json"), ids=lambda path: path.parent.name)
+def test_a_stored_rule_without_a_lottery_gives_the_same_limits(run, rule):
+    run("policy", rule.with_name("forecast.csv"), "--load", rule, "--limits", "limits.csv")
+    assert Path("limits.csv").read_text() == rule.with_name("limits.csv").read_text()
+
+
+@pytest.mark.parametrize("table", stored_as("classes.csv"), ids=lambda path: path.parent.name)
+def test_a_class_table_gives_the_same_limits(run, table):
+    run("limits", table, "-K", 5, "--limits", "limits.csv")
+    assert Path("limits.csv").read_text() == table.with_name("class-limits.csv").read_text()
 
 
 def test_commands_say_of_stored_files_what_they_said(release, run_json):
