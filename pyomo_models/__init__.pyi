@@ -11,6 +11,7 @@ from .islands import schedule_from_islands as schedule_from_islands
 from .islands import two_threshold_schedule as two_threshold_schedule
 from .lottery import lottery_model as lottery_model
 from .online import ceiling_model as ceiling_model
+from .options import IPOPT_OPTIONS as IPOPT_OPTIONS
 from .problem import InputError as InputError
 from .problem import Problem as Problem
 from .schedule import Schedule as Schedule

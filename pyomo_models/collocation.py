@@ -8,11 +8,12 @@ import pyomo.environ as pyo
 from pyomo import dae
 
 from . import poisson
-from .controls import Controls, even_controls, trajectory
+from .controls import Controls, evaluate_controls, even_controls, trajectory
 from .discretization import Discretization
+from .options import IPOPT_OPTIONS
 from .problem import Problem, saturation
 
-_SPRING = 1e-3
+_SPRING = 1e-3  # holds idle edges in place, yet moves the value by less than the mesh does
 
 
 def collocation_model(
@@ -70,7 +71,10 @@ def collocation_model(
         model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i, elements]
     )
 
-    load_controls(problem, model, even_controls(problem, elements, clock))
+    start = even_controls(problem, elements, clock)
+    load_controls(problem, model, start)
+    model.theta.set_value(evaluate_controls(problem, start).theta)
+    model.ipopt_options = dict(IPOPT_OPTIONS)
     return model
 
 
@@ -87,13 +91,18 @@ def _add_controls(model: Any, problem: Problem, clock: str, mesh: str) -> None:
     )
 
     model.duration = pyo.Var(model.elements, bounds=(0, None))
-    longest = min(problem.thresholds * saturation(problem.units), problem.horizon)
-    model.total = pyo.Var(bounds=(0, longest if active else 1))
+    model.total = pyo.Var(bounds=(0, None))
+    longest = problem.thresholds * saturation(problem.units)
+    # A row, since a loose bound would draw IPOPT towards its middle.
+    model.bounded_total = pyo.Constraint(expr=model.total / longest <= 1)
+    if active and problem.horizon < longest:
+        model.total.setub(problem.horizon)
     if mesh == "moving":
         model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
         # Most edges have no best place. Left free, they drift to profit from integration error.
         uneven = sum((d - model.total / elements) ** 2 for d in model.duration.values())
-        model.objective.expr += _SPRING * uneven
+        model.spring = pyo.Expression(expr=_SPRING * uneven)
+        model.objective.expr += model.spring
     else:
         model.span = pyo.Constraint(
             model.elements, rule=lambda m, e: m.duration[e] == m.total / elements
@@ -163,6 +172,15 @@ def load_controls(problem: Problem, model: Any, controls: Controls) -> None:
     for flow, derivative in ((model.stock_flow, model.dx), (model.gain_flow, model.dgain)):
         for index, equation in flow.items():
             put(derivative[index], pyo.value(equation.expr.args[1]))
+
+
+def state_error(problem: Problem, model: pyo.ConcreteModel) -> float:
+    """The furthest that a final state of the model lies from its exact value."""
+    controls, end = read_controls(problem, model), len(model.elements)
+    exact = trajectory(problem, controls, controls.edges[-1:])[0]
+    stock = [model.x[k, end].value for k in model.stocks]
+    gains = [model.gain[i, end].value for i in model.cells]
+    return float(np.abs(np.array([*stock, *gains], dtype=float) - exact[1:]).max())
 
 
 def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:

@@ -7,6 +7,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from . import poisson
+from .evaluation import evaluate
+from .options import IPOPT_OPTIONS
 from .problem import Problem, saturation
 from .schedule import Schedule, alpha_on, mode
 from .starts import informed_schedule
@@ -33,7 +35,7 @@ def structured_model(
     model.segments = pyo.RangeSet(last)
     model.inner = pyo.RangeSet(problem.thresholds - 1)
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
-    model.length = pyo.Var(model.segments, bounds=(0, saturation(units)))
+    model.length = pyo.Var(model.segments, bounds=(0, None))
     model.theta = pyo.Var(bounds=(0, None))
     model.objective = pyo.Objective(expr=model.theta)
     _add_stock(model, problem)
@@ -63,8 +65,13 @@ def structured_model(
     model.cover = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i])
     if math.isfinite(problem.horizon):
         model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
+    # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
+    model.bounded_total = pyo.Constraint(expr=model.total / (last * saturation(units)) <= 1)
 
-    load_schedule(model, informed_schedule(problem, levels))
+    start = informed_schedule(problem, levels)
+    load_schedule(model, start)
+    model.theta.set_value(evaluate(problem, start).theta)
+    model.ipopt_options = dict(IPOPT_OPTIONS)
     return model
 
 

@@ -1,65 +1,74 @@
 """What the in-process back ends share: compile once, and check each claim of an optimum."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from pyomo.opt import TerminationCondition as Ended
 
 from .derivatives import Array
 from .nlp import CompiledNLP
-from .optimality import FEASIBLE, STATIONARY, descent, infeasibility
+from .optimality import descent, infeasibility
 from .outcome import Outcome
 from .redundancy import needed_bounds
+from .tolerances import Tolerances
 
-_RESTARTS = 2
+_RESTARTS = 2  # each restart scales the model anew; the limit keeps a false claim cheap
 
 
 class Iterate(NamedTuple):
-    """Where a solver stopped, with its multipliers: df + y dg - z_lower + z_upper = 0."""
+    """Where a solver stopped, with its multipliers: df + y dg - z_lower + z_upper = 0.
 
-    termination: Any
+    `code` is the ending in AMPL's numbering, if the solver has one.
+    """
+
+    termination: Ended
     message: str
     x: Array
     y: Array | None = None
     z_lower: Array | None = None
     z_upper: Array | None = None
+    code: int | None = None
 
 
 class CompiledBackend:
     """A subclass supplies `run`, one call of its solver."""
 
-    def __init__(self, model: Any, options: Mapping[str, Any]) -> None:
-        self.nlp = CompiledNLP(model)
-        self.g_lower, self.g_upper = needed_bounds(self.nlp)
-        names = ("tol", "constr_viol_tol", "mu_target")
-        loosest = max(float(options.get(name, 0)) for name in names)
-        self._tolerances = max(FEASIBLE, loosest), max(STATIONARY, 10 * loosest)
+    def __init__(self, nlp: CompiledNLP) -> None:
+        self.nlp = nlp
+        self.g_lower, self.g_upper = needed_bounds(nlp)
 
     def run(self, start: Array) -> Iterate:
+        """Call the solver once. The start and the last point may lie outside the bounds."""
         raise NotImplementedError
+
+    def tolerances(self, claim: Ended) -> Tolerances:
+        """How exact a point must be that the solver calls optimal or feasible."""
+        return Tolerances()
 
     def checked(self) -> Iterate:
         """Solve without touching the model. The point is within its bounds."""
-        nlp, start = self.nlp, self.nlp.start()
+        nlp = self.nlp
         if nlp.conflict:
-            return Iterate(Ended.infeasible, nlp.conflict, start)
+            return Iterate(Ended.infeasible, nlp.conflict, nlp.start())
+        start = nlp.values()
         # A solver that scaled the model at a steep start stops early, and recovers on a restart.
         for _ in range(1 + _RESTARTS):
             found = self.run(start)
-            start = np.clip(found.x, nlp.x_lower, nlp.x_upper)
-            found = found._replace(x=start)
+            start = nlp.within_bounds(found.x)
             if found.termination not in (Ended.optimal, Ended.feasible):
-                return found
-            violation = infeasibility(nlp, start, self._tolerances[0])
-            fault = violation or descent(nlp, start, found.y, self._tolerances[1])
+                return found._replace(x=start)
+            tolerances = self.tolerances(found.termination)
+            violation = infeasibility(nlp, start, tolerances)
+            # Forces balance at the solver's own point. In a stiff model the least move upsets them.
+            fault = violation or descent(nlp, found.x, found.y, tolerances.stationary)
             if fault is None:
-                return found._replace(termination=Ended.optimal)
+                return found._replace(termination=Ended.optimal, x=start)
         modest = found.termination == Ended.feasible and not violation
         return found._replace(
             termination=Ended.feasible if modest else Ended.other,
             message=f"The solver said '{found.message}', but {fault}",
+            x=start,
+            code=None,
         )
 
     def load(self, x: Array) -> None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import casadi
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr, is_fixed, value
+from pyomo.core.base.var import VarData
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from .outcome import UnsupportedModelError
@@ -67,6 +68,7 @@ class Translator(StreamBasedExpressionVisitor):
         super().__init__()
         self.variables: list[Any] = []
         self.symbols: list[Any] = []
+        self.fixed_variables: list[VarData] = []
         self._known: dict[int, Any] = {}
         self._constants: dict[float, Any] = {}
 
@@ -97,8 +99,12 @@ class Translator(StreamBasedExpressionVisitor):
             return False, self._known[id(child)]
         if child.is_expression_type():
             return True, None
-        if not child.is_variable_type() or child.fixed:
+        if not child.is_variable_type():
             return False, value(child)
+        if child.fixed:
+            self.fixed_variables.append(child)
+            self._known[id(child)] = value(child)
+            return False, self._known[id(child)]
         if not child.is_continuous():
             raise UnsupportedModelError(
                 f"Variable {child.name} is integer or binary, and this solver handles only "

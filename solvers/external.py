@@ -6,16 +6,43 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.errors import ApplicationError
+from pyomo.common.errors import ApplicationError, InfeasibleConstraintException, PyomoException
 from pyomo.common.log import LoggingIntercept
-from pyomo.opt import TerminationCondition
+from pyomo.core.base.block import BlockData
+from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.util.infeasible import find_infeasible_constraints
 
 from .nlp import CompiledNLP
-from .optimality import FEASIBLE, STATIONARY, descent, infeasibility
-from .outcome import Outcome, UnsupportedModelError
+from .optimality import descent, infeasibility
+from .outcome import Outcome, PyomoSolver, SolverUnavailableError, UnsupportedModelError
+from .tolerances import FEASIBLE, STATIONARY, Tolerances
 
 GLOBAL_SOLVERS = ("scip_direct", "scip_persistent", "scip", "baron", "couenne")
+
+
+def _unusable(solver: PyomoSolver, cause: str) -> SolverUnavailableError:
+    kind = type(solver)
+    return SolverUnavailableError(
+        f"The solver {kind.__module__}.{kind.__name__} cannot be used here: {cause}. "
+        "Give a plain solver by its name, or as an object from pyomo.environ.SolverFactory."
+    )
+
+
+def results_of(
+    solver: PyomoSolver, model: BlockData, options: Mapping[str, object]
+) -> SolverResults:
+    """Call a solver in Pyomo's usual way, without loading. Refuse one with another interface."""
+    extra = {"options": dict(options)} if options else {}
+    try:
+        results = solver.solve(model, load_solutions=False, **extra)
+    except InfeasibleConstraintException:
+        raise
+    except (TypeError, ValueError, RuntimeError, PyomoException) as error:
+        said = str(error).strip().partition("\n")[0].rstrip(".:")
+        raise _unusable(solver, f"solve(model, load_solutions=False) says '{said}'") from error
+    if not hasattr(results, "solver"):
+        raise _unusable(solver, "it does not return Pyomo's SolverResults")
+    return results
 
 
 class ExternalBackend:
@@ -25,13 +52,14 @@ class ExternalBackend:
         self._model, self._solver, self._options = model, solver, dict(options)
 
     def solve(self) -> Outcome:
-        extra = {"options": self._options} if self._options else {}
         # A failed start is routine in a multistart; the outcome reports it.
         with LoggingIntercept(module="pyomo"):
             try:
-                results = self._solver.solve(self._model, load_solutions=False, **extra)
+                results = results_of(self._solver, self._model, self._options)
             except ApplicationError as error:
                 return Outcome(TerminationCondition.error, str(error), math.nan)
+            except InfeasibleConstraintException as error:
+                return Outcome(TerminationCondition.infeasible, str(error), math.nan)
             ended = results.solver.termination_condition
             if not Outcome(ended, "", math.nan).converged:
                 return Outcome(ended, str(ended), math.nan)
@@ -58,4 +86,6 @@ class ExternalBackend:
         # A global solver stops at a gap in value, which leaves a slope of about its square root.
         loose = getattr(self._solver, "name", None) in GLOBAL_SOLVERS
         tolerance = STATIONARY**0.5 if loose else STATIONARY
-        return nlp.conflict or infeasibility(nlp, x) or descent(nlp, x, None, tolerance)
+        return (
+            nlp.conflict or infeasibility(nlp, x, Tolerances()) or descent(nlp, x, None, tolerance)
+        )

@@ -7,52 +7,115 @@ from typing import Any
 
 import casadi
 import numpy as np
+from pyomo.core.base.block import BlockData
 from pyomo.opt import TerminationCondition as Ended
 
 from . import ipopt_options, suffixes
 from .compiled import CompiledBackend, Iterate
 from .derivatives import Array, numeric
+from .ipopt_options import Options, Setting, number
+from .nlp import CompiledNLP
+from .tolerances import Shrinking, Tolerances, asked_for
 
-# IPOPT's return codes, by number (cyipopt) and by name (CasADi).
+# IPOPT's return codes, by number (cyipopt) and by name (CasADi), and the executable's for each.
 _ENDINGS = [
-    (0, "Solve_Succeeded", Ended.optimal),
-    (1, "Solved_To_Acceptable_Level", Ended.feasible),
-    (2, "Infeasible_Problem_Detected", Ended.infeasible),
-    (3, "Search_Direction_Becomes_Too_Small", Ended.minStepLength),
-    (4, "Diverging_Iterates", Ended.unbounded),
-    (5, "User_Requested_Stop", Ended.userInterrupt),
-    (6, "Feasible_Point_Found", Ended.feasible),
-    (-1, "Maximum_Iterations_Exceeded", Ended.maxIterations),
-    (-2, "Restoration_Failed", Ended.solverFailure),
-    (-3, "Error_In_Step_Computation", Ended.solverFailure),
-    (-4, "Maximum_CpuTime_Exceeded", Ended.maxTimeLimit),
-    (-5, "Maximum_WallTime_Exceeded", Ended.maxTimeLimit),
-    (-10, "Not_Enough_Degrees_Of_Freedom", Ended.invalidProblem),
-    (-11, "Invalid_Problem_Definition", Ended.invalidProblem),
-    (-12, "Invalid_Option", Ended.error),
-    (-13, "Invalid_Number_Detected", Ended.error),
+    (0, "Solve_Succeeded", Ended.optimal, 0),
+    (1, "Solved_To_Acceptable_Level", Ended.feasible, 1),
+    (2, "Infeasible_Problem_Detected", Ended.infeasible, 200),
+    (3, "Search_Direction_Becomes_Too_Small", Ended.minStepLength, 500),
+    (4, "Diverging_Iterates", Ended.unbounded, 300),
+    (5, "User_Requested_Stop", Ended.userInterrupt, 403),
+    (6, "Feasible_Point_Found", Ended.feasible, 2),
+    (-1, "Maximum_Iterations_Exceeded", Ended.maxIterations, 400),
+    (-2, "Restoration_Failed", Ended.solverFailure, 501),
+    (-3, "Error_In_Step_Computation", Ended.solverFailure, 502),
+    (-4, "Maximum_CpuTime_Exceeded", Ended.maxTimeLimit, 401),
+    (-5, "Maximum_WallTime_Exceeded", Ended.maxTimeLimit, 402),
+    (-10, "Not_Enough_Degrees_Of_Freedom", Ended.invalidProblem, None),
+    (-11, "Invalid_Problem_Definition", Ended.invalidProblem, None),
+    (-12, "Invalid_Option", Ended.error, None),
+    (-13, "Invalid_Number_Detected", Ended.error, None),
 ]
+_PRINT_LEVEL = 5  # IPOPT's default
+_NO_BOUND = 1e19  # IPOPT's default
 
 
-def _ending(status: int | str) -> tuple[Any, str]:
-    for code, name, condition in _ENDINGS:
-        if status in (code, name):
-            return condition, name.replace("_", " ").capitalize()
-    return Ended.internalSolverError, f"IPOPT ended with status {status}"
+def _iterate(status: int | str, x: Array, y: Array, z_lower: Array, z_upper: Array) -> Iterate:
+    for returned, name, condition, code in _ENDINGS:
+        if status in (returned, name):
+            message = name.replace("_", " ").capitalize()
+            return Iterate(condition, message, x, y, z_lower, z_upper, code)
+    message = f"IPOPT ended with status {status}"
+    return Iterate(Ended.internalSolverError, message, x, y, z_lower, z_upper)
+
+
+def _compiled(model: BlockData, options: Options, scaled: bool) -> CompiledNLP:
+    """The problem that the options ask IPOPT to solve. A negative factor asks for a maximum."""
+    factor = number(options, "obj_scaling_factor", 1.0)
+    if scaled:
+        factor *= suffixes.objective_factor(model)
+    nlp = CompiledNLP(model, reverse=factor < 0)
+    nlp.drop_bounds_beyond(
+        number(options, "nlp_lower_bound_inf", -_NO_BOUND),
+        number(options, "nlp_upper_bound_inf", _NO_BOUND),
+    )
+    return nlp
+
+
+def _for_the_library(options: Options, printing: bool) -> Options:
+    """The options in force, less what is done outside IPOPT."""
+    level = options.get("print_level", _PRINT_LEVEL)
+    passed = options | {"print_level": level if printing else 0}
+    passed.setdefault("file_print_level", level)
+    if "obj_scaling_factor" in options:  # its sign is in the compiled objective
+        passed["obj_scaling_factor"] = abs(number(options, "obj_scaling_factor", 1.0))
+    if options.get("honor_original_bounds") == "yes":  # we do, once the point is checked
+        passed["honor_original_bounds"] = "no"
+    return passed
 
 
 class _Ipopt(CompiledBackend):
-    """The options, the suffixes and the Hessian, for either copy of IPOPT."""
+    """The options, the suffixes and the Hessian, for either copy of IPOPT.
 
-    def __init__(self, model: Any, options: Mapping[str, Any], tee: bool) -> None:
-        self.options = ipopt_options.typed(options, tee)
-        super().__init__(model, self.options)
+    It prints its log if `tee` says so, and by default if a `print_level` is in force.
+    """
+
+    def __init__(
+        self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
+    ) -> None:
+        asked = ipopt_options.in_force(model, options)
+        scaled = asked.get("nlp_scaling_method") == "user-scaling"
+        super().__init__(_compiled(model, asked, scaled))
+        self.options = _for_the_library(asked, "print_level" in asked if tee is None else tee)
         suffixes.warn_of_unused(model, self.options)
         self._model = model
         self._weights = casadi.SX.sym("w"), casadi.SX.sym("y", len(self.nlp.constraints))
         self._hessian = self.nlp.derivatives.hessian(casadi.vertcat(*self._weights))
-        scaled = self.options.get("nlp_scaling_method") == "user-scaling"
         self._scaling = suffixes.scaling(model, self.nlp) if scaled else None
+        self._desired = asked_for(asked, self._shrinking(), acceptable=False)
+        self._acceptable = asked_for(asked, self._shrinking(), acceptable=True)
+        self._set_up()
+
+    def _set_up(self) -> None:
+        """Hand the problem and the options to the library."""
+        raise NotImplementedError
+
+    def _shrinking(self) -> Shrinking:
+        if self._scaling is None:
+            return Shrinking()
+        of_f, of_x, of_g = self._scaling
+        return Shrinking(of_g.min(initial=1.0), of_f / of_x.max(initial=1.0))
+
+    def tolerances(self, claim: Ended) -> Tolerances:
+        return self._desired if claim == Ended.optimal else self._acceptable
+
+    def _usable(self, start: Array) -> Array:
+        """IPOPT scales by the slopes at the start as given, so only an undefined start is moved."""
+        inside = self.nlp.within_bounds(start)
+        if np.array_equal(inside, start):
+            return start
+        slopes = np.append(self.nlp.gradient(start), self.nlp.jacobian(start))
+        return start if np.isfinite(slopes).all() else inside
 
     def _warm_start(self) -> tuple[Array, Array, Array] | None:
         warm = self.options.get("warm_start_init_point") == "yes"
@@ -69,10 +132,9 @@ def _not_empty(matrix: Any) -> Any:
 class CyipoptBackend(_Ipopt):
     """cyipopt, fed exact sparse first and second derivatives by CasADi."""
 
-    def __init__(self, model: Any, options: Mapping[str, Any], tee: bool = False) -> None:
+    def _set_up(self) -> None:
         import cyipopt
 
-        super().__init__(model, options, tee)
         nlp, (weight, multipliers) = self.nlp, self._weights
         jacobian, hessian = _not_empty(nlp.dg), _not_empty(self._hessian)
         callbacks = SimpleNamespace(
@@ -99,7 +161,7 @@ class CyipoptBackend(_Ipopt):
         for name, setting in self.options.items():
             self._set(name, setting)
 
-    def _set(self, name: str, setting: Any) -> None:
+    def _set(self, name: str, setting: Setting) -> None:
         whole = not isinstance(setting, str) and float(setting).is_integer()
         for candidate in [setting, int(setting), float(setting)] if whole else [setting]:
             with suppress(TypeError, OverflowError):  # a rare option's type was guessed wrongly
@@ -107,16 +169,14 @@ class CyipoptBackend(_Ipopt):
         raise ipopt_options.refused(name, setting)
 
     def run(self, start: Array) -> Iterate:
-        x, info = self._problem.solve(start, *map(list, self._warm_start() or ()))
-        multipliers = info["mult_g"], info["mult_x_L"], info["mult_x_U"]
-        return Iterate(*_ending(info["status"]), x, *multipliers)
+        x, info = self._problem.solve(self._usable(start), *map(list, self._warm_start() or ()))
+        return _iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
 
 
 class CasadiBackend(_Ipopt):
     """The IPOPT inside CasADi. That takes no scaling factors, so they are applied here."""
 
-    def __init__(self, model: Any, options: Mapping[str, Any], tee: bool = False) -> None:
-        super().__init__(model, options, tee)
+    def _set_up(self) -> None:
         nlp, (weight, y), hessian = self.nlp, self._weights, self._hessian
         x, f, g, dg, none = nlp.x, nlp.f, nlp.g, nlp.dg, casadi.SX(0, 1)
         if self._scaling:
@@ -141,10 +201,11 @@ class CasadiBackend(_Ipopt):
             self._solver = casadi.nlpsol("nlp", "ipopt", {"x": x, "f": f, "g": g}, settings)
         except RuntimeError as error:
             cause = str(error).strip().splitlines()[-1].partition(": ")[2]
-            raise ValueError(f"IPOPT refuses the options {dict(options)}: {cause}") from None
+            raise ValueError(f"IPOPT refuses one of the options {self.options}: {cause}") from None
 
     def run(self, start: Array) -> Iterate:
         nlp, (of_f, of_x, of_g) = self.nlp, self._scaling or (1.0, 1.0, 1.0)
+        start = self._usable(start)
         given = {"x0": start * of_x, "lbx": nlp.x_lower * of_x, "ubx": nlp.x_upper * of_x}
         if warm := self._warm_start():
             given |= {"lam_g0": warm[0] * of_f / of_g, "lam_x0": (warm[2] - warm[1]) * of_f / of_x}
@@ -154,4 +215,4 @@ class CasadiBackend(_Ipopt):
             raise KeyboardInterrupt
         x, y, z = (found[name].full().ravel() for name in ("x", "lam_g", "lam_x"))
         y, z = y * of_g / of_f, z * of_x / of_f
-        return Iterate(*_ending(status), x / of_x, y, np.maximum(-z, 0), np.maximum(z, 0))
+        return _iterate(status, x / of_x, y, np.maximum(-z, 0), np.maximum(z, 0))

@@ -7,13 +7,16 @@ from typing import Any
 import casadi
 import numpy as np
 from pyomo.core import Block, Constraint, Objective, Suffix, minimize
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.var import VarData
 
 from .derivatives import Array, Derivatives, numeric
 from .expressions import Translator
 from .outcome import UnsupportedModelError
 
 _DATA_COMPONENTS = {Block, Constraint, Objective, Suffix}
+_ROUNDING = 1e-8  # by which a constant may miss its bound, as in Pyomo's NL writer
 
 
 def _limits(items: Sequence[Any], spare: int = 0) -> tuple[Array, Array]:
@@ -36,14 +39,25 @@ def _refuse_other_components(model: Any) -> None:
             )
 
 
+def _misfixed(variables: Sequence[VarData]) -> str | None:
+    for variable, lower, upper in zip(variables, *_limits(variables), strict=True):
+        if not lower - _ROUNDING <= variable.value <= upper + _ROUNDING:
+            return (
+                f"The variable {variable.name} is fixed at {variable.value}, "
+                f"outside its bounds [{lower}, {upper}]"
+            )
+    return None
+
+
 class CompiledNLP:
     """min f(x) subject to bounds on x and on g(x). x is the `variables`, then any spare ones.
 
     Fixed variables, parameters and bounds are read when it is made; compile again to change them.
-    `conflict` names a bound or a constant constraint that no point can meet.
+    `conflict` names a bound or a constant constraint that no point can meet, and `misfixed` a
+    variable that is fixed outside its bounds. With `reverse`, the objective's sense is turned.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: BlockData, reverse: bool = False) -> None:
         _refuse_other_components(model)
         self.objectives = list(model.component_data_objects(Objective, active=True))
         if len(self.objectives) > 1:
@@ -51,6 +65,8 @@ class CompiledNLP:
                 f"The model has {len(self.objectives)} active objectives. Leave one active."
             )
         self.sign = 1.0 if all(o.sense == minimize for o in self.objectives) else -1.0
+        if reverse:
+            self.sign = -self.sign
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         translator = Translator()
         objective = self.sign * translator.translate(sum(o.expr for o in self.objectives))
@@ -59,7 +75,8 @@ class CompiledNLP:
         if not self.variables:
             raise UnsupportedModelError("The model has no free variable. Unfix at least one.")
         self.g_lower, self.g_upper = _limits(self.constraints)
-        self.conflict = self._conflict(bodies)
+        self.misfixed = _misfixed(translator.fixed_variables)
+        self.conflict = self.misfixed or self._conflict(bodies)
 
         # IPOPT 3.14.11 ignores the objective when the equalities are as many as the free
         # variables, and every IPOPT gives up when they are more, though some may be redundant.
@@ -84,7 +101,7 @@ class CompiledNLP:
         for n, (constraint, body) in enumerate(zip(self.constraints, bodies, strict=True)):
             if body.is_constant():
                 level = float(body)
-                slack = 1e-8 * max(1.0, abs(level))
+                slack = _ROUNDING * max(1.0, abs(level))
                 if not self.g_lower[n] - slack <= level <= self.g_upper[n] + slack:
                     return f"The constraint {constraint.name} has no free variable and is violated"
                 self.g_lower[n], self.g_upper[n] = -math.inf, math.inf
@@ -97,7 +114,21 @@ class CompiledNLP:
         """Numbers for the model's variables, followed by `fill` for the spare ones."""
         return np.array([*numbers, *[fill] * (len(self.x_lower) - len(numbers))], dtype=float)
 
-    def start(self) -> Array:
+    def drop_bounds_beyond(self, lowest: float, highest: float) -> None:
+        """Take lower bounds up to `lowest`, and upper bounds from `highest`, for infinite."""
+        for lower, upper in ((self.x_lower, self.x_upper), (self.g_lower, self.g_upper)):
+            ranged = lower < upper
+            lower[ranged & (lower <= lowest)] = -math.inf
+            upper[ranged & (upper >= highest)] = math.inf
+
+    def values(self) -> Array:
         """The model's current values, with 0 for a variable that has none."""
-        values = self.padded([variable.value or 0.0 for variable in self.variables])
-        return np.clip(values, self.x_lower, self.x_upper)
+        return self.padded([variable.value or 0.0 for variable in self.variables])
+
+    def within_bounds(self, x: Array) -> Array:
+        """The nearest point that meets the bounds on x."""
+        return np.clip(x, self.x_lower, self.x_upper)
+
+    def start(self) -> Array:
+        """The model's current values, within their bounds."""
+        return self.within_bounds(self.values())

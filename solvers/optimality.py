@@ -6,21 +6,21 @@ from scipy.optimize import linprog
 
 from .derivatives import Array
 from .nlp import CompiledNLP
-
-FEASIBLE = 1e-6
-STATIONARY = 1e-4
+from .tolerances import STATIONARY, Tolerances
 
 
-def infeasibility(nlp: CompiledNLP, x: Array, tolerance: float = FEASIBLE) -> str | None:
+def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | None:
     """What a point within its bounds violates, if anything."""
     bodies = nlp.bodies(x)
     if not np.isfinite([*nlp.objective(x), *bodies]).all():
         return "the objective or a constraint is not finite there"
-    # IPOPT relaxes each bound by 1e-8, and putting the point back moves a steep row this far.
+    # IPOPT relaxes each bound, and putting the point back moves a steep row further still.
     slopes = np.nan_to_num(np.abs(nlp.jacobian(x)), posinf=0.0)
-    moved = 2e-8 * np.bincount(nlp.rows, slopes * np.maximum(abs(x), 1)[nlp.columns], len(bodies))
+    steepness = np.bincount(nlp.rows, slopes * np.maximum(abs(x), 1)[nlp.columns], len(bodies))
+    moved = 2 * tolerances.relaxation * steepness
+    share = max(tolerances.feasible, 2 * tolerances.relaxation)
     excess = np.maximum(nlp.g_lower - bodies, bodies - nlp.g_upper)
-    for n in np.flatnonzero(excess > tolerance * np.maximum(abs(bodies), 1) + moved):
+    for n in np.flatnonzero(excess > share * np.maximum(abs(bodies), 1) + moved):
         return f"it violates {nlp.constraints[n].name} by {excess[n]:.1e}"
     return None
 
@@ -38,8 +38,8 @@ class _Conditions:
         self.df[pinned], self.dg[pinned[nlp.columns]] = 0.0, 0.0
         largest = max(abs(self.df).max(), 1.0)
         size = np.maximum(abs(self.df), max(1e-3 * largest, 1.0))
-        self.down = np.minimum(x - nlp.x_lower, 1) / size
-        self.up = np.minimum(nlp.x_upper - x, 1) / size
+        self.down = np.clip(x - nlp.x_lower, 0, 1) / size
+        self.up = np.clip(nlp.x_upper - x, 0, 1) / size
         steepest, bodies = np.zeros(len(nlp.constraints)), nlp.bodies(x)
         np.maximum.at(steepest, nlp.rows, abs(self.dg))
         ranged = (nlp.g_lower < nlp.g_upper) / largest
@@ -87,7 +87,8 @@ def descent(
     if not np.isfinite([*here.df, *here.dg]).all():
         return "a derivative is not finite there"
     # In a badly scaled model, rounding x alone moves the gradient by more than the tolerance.
-    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), nlp.x_lower, nlp.x_upper))
+    lowest, highest = np.minimum(nlp.x_lower, x), np.maximum(nlp.x_upper, x)
+    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest))
     best = here.best_multipliers() if nlp.constraints else np.zeros(0)
     error = min(
         here.error(

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from pyomo.opt import TerminationCondition
+from pyomo.core.base.block import BlockData
+from pyomo.opt import SolverResults, TerminationCondition
 
 
 class SolverUnavailableError(ValueError):
@@ -31,6 +32,13 @@ class Outcome:
             TerminationCondition.locallyOptimal,
             TerminationCondition.globallyOptimal,
         )
+
+
+class PyomoSolver(Protocol):
+    """An object like those from `pyomo.environ.SolverFactory`."""
+
+    def solve(self, model: BlockData, **arguments: object) -> SolverResults:
+        """Solve a model. We pass `load_solutions=False`, and perhaps `options`."""
 
 
 class Backend(Protocol):

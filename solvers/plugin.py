@@ -1,21 +1,22 @@
 """The Pyomo solver `cyipopt_ad`, a stand-in for `SolverFactory("ipopt")`."""
 
 import re
-import sys
 import tempfile
 import time
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.PyomoModel import ModelSolutions
 from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 
-from . import ipopt_options
+from . import console
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import UnsupportedModelError
 from .pyomo_results import IMPORTS, solver_results
@@ -28,6 +29,7 @@ _WITHOUT_EFFECT = {
     *("scale_model", "use_signal_handling", "available", "validate"),
 }
 _UNSUPPORTED = ("solnfile", "warmstart", "warmstart_file", "executable", "solver_io", "select")
+_NO_FILE = {"option_file_name": ""}
 
 
 def _refuse_others(arguments: Mapping[str, Any]) -> None:
@@ -63,7 +65,7 @@ class CyipoptAD(OptSolver):
         model.x = pyo.Var()
         model.objective = pyo.Objective(expr=(model.x - 1) ** 2)
         try:
-            results = self.solve(model, options={"linear_solver": linear_solver})
+            results = self.solve(model, options={"linear_solver": linear_solver, **_NO_FILE})
         except ValueError:
             return False
         return bool(pyo.check_optimal_termination(results))
@@ -109,18 +111,17 @@ class CyipoptAD(OptSolver):
         if keepfiles:
             logfile = logfile or Path(tempfile.mkdtemp(), "ipopt.log")
             print(f"Solver log file: '{logfile}'")
-        # IPOPT writes the log itself: it holds the GIL, so a pipe to Python would fill and hang.
-        settings = ipopt_options.typed(settings, tee=True)
-        level = settings["print_level"]
-        settings["print_level"] = level if tee else 0
-        if logfile is not None:
-            settings |= {"output_file": logfile, "file_print_level": level}
+        logged = tee or logfile is not None
 
         name = resolve("cyipopt")
-        backend = (CyipoptBackend if name == "cyipopt" else CasadiBackend)(model, settings)
+        backend = (CyipoptBackend if name == "cyipopt" else CasadiBackend)(model, settings, logged)
+        if backend.nlp.misfixed:
+            raise InfeasibleConstraintException(
+                f"{backend.nlp.misfixed}. Change the value or the bounds."
+            )
         compiled = time.perf_counter()
-        sys.stdout.flush()
-        found = backend.checked()
+        with console.relayed(tee, logfile) if logged else nullcontext():
+            found = backend.checked()
         solved = time.perf_counter()
 
         results = solver_results(backend.nlp, found, symbolic_solver_labels)

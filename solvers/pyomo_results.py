@@ -19,6 +19,15 @@ _STATUSES = {
     Ended.maxTimeLimit: (SolverStatus.warning, SolutionStatus.stoppedByLimit),
     Ended.other: (SolverStatus.warning, SolutionStatus.other),
 }
+# AMPL's numbers for the endings that are our own verdicts: doubtful, infeasible, failed.
+_CODES = {Ended.feasible: 100, Ended.infeasible: 200}
+_FAILED = 599
+
+
+def _code(found: Iterate) -> int:
+    if found.code is not None:
+        return found.code
+    return _CODES.get(found.termination, _FAILED)
 
 
 def solver_results(nlp: CompiledNLP, found: Iterate, named: bool) -> SolverResults:
@@ -39,6 +48,7 @@ def solver_results(nlp: CompiledNLP, found: Iterate, named: bool) -> SolverResul
     results.solver.status, solution.status = _STATUSES.get(found.termination, failure)
     results.solver.termination_condition = found.termination
     results.solver.message = found.message
+    results.solver.id = _code(found)
     results.solver.error_rc = 0
     results.problem.sense = minimize if nlp.sign > 0 else maximize
     results.problem.number_of_objectives = len(nlp.objectives)

@@ -11,10 +11,12 @@ from typing import Any
 import pyomo.environ as pyo
 import scipy
 from pyomo.common.log import LoggingIntercept
+from pyomo.opt import OptSolver
 
 from .external import GLOBAL_SOLVERS, ExternalBackend
 from .installation import REPAIR, damage, has_cyipopt, importable
 from .ipopt import CasadiBackend, CyipoptBackend
+from .ipopt_options import EMPTY_FILE
 from .outcome import Backend, SolverUnavailableError
 from .slsqp import ScipyBackend
 
@@ -23,7 +25,13 @@ _IN_PROCESS: dict[str, Any] = {
     "casadi": CasadiBackend,
     "scipy": ScipyBackend,
 }
-_VERSIONED = {"ipopt": "IPOPT", "scip_direct": "PySCIPOpt"}  # whose version Pyomo gives
+READ_IPOPT_OPTIONS = ("cyipopt", "cyipopt_ad", "casadi", "ipopt", "pounce")
+_VERSIONED = {  # whose version Pyomo gives
+    "ipopt": "IPOPT",
+    "cyipopt_ad": "IPOPT",
+    "scip_direct": "PySCIPOpt",
+    "highs": "HiGHS",
+}
 _INSTALL = {
     "cyipopt": 'conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own',
     "casadi": "pip install casadi",
@@ -45,7 +53,8 @@ class SolverInfo:
     version: str | None = None
 
 
-def _factory(name: str) -> Any:
+def factory(name: str) -> OptSolver:
+    """Pyomo's solver of this name, with no complaint in the log if there is none."""
     if name == "pounce":
         importable("pyomo_pounce")  # importing it registers the name
     with LoggingIntercept(module="pyomo"):
@@ -62,8 +71,9 @@ def _small_model() -> Any:
 
 def _failure(solver: Any) -> str | None:
     """Why a solver fails on a small NLP, or None. Pyomo's `available()` can be wrong."""
+    options = {"option_file_name": EMPTY_FILE} if solver in READ_IPOPT_OPTIONS else {}
     try:
-        outcome = prepare(_small_model(), solver).solve()
+        outcome = prepare(_small_model(), solver, options).solve()
     except Exception as error:  # each plug-in fails in its own way
         return type(error).__name__
     solved = outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4
@@ -103,7 +113,7 @@ def prepare(model: Any, solver: Any, options: Mapping[str, Any] | None = None) -
     if solver in (*_IN_PROCESS, "cyipopt_ad"):
         backend: Backend = _IN_PROCESS[resolve(solver)](model, options or {})
         return backend
-    return ExternalBackend(model, _factory(solver), options or {})
+    return ExternalBackend(model, factory(solver), options or {})
 
 
 @cache
@@ -114,7 +124,7 @@ def ipopt_version(name: str) -> str:
     """
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         log = Path(folder, "ipopt.log")
-        prepare(_small_model(), name, {"output_file": log, "file_print_level": 5}).solve()
+        prepare(_small_model(), name, {"output_file": log, "option_file_name": ""}).solve()
         return re.findall(r"Ipopt version (\d+\.\d+\.\d+)", log.read_text())[0]
 
 
@@ -125,11 +135,16 @@ def version_of(solver: Any) -> str | None:
         return f"IPOPT {ipopt_version(resolve(name))}"
     if name == "scipy":
         return f"SciPy {scipy.__version__}"
+    return reported_version(factory(name) if isinstance(solver, str) else solver, name)
+
+
+def reported_version(solver: OptSolver, name: str) -> str | None:
+    """What a solver object says of its version."""
     try:
-        numbers = (_factory(name) if isinstance(solver, str) else solver).version()
-        return f"{_VERSIONED.get(name, name)} {'.'.join(map(str, numbers[:3]))}"
+        numbers = ".".join(map(str, solver.version()[:3]))
     except Exception:  # a solver object need not have a version
         return None
+    return f"{_VERSIONED.get(name, name)} {numbers}"
 
 
 def list_solvers() -> list[SolverInfo]:

@@ -9,6 +9,7 @@ from scipy.optimize import Bounds, minimize
 
 from .compiled import CompiledBackend, Iterate
 from .derivatives import Array
+from .nlp import CompiledNLP
 from .outcome import UnsupportedModelError
 
 MAX_VARIABLES = 1500
@@ -17,15 +18,15 @@ MAX_VARIABLES = 1500
 class ScipyBackend(CompiledBackend):
     """`options` go to `scipy.optimize.minimize(method="SLSQP")`."""
 
-    def __init__(self, model: Any, options: Mapping[str, Any], tee: bool = False) -> None:
-        super().__init__(model, options)
+    def __init__(self, model: Any, options: Mapping[str, Any]) -> None:
+        super().__init__(CompiledNLP(model))
         nlp = self.nlp
         if len(nlp.variables) > MAX_VARIABLES:
             raise UnsupportedModelError(
                 f"The scipy solver is dense and takes at most {MAX_VARIABLES} variables, not "
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
-        self._options = {"ftol": 1e-9, "maxiter": 500, "disp": tee, **options}
+        self._options = {"ftol": 1e-9, "maxiter": 500, **options}
         lower, upper = self.g_lower, self.g_upper
         self._constraints = [
             self._constraint("eq", lower == upper, lower, 1),
@@ -48,7 +49,7 @@ class ScipyBackend(CompiledBackend):
     def run(self, start: Array) -> Iterate:
         found = minimize(
             lambda x: self.nlp.objective(x)[0],
-            start,
+            self.nlp.within_bounds(start),
             jac=self.nlp.gradient,
             method="SLSQP",
             bounds=Bounds(self.nlp.x_lower, self.nlp.x_upper),

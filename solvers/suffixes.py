@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.core import Suffix, value
+from pyomo.core import Objective, Suffix, value
+from pyomo.core.base.block import BlockData
 
 from .derivatives import Array
 from .nlp import CompiledNLP
@@ -41,15 +42,24 @@ def warn_of_unused(model: Any, options: Mapping[str, Any]) -> None:
             warnings.warn(message, stacklevel=2)
 
 
-def scaling(model: Any, nlp: CompiledNLP) -> tuple[float, Array, Array]:
-    """The factors of the objective, the variables and the constraints."""
-    objective, x, g = (
-        _numbers(model, "scaling_factor", items, 1.0)
-        for items in (nlp.objectives, nlp.variables, nlp.constraints)
-    )
-    if not all(0 < factor < np.inf for factor in (*objective, *x, *g)):
-        raise ValueError("Each entry of the suffix scaling_factor must be positive and finite.")
-    return (objective or [1.0])[0], nlp.padded(x, 1.0), np.array(g)
+def objective_factor(model: BlockData) -> float:
+    """The objective's scaling factor. A negative one turns its sense."""
+    objectives = list(model.component_data_objects(Objective, active=True))
+    factors = _numbers(model, "scaling_factor", objectives, 1.0)
+    return factors[0] if factors else 1.0
+
+
+def scaling(model: BlockData, nlp: CompiledNLP) -> tuple[float, Array, Array]:
+    """The sizes of the factors of the objective, the variables and the constraints."""
+    objective = abs(objective_factor(model))
+    x = _numbers(model, "scaling_factor", nlp.variables, 1.0)
+    g = _numbers(model, "scaling_factor", nlp.constraints, 1.0)
+    if not all(0 < factor < np.inf for factor in (objective, *x, *g)):
+        raise ValueError(
+            "Each entry of the suffix scaling_factor must be positive and finite. "
+            "Only the objective's may be negative."
+        )
+    return objective, nlp.padded(x, 1.0), np.array(g)
 
 
 def multipliers(model: Any, nlp: CompiledNLP) -> tuple[Array, Array, Array]:

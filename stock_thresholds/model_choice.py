@@ -12,6 +12,7 @@ from pyomo_models.words import checked_word
 from .crosscheck.refining import check_meshes, refine
 from .crosscheck.result import CollocationResult
 from .guarantees.best_vector import first_problem
+from .guarantees.customized import warn_unless_theta
 from .guarantees.one_vector import solve_structured
 from .guarantees.result import Result
 from .guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
@@ -76,5 +77,10 @@ def solve(
     settings = Settings.checked(solver, starts, seed, jobs, customize)
     with workers(jobs, executor) as pool:
         if chosen is None:
-            return solve_structured(problem, word, settings, pool, progress=progress)
-        return next(refine(problem, [chosen], settings, pool, progress))
+            structured = solve_structured(problem, word, settings, pool, progress=progress)
+            warn_unless_theta(structured.objective, structured.ratio)
+            return structured
+        discretized = next(refine(problem, [chosen], settings, pool, progress))
+    if discretized.customized:
+        warn_unless_theta(discretized.objective, discretized.ratio, discretized.uncertainty)
+    return discretized

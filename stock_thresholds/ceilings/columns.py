@@ -7,7 +7,7 @@ Whatever the solver says, a stream's figure comes from its best rule over all ve
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,14 @@ import pyomo_models
 from pyomo_models.evaluation import Array
 from pyomo_models.problem import all_vectors
 
-from ..errors import InputError, SolveError
-from ..guarantees.settings import Settings
+from ..errors import SolveError
+from ..guarantees.settings import options_for, refusals_as_input_errors
 from ..parallel import Progress
 from .streams import Grid, Releases, Stream, Vector, best_rules
+
+if TYPE_CHECKING:
+    from solvers.linear import LinearSolver
+    from solvers.outcome import PyomoSolver
 
 GAP = 1e-6  # between the stream's figure and the lottery's cover, at which the search ends
 
@@ -29,7 +33,6 @@ _PATIENCE = 4  # rounds for which an unused row or column stays, to keep the LP 
 _SURVEY = 5  # rounds between looks at all vectors; in between, only past leaders are swept
 _SCALE = 100  # the covers are magnified, since solvers' tolerances are absolute
 _NOISE = 1e-7  # an interior-point solver leaves such weights everywhere
-_NLP_SOLVERS = ("cyipopt", "cyipopt_ad", "casadi", "scipy", "pounce")
 
 
 class Worst(NamedTuple):
@@ -40,31 +43,13 @@ class Worst(NamedTuple):
     cover: float
 
 
-def lp_solver(solver: Any) -> tuple[str, Callable[[Any], bool]]:
-    """Its name, and a function that solves a model in place and says if it converged."""
-    import pyomo.environ as pyo
-    from pyomo.common.log import LoggingIntercept
+def lp_solver(solver: "str | PyomoSolver") -> "LinearSolver":
+    """The user's solver for LPs, or an InputError."""
+    from solvers.linear import NLP_SOLVERS, LinearSolver
 
-    if solver in _NLP_SOLVERS:
-        settings = Settings.checked(solver, 1, 0)
-        return settings.name, lambda model: bool(settings.backend(model).solve().converged)
-    with LoggingIntercept(module="pyomo"):
-        named = isinstance(solver, str)
-        own = pyo.SolverFactory(solver) if named else solver
-        if not (own.available(exception_flag=False) if named else hasattr(own, "solve")):
-            raise InputError(f"Solver {solver!r} is unknown or not installed. Try highs.")
-
-    name = solver if named else str(getattr(own, "name", type(own).__name__))
-
-    def solve(model: Any) -> bool:
-        if "scip" not in name.lower():  # SCIP fails when asked for duals
-            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        results = own.solve(model, load_solutions=False)
-        if solved := pyo.check_optimal_termination(results):
-            model.solutions.load_from(results)
-        return bool(solved)
-
-    return name, solve
+    options = options_for(solver, {}) if solver in NLP_SOLVERS else {}
+    with refusals_as_input_errors():
+        return LinearSolver(solver, options)
 
 
 def _shares(amounts: Any) -> Array:

@@ -16,11 +16,13 @@ from .result import MAX_UNITS, Ceiling, check_request
 _SHIPPED = storage.DATA / "ceilings.json"
 
 
-def _by_collocation(units: int, benchmark: str, solver: Any) -> float:
-    name, solve = lp_solver(solver)
-    if not solve(model := pyomo_models.ceiling_model(units, benchmark)):
-        raise SolveError(f"{name} did not solve the model. Try another solver.")
-    return float(model.theta.value)
+def _by_collocation(units: int, benchmark: str, solver: Any) -> Ceiling:
+    linear = lp_solver(solver)
+    model = pyomo_models.ceiling_model(units, benchmark)
+    if not linear.solve(model):
+        raise SolveError(f"{linear.name} did not solve the model. Try another solver.")
+    ratio = float(model.theta.value)
+    return Ceiling(units, benchmark, "collocation", ratio, (), linear.name, linear.version)
 
 
 @overload
@@ -52,7 +54,7 @@ def ceiling(  # type: ignore[misc]
         return threshold_ceiling(units, thresholds, solver, progress)
     units, lp = check_request(units, benchmark, model), benchmark == "lp"
     if model == "collocation":
-        return Ceiling(units, benchmark, model, _by_collocation(units, benchmark, solver), ())
+        return _by_collocation(units, benchmark, solver)
     ratio = shooting.shoot(units, lp)
     breaks = tuple(phase.end for phase in shooting.phases(units, lp, ratio))[-2::-1]
     # The shooting is a policy, so it is never too high; the instance shows that it is not too low.

@@ -14,6 +14,7 @@ from ..digits import rounded
 from ..display import Block, Shown
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
+from ..guarantees.result import solver_text
 from ..parallel import Progress
 from . import columns, drawing
 from .shooting import RARE
@@ -56,6 +57,7 @@ class ThresholdCeiling(storage.Stored, Shown):
     stream: Stream = field(repr=False)
     rule: Releases = field(repr=False)
     benchmark: str = "prophet"
+    solver_version: str | None = None
 
     def instance(self) -> Forecast:
         """The stream in slices whose values rise slightly, so that a threshold picks a moment."""
@@ -86,6 +88,7 @@ class ThresholdCeiling(storage.Stored, Shown):
                 "meaning",
                 f"no rule with {rules} promises more; it is not known that one promises this",
             ),
+            ("solver", solver_text(self)),
         ]
         unfinished = (
             f"The search stopped early. The bound holds, but may be {self.gap:.1e} too high."
@@ -115,7 +118,14 @@ class ThresholdCeiling(storage.Stored, Shown):
             if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
                 raise ValueError("the ratio is not that of the stream")
             return cls(
-                units, thresholds, data["ratio"], float(data["gap"]), data["solver"], stream, rule
+                units,
+                thresholds,
+                data["ratio"],
+                float(data["gap"]),
+                data["solver"],
+                stream,
+                rule,
+                solver_version=data.get("solver_version"),
             )
 
 
@@ -124,7 +134,10 @@ def threshold_ceiling(
 ) -> ThresholdCeiling:
     """Find the worst rising stream, and value its best rule."""
     units, thresholds = check_request(units, thresholds)
-    name, solve = columns.lp_solver(solver)
-    stream, rule, cover = columns.worst_stream(units, thresholds, solve, progress)
+    linear = columns.lp_solver(solver)
+    stream, rule, cover = columns.worst_stream(units, thresholds, linear.solve, progress)
     ratio = rule.value / prophet_value(stream, units)
-    return ThresholdCeiling(units, thresholds, ratio, max(ratio - cover, 0.0), name, stream, rule)
+    gap = max(ratio - cover, 0.0)
+    return ThresholdCeiling(
+        units, thresholds, ratio, gap, linear.name, stream, rule, solver_version=linear.version
+    )

@@ -13,6 +13,7 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown
 from ..forecasts.forecast import Forecast
+from ..guarantees.result import solver_text
 from . import drawing, shooting
 
 MAX_UNITS = {"exact": 1000, "collocation": 20}
@@ -34,7 +35,7 @@ class Ceiling(storage.Stored, Shown):
     """The computed share of the benchmark that the best online policy can promise.
 
     `breaks[j - 1]` is the demand still to come when the last j units start to sell. The
-    collocation model gives none, and its ratio is an approximation.
+    collocation model gives none, and its ratio is an approximation. Only that model has a `solver`.
     """
 
     units: int
@@ -42,6 +43,8 @@ class Ceiling(storage.Stored, Shown):
     model: str
     ratio: float
     breaks: tuple[float, ...]
+    solver: str | None = None
+    solver_version: str | None = None
 
     def instance(self) -> Forecast:
         """The worst instance: a flood, then rising values, then a rare and very high one."""
@@ -67,6 +70,8 @@ class Ceiling(storage.Stored, Shown):
             ("computed ceiling", f"{rounded(self.ratio, 9, up=True)} ({method})"),
             ("meaning", f"the most that any online policy can promise against {against}"),
         ]
+        if self.solver is not None:
+            lines.append(("solver", solver_text(self)))
         return [Block(lines)]
 
     def to_dict(self) -> dict[str, Any]:
@@ -80,7 +85,9 @@ class Ceiling(storage.Stored, Shown):
         with storage.opened(path, "ceiling") as data:
             request = data["units"], data["benchmark"], data["model"]
             check_request(*request)
-            found = cls(*request, float(data["ratio"]), tuple(map(float, data["breaks"])))
+            breaks = tuple(map(float, data["breaks"]))
+            origin = data.get("solver"), data.get("solver_version")
+            found = cls(*request, float(data["ratio"]), breaks, *origin)
             if not 0.49 < found.ratio < 1:
                 raise ValueError("the ratio is out of range")
             if found.model == "exact":

@@ -21,7 +21,7 @@ def ceiling(
     ] = "prophet",
     model: Annotated[str, Option(help="exact (shooting) or collocation.")] = "exact",
     solver: Annotated[
-        str, o.solving(help="For -m and collocation: any Pyomo LP solver.")
+        str, o.solving(help="For -m and collocation: an LP solver of Pyomo, by name.")
     ] = "highs",
     instance: Annotated[
         Path | None, o.output(help="Write the worst instance as a CSV forecast.")

@@ -15,8 +15,9 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, frame, listed
 from ..errors import SolveError
+from ..guarantees.customized import CUSTOMIZED, warn_unless_theta
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.result import CUSTOMIZED, Result, problem_dict
+from ..guarantees.result import Result, problem_dict
 from ..guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
 from ..parallel import Progress, workers
 from . import drawing
@@ -26,7 +27,7 @@ from .shape import shape_lines
 
 _VERDICTS = {
     "agree": "the gap closed",
-    "structure-beaten": "free controls found a lower value, so the word misses the optimum",
+    "structure-beaten": "free controls found a better value, so the word misses the optimum",
     "inconclusive": "the gap did not close; try more elements or more starts",
 }
 
@@ -47,16 +48,25 @@ class Comparison(storage.Stored, Shown):
 
     @property
     def gaps(self) -> tuple[float, ...]:
-        """Each mesh's exact value less the structured one."""
-        return tuple(found.ratio - self.structured.ratio for found in self.discretized)
+        """Each mesh's exact value less the structured one.
+
+        For customized models it is their objectives that are compared, with the sign that makes
+        a negative gap better for collocation.
+        """
+        objective = self.structured.objective
+        if objective is None:
+            return tuple(found.ratio - self.structured.ratio for found in self.discretized)
+        return tuple(found.sense * (found.objective - objective) for found in self.discretized)
 
     @property
     def verdict(self) -> str:
         """One of "agree", "structure-beaten" and "inconclusive"."""
-        if any(gap < -self.tolerance for gap in self.gaps):
-            return "structure-beaten"
-        closed = self.failure is None and self.gaps[-1] <= self.tolerance
-        return "agree" if closed else "inconclusive"
+        for found, gap in zip(self.discretized, self.gaps, strict=True):
+            if gap < -(self.tolerance + found.uncertainty):
+                return "structure-beaten"
+        if self.failure is None and abs(self.gaps[-1]) <= self.tolerance:
+            return "agree"
+        return "inconclusive"
 
     def plot_controls(self, ax: Any = None) -> Any:
         """Draw both optima level by level on Matplotlib axes, and return the axes."""
@@ -79,21 +89,18 @@ class Comparison(storage.Stored, Shown):
         return frame([{"model": "structured", "ratio": self.structured.ratio}, *meshes])
 
     def _blocks(self) -> list[Block]:
-        def line(found: Any, name: str, gap: str = "", objective: str = "") -> tuple[str, ...]:
+        def line(found: Result | CollocationResult, name: str, gap: str = "") -> tuple[str, ...]:
             exact = found.evaluation
             times = f"{exact.total:.5f}", listed(exact.masses)
-            return name, rounded(found.ratio, 9), gap, objective, *times
+            return name, rounded(found.ratio, 9), gap, rounded(found.objective, 9), *times
 
+        gap_heading = "gap" if self.structured.objective is None else "gap in objective"
         lines = [
-            ("model", "computed", "gap", "objective", "S", "A_i"),
+            ("model", "computed", gap_heading, "objective", "S", "A_i"),
             line(self.structured, "structured"),
         ]
         for found, gap in zip(self.discretized, self.gaps, strict=True):
-            lines.append(
-                line(
-                    found, f"{found.elements} elements", f"{gap:+.1e}", rounded(found.objective, 9)
-                )
-            )
+            lines.append(line(found, f"{found.elements} elements", f"{gap:+.1e}"))
         details = []
         optima: list[Any] = [self.structured, *self.discretized[-1:]]
         for name, found in zip(("structured", "collocation"), optima, strict=False):
@@ -167,7 +174,8 @@ def compare(
 ) -> Comparison:
     """Solve the structured model, and the collocation model on each number of `elements`.
 
-    `customize(model)` is called on both kinds of model, as in `solve`.
+    `customize(model)` is called on both kinds of model, as in `solve`. The gaps and the verdict
+    are then those of the models' own objectives.
 
     >>> compare(Problem((2, 1)), elements=(10,), starts=2).verdict
     'agree'
@@ -183,6 +191,7 @@ def compare(
     found: list[CollocationResult] = []
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)
+        warn_unless_theta(structured.objective, structured.ratio)
         try:
             for result in refine(problem, meshes, settings, pool, progress):
                 found.append(result)

@@ -68,9 +68,10 @@ def gaps(comparison: Any, ax: Any = None) -> Any:
     elements = np.array([found.elements for found in comparison.discretized])
     gap = np.array(comparison.gaps)
     errors = [abs(found.integration_error) for found in comparison.discretized]
-    ax.plot(elements, abs(gap), "o-", label="|exact value - structured value|")
+    compared = "exact value" if comparison.structured.objective is None else "objective"
+    ax.plot(elements, abs(gap), "o-", label=f"|{compared} - structured value|")
     if (gap < 0).any():
-        ax.plot(elements[gap < 0], -gap[gap < 0], "rv", ms=11, label="below the structured value")
+        ax.plot(elements[gap < 0], -gap[gap < 0], "rv", ms=11, label="better than the structured")
     ax.plot(elements, errors, "s:", label="|integration error|")
     ax.axhline(comparison.tolerance, color="grey", lw=1, label="tolerance")
     ax.set(xscale="log", yscale="log", xlabel="elements", title=f"Gap: {comparison.verdict}")

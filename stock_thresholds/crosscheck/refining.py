@@ -8,15 +8,16 @@ from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyomo_models
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
 
 from ..errors import SolveError
+from ..guarantees.customized import objective_of
 from ..guarantees.many_starts import PLATEAU, Runner, none_converged
-from ..guarantees.settings import Settings, is_global
+from ..guarantees.settings import Customize, Settings, is_global
 from ..parallel import Progress
 from .meshes import averaged, scattered_controls, subdivided
 from .result import CollocationResult
@@ -50,9 +51,45 @@ def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> A
     return model
 
 
-def _read(problem: Problem, model: Any) -> tuple[tuple[Controls, float], float]:
+class _Solution(NamedTuple):
+    """What a solved model holds. Only a customized one has a `state_error`."""
+
+    controls: Controls
+    objective: float
+    sense: int = 1
+    state_error: float | None = None
+
+
+def _read(problem: Problem, model: Any) -> tuple[_Solution, float]:
+    """The solution, ranked by the exact Theta of its controls."""
     controls = pyomo_models.read_controls(problem, model)
-    return (controls, model.theta.value), evaluate_controls(problem, controls).theta
+    return _Solution(controls, model.theta.value), evaluate_controls(problem, controls).theta
+
+
+def _read_customized(problem: Problem, model: Any) -> tuple[_Solution, float]:
+    """The solution, ranked by the model's own objective without the pull on the edges."""
+    from pyomo_models.collocation import state_error
+
+    if hasattr(model, "spring"):
+        pull = model.spring.expr
+        model.spring.set_value(0.0)
+        objective = objective_of(model)
+        model.spring.set_value(pull)
+    else:
+        objective = objective_of(model)
+    controls = pyomo_models.read_controls(problem, model)
+    solution = _Solution(controls, objective.value, objective.sense, state_error(problem, model))
+    return solution, objective.cost
+
+
+def _customize_then_add_spring(customize: Customize, model: Any) -> None:
+    """The user sees a plain objective, and the pull on the edges joins whichever they leave."""
+    from pyomo.environ import Objective
+
+    model.objective.expr = model.theta
+    customize(model)
+    for objective in model.component_data_objects(Objective, active=True):
+        objective.expr += int(objective.sense) * model.spring
 
 
 def _runner(
@@ -63,7 +100,11 @@ def _runner(
     moving = mesh.mesh == "moving" and frozen is None
     build, load = partial(_build, problem, mesh, frozen), partial(load_controls, problem)
     options = {**_IPOPT, "max_iter": _MOVING_ITERATIONS if moving else 300}
-    return Runner(settings, build, load, partial(_read, problem), options)
+    if settings.customize and mesh.mesh == "moving":
+        customize = partial(_customize_then_add_spring, settings.customize)
+        settings = replace(settings, customize=customize)
+    read = _read_customized if settings.customize else _read
+    return Runner(settings, build, load, partial(read, problem), options)
 
 
 def _best(
@@ -86,7 +127,7 @@ def _step(
     problem: Problem, mesh: Discretization, settings: Settings, coarser: Attempt[Any]
 ) -> Attempt[Any]:
     """Solve from the coarser solution; if the edges find no better places, keep the coarser's."""
-    controls = coarser.point[0]
+    controls = coarser.point.controls
     attempts = _runner(problem, mesh, settings).run([averaged(controls, mesh.elements)], None)
     improved = attempts[0].converged and attempts[0].value < coarser.value + 1e-7
     if mesh.mesh == "moving" and not improved:
@@ -119,6 +160,11 @@ def refine(
             best = _step(problem, reached, settings, best)
         if progress:
             progress(index + 1, len(meshes))
-        controls, objective = best.point
-        origin = {**settings.origin(), "starts": summarize(attempts)}
-        yield CollocationResult(problem, best.value, objective, controls, mesh, **origin)
+        yield CollocationResult(
+            problem=problem,
+            ratio=evaluate_controls(problem, best.point.controls).theta,
+            discretization=mesh,
+            starts=summarize(attempts),
+            **best.point._asdict(),
+            **settings.origin(),
+        )

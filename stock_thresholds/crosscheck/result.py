@@ -12,9 +12,9 @@ from pyomo_models.schedule import levels
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, frame, listed
+from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.drawing import controls
 from ..guarantees.result import (
-    CUSTOMIZED,
     check_stored_ratio,
     evaluation_dict,
     origin_dict,
@@ -27,13 +27,18 @@ from .shape import Shape, shape_lines, shape_of
 if TYPE_CHECKING:
     from solvers import StartReport
 
+# A ratio sums several states and divides by a probability, so it is off by more than one state is.
+_SENSITIVITY = 10
+
 
 @dataclass(frozen=True)
 class CollocationResult(storage.Stored, Shown):
-    """`ratio` is the exact value of the controls found; `objective` is the model's own theta.
+    """`ratio` is the exact value of the controls found; `objective` is the model's own value.
 
     The mesh restricts the adversary, so the ratio is a cross-check and not a guarantee.
-    `starts` describes the multistart on the coarsest mesh.
+    `starts` describes the multistart on the coarsest mesh. A `customized` model's objective may be
+    anything, and is maximised if `sense` is -1; its `state_error` is the furthest that a final
+    state lies from the exact one.
     """
 
     problem: Problem
@@ -46,6 +51,8 @@ class CollocationResult(storage.Stored, Shown):
     starts: "StartReport"
     solver_version: str | None = None
     customized: bool = False
+    sense: int = 1
+    state_error: float | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -59,8 +66,17 @@ class CollocationResult(storage.Stored, Shown):
 
     @property
     def integration_error(self) -> float:
-        """The exact value less the collocation objective."""
+        """The exact value less the collocation objective; for a customized model, `state_error`."""
+        if self.state_error is not None:
+            return self.state_error
         return self.ratio - self.objective
+
+    @property
+    def uncertainty(self) -> float:
+        """An estimate of how far integration error moves a customized objective; else 0."""
+        if self.state_error is None:
+            return 0.0
+        return _SENSITIVITY * self.state_error * max(abs(self.objective), 1.0)
 
     @property
     def evaluation(self) -> Evaluation:
@@ -95,7 +111,10 @@ class CollocationResult(storage.Stored, Shown):
             ("switches", ",".join(map(str, self.switches))),
             ("computed ratio", f"{rounded(self.ratio)} (exact for these controls; no guarantee)"),
             *[("no guarantee", CUSTOMIZED)] * self.customized,
-            ("objective", f"{rounded(self.objective)} (off by {self.integration_error:.1e})"),
+            (
+                "objective",
+                f"{rounded(self.objective)} (integration error {self.integration_error:.1e})",
+            ),
             ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
             ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
             ("binding", ", ".join(found.binding())),
@@ -114,6 +133,8 @@ class CollocationResult(storage.Stored, Shown):
             "ratio": self.ratio,
             "objective": self.objective,
             "integration_error": self.integration_error,
+            "sense": self.sense,
+            "state_error": self.state_error,
             **origin_dict(self),
             **asdict(self.discretization),
             "durations": self.controls.durations.tolist(),
@@ -132,7 +153,16 @@ class CollocationResult(storage.Stored, Shown):
         mesh.check(problem)
         controls = Controls(data["durations"], data["rates"])
         check_stored_ratio(problem, data["ratio"], evaluate_controls(problem, controls).theta)
-        return cls(problem, data["ratio"], data["objective"], controls, mesh, **stored_origin(data))
+        return cls(
+            problem,
+            data["ratio"],
+            data["objective"],
+            controls,
+            mesh,
+            sense=data.get("sense", 1),
+            state_error=data.get("state_error"),
+            **stored_origin(data),
+        )
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

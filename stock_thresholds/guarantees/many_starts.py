@@ -16,8 +16,9 @@ from pyomo_models.words import Word
 
 from ..errors import SolveError
 from ..parallel import Progress, in_order
+from .customized import objective_of
 from .screening import Bound
-from .settings import Settings, is_global
+from .settings import AGREEMENT, Settings, is_global, refusals_as_input_errors
 
 if TYPE_CHECKING:
     from solvers import Attempt, StartReport
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
 Point = TypeVar("Point")
 
 PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
-
-AGREEMENT = 1e-5  # between solver and evaluator; SCIP's tolerances alone leave about 1e-6
 
 _BATCH = 8  # starts in a worker's task, each of which compiles the model anew
 _ROUNDS = 3  # a tenth of the starts succeed on the hardest vectors, so 48 rarely all fail
@@ -123,12 +122,7 @@ def _read(problem: Problem, model: Any) -> tuple[Schedule, float]:
 
 def _read_customized(model: Any) -> tuple[Schedule, float]:
     """The schedule as it stands, and the objective, which the user may have changed too."""
-    import pyomo.environ as pyo
-
-    objectives = model.component_data_objects(pyo.Objective, active=True)
-    values = [(int(own.sense), pyo.value(own, exception=False)) for own in objectives]
-    total = sum(math.inf if value is None else sense * value for sense, value in values)
-    return pyomo_models.read_schedule(model), total
+    return pyomo_models.read_schedule(model), objective_of(model).cost
 
 
 def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule]:
@@ -153,6 +147,10 @@ class Runner(Generic[Point]):
     _compiled: tuple[Any, Any, Any] | None = None
 
     def __call__(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
+        with refusals_as_input_errors():
+            return self._attempts(starts)
+
+    def _attempts(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
         from pyomo.environ import Var
 
         from solvers import multistart

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
@@ -20,7 +19,7 @@ from pyomo_models.words import (
 
 from ..errors import SolveError
 from ..parallel import Progress
-from .many_starts import AGREEMENT, best_of_many_starts, solved_from
+from .many_starts import best_of_many_starts, solved_from
 from .result import Result, Structure
 from .screening import Bound, screen
 from .settings import Settings, is_global
@@ -103,15 +102,15 @@ def _solve_customized(
     """The schedule stays as the solver left it, since any polishing could break a constraint."""
     best, report = best_of_many_starts(problem, word, settings, None, True, executor, progress)
     ratio = evaluate(problem, best.point).theta
-    if abs(ratio - best.value) > AGREEMENT:
-        warnings.warn(
-            f"The customized objective is {best.objective:.7f}, which is not the schedule's Theta. "
-            f"The ratio is that Theta, {ratio:.7f}.",
-            stacklevel=4,
-        )
     structure = Structure("custom", word, 0, switching_functions(problem, best.point).gain)
     return Result(
-        problem, ratio, best.point, starts=report, structure=structure, **settings.origin()
+        problem,
+        ratio,
+        best.point,
+        starts=report,
+        structure=structure,
+        objective=best.objective,
+        **settings.origin(),
     )
 
 

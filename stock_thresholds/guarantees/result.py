@@ -20,13 +20,12 @@ from pyomo_models import (
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, frame, listed
+from .customized import CUSTOMIZED
 from .drawing import controls
 from .switching import SwitchingFunctions, switching_functions
 
 if TYPE_CHECKING:
     from solvers import StartReport
-
-CUSTOMIZED = "the model was customized, and a restricted adversary does less harm"
 
 
 @dataclass(frozen=True)
@@ -120,7 +119,7 @@ class Result(storage.Stored, Shown):
     """A computed ratio: the exact Theta of the best schedule found. It can only be too high.
 
     If the model was `customized`, the ratio is no guarantee, and `schedule` keeps a segment for
-    each of the model's lengths.
+    each of the model's lengths. `objective` is then the value of that model's objective.
     """
 
     problem: Problem
@@ -133,6 +132,7 @@ class Result(storage.Stored, Shown):
     search: Search | None = None
     solver_version: str | None = None
     customized: bool = False
+    objective: float | None = None
 
     @property
     def units(self) -> int:
@@ -185,6 +185,8 @@ class Result(storage.Stored, Shown):
         lines = [
             ("computed ratio", f"{rounded(self.ratio)} (the best schedule found: can be too high)")
         ]
+        if self.objective is not None:
+            lines.append(("customized objective", rounded(self.objective)))
         if self.guarantee is None:
             reason = CUSTOMIZED if self.customized else "a custom word may miss the optimum"
             lines.append(("no guarantee", reason))
@@ -228,6 +230,7 @@ class Result(storage.Stored, Shown):
             "model": "structured",
             "status": "computed",
             "ratio": self.ratio,
+            "objective": self.objective,
             "correction": self.correction,
             "guarantee": self.guarantee,
             **origin_dict(self),
@@ -252,6 +255,7 @@ class Result(storage.Stored, Shown):
             schedule,
             structure=structure,
             search=search,
+            objective=data.get("objective"),
             **stored_origin(data),
         )
 

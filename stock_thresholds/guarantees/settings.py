@@ -3,7 +3,8 @@
 `solvers` loads Pyomo, so it is imported only once the other arguments have passed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ Customize = Callable[[Any], object]
 
 DEFAULT_STARTS = 16
 MAX_STARTS = 10_000
+AGREEMENT = 1e-5  # between solver and evaluator; SCIP's tolerances alone leave about 1e-6
 
 # A large barrier drags the lengths onto Theta's plateaus, where all starts agree on a value
 # that is too high. So the barrier is kept small. Lengths must also never go below zero.
@@ -45,6 +47,33 @@ def is_global(solver: Any) -> bool:
     return str(getattr(solver, "name", solver)).partition("_")[0] in ("scip", "baron", "couenne")
 
 
+def options_for(solver: object, ipopt: Mapping[str, object]) -> dict[str, object]:
+    """Our options for a solver that is given by name. `ipopt` adds to those for IPOPT."""
+    from solvers.ipopt_options import EMPTY_FILE
+    from solvers.selection import READ_IPOPT_OPTIONS
+
+    if solver == "scip_direct":
+        return dict(_SCIP)
+    if solver not in READ_IPOPT_OPTIONS:
+        return {}
+    # An ipopt.opt that lies in the folder must not change a guarantee.
+    options = {**_IPOPT, **ipopt, "option_file_name": EMPTY_FILE}
+    if solver == "pounce":
+        options.update(_POUNCE)
+    return options
+
+
+@contextmanager
+def refusals_as_input_errors() -> Iterator[None]:
+    """A solver or a model that `solvers` refuses was the user's choice."""
+    from solvers import SolverUnavailableError, UnsupportedModelError
+
+    try:
+        yield
+    except (SolverUnavailableError, UnsupportedModelError) as error:
+        raise InputError(str(error)) from error.__cause__
+
+
 @dataclass(frozen=True)
 class Settings:
     """`solver` is a resolved name or the user's object; `name` is its name.
@@ -68,12 +97,10 @@ class Settings:
         seed = whole_number("The seed", seed, 0, 2**63 - 1)
         if customize is not None and not callable(customize):
             raise InputError(f"customize must be a function of the model, not {customize!r}.")
-        from solvers import SolverUnavailableError, resolve
+        from solvers import resolve
 
-        try:
+        with refusals_as_input_errors():
             name = resolve(solver)
-        except SolverUnavailableError as error:
-            raise InputError(str(error)) from None
         starts = 1 if is_global(name) else starts
         return cls(name if isinstance(solver, str) else solver, name, starts, seed, customize)
 
@@ -95,14 +122,6 @@ class Settings:
 
     def backend(self, model: Any, **ipopt: Any) -> Any:
         """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
-        from solvers import UnsupportedModelError, prepare
+        from solvers import prepare
 
-        options: dict[str, Any] = {}
-        if self.solver in ("cyipopt", "casadi", "ipopt", "pounce"):
-            options = {**_IPOPT, **ipopt, **(_POUNCE if self.solver == "pounce" else {})}
-        elif self.solver == "scip_direct":
-            options = _SCIP
-        try:
-            return prepare(model, self.solver, options)
-        except UnsupportedModelError as error:
-            raise InputError(str(error)) from None
+        return prepare(model, self.solver, options_for(self.solver, ipopt))

@@ -10,6 +10,7 @@ from pyomo_models import InputError
 from pyomo_models.evaluation import Array, prophet_sales
 from pyomo_models.problem import saturation
 from pyomo_models.valuation import valuation_model
+from solvers.linear import LinearSolver
 
 from ..errors import SolveError
 from ..forecasts.files import read_forecast
@@ -34,12 +35,8 @@ class WorstValues:
 def _solve(ranking: Ranking, policy: Policy, types: Array) -> tuple[float, int]:
     accepted = ranking.rates(policy.masses(ranking.forecast))
     model = valuation_model(policy.switches, accepted, ranking.rates(types))
-    results = pyo.SolverFactory("highs").solve(
-        model, load_solutions=False, options={"small_matrix_value": 1e-12}
-    )
-    if not pyo.check_optimal_termination(results):
-        raise SolveError(f"HiGHS did not solve OP: {results.solver.termination_condition}.")
-    model.solutions.load_from(results)
+    if not LinearSolver("highs", {"small_matrix_value": 1e-12}).solve(model):
+        raise SolveError("HiGHS did not solve the LP over values. Use the cover ratio instead.")
     return pyo.value(model.objective), int(np.argmax([v.value for v in model.share.values()]))
 
 

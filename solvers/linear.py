@@ -1,0 +1,67 @@
+"""Any Pyomo solver as a solver of linear programs."""
+
+from collections.abc import Mapping
+
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
+from pyomo.core.base.block import BlockData
+
+from .external import results_of
+from .outcome import PyomoSolver, SolverUnavailableError
+from .selection import factory, prepare, reported_version, resolve, version_of
+
+# These are called as for any NLP, and give no duals.
+NLP_SOLVERS = ("cyipopt", "cyipopt_ad", "casadi", "scipy", "pounce")
+
+
+def _small_lp() -> BlockData:
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, 3))
+    model.objective = pyo.Objective(expr=model.x)
+    model.floor = pyo.Constraint(expr=model.x >= 1)
+    return model
+
+
+def _available(solver: str | PyomoSolver) -> PyomoSolver:
+    if not isinstance(solver, str):
+        return solver
+    made = factory(solver)
+    if not made.available(exception_flag=False):
+        raise SolverUnavailableError(f"Solver {solver!r} is unknown or not installed. Try highs.")
+    return made
+
+
+class LinearSolver:
+    """A solver by name or as an object, with its `name` and `version`.
+
+    One that cannot be called in Pyomo's usual way is refused at once, by SolverUnavailableError.
+    """
+
+    def __init__(
+        self, solver: str | PyomoSolver, options: Mapping[str, object] | None = None
+    ) -> None:
+        self._options = options or {}
+        self._external: PyomoSolver | None = None
+        if solver in NLP_SOLVERS:
+            self.name = resolve(solver)
+            self.version = version_of(solver)
+            return
+        self.name = solver if isinstance(solver, str) else resolve(solver)
+        self._external = _available(solver)
+        try:
+            self.solve(_small_lp())
+        except ApplicationError as error:
+            raise SolverUnavailableError(f"{self.name} does not run: {error}. Try highs.") from None
+        self.version = reported_version(self._external, self.name)
+
+    def solve(self, model: BlockData) -> bool:
+        """Solve in place, and say if that converged. Duals, if any, are in `model.dual`."""
+        if self._external is None:
+            return prepare(model, self.name, self._options).solve().converged
+        if "scip" not in self.name.lower():  # SCIP fails when asked for duals
+            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        results = results_of(self._external, model, self._options)
+        if not pyo.check_optimal_termination(results):
+            return False
+        model.solutions.load_from(results)
+        return True
