@@ -35,6 +35,9 @@ def collocation_model(
     elements, and element e lasts `duration[e]`. In active time beta^1 = 1 and the durations add
     up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
     "moving" mesh the durations are free too, so that element edges can go to the switches.
+
+    One local solve can end too high; `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads
+    `model.ipopt_options`. Give the `ipopt` executable `IPOPT_OPTIONS`.
     """
     Discretization(elements, points, scheme, clock, mesh).check(problem)
     units, count = problem.units, problem.thresholds

@@ -26,7 +26,12 @@ def structured_model(
         cover[i]:     theta * H_K(A_i) >= G_i
         horizon:      S <= M, when M is finite.
 
-    `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i.
+    `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i. The row
+    `bounded_total` keeps S far past any optimum, but short of overflow.
+
+    One local solve can end too high, or fail, on hard vectors such as (6, 5, 4);
+    `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads `model.ipopt_options`. Give the
+    `ipopt` executable `IPOPT_OPTIONS`.
     """
     levels = checked_word(problem, word)
     units, last = problem.units, len(levels)

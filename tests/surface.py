@@ -103,7 +103,8 @@ def names():
         for short in package.__all__:
             name, found = f"{package.__name__}.{short}", getattr(package, short)
             yield name
-            yield from arguments(name, found)
+            if callable(found):
+                yield from arguments(name, found)
             if inspect.isclass(found):
                 yield from members(name, found)
     for found in returned():

@@ -79,3 +79,43 @@ def test_an_objective_that_is_not_theta_is_said():
     assert found.ratio == pytest.approx(0.5, abs=1e-4)  # exp(-S) + S / 2 is least at S = log 2
     with pytest.raises(st.InputError, match="function of the model"):
         solve(Problem((1,)), customize=3)
+
+
+def with_objective(expression, sense=pyo.minimize):
+    def customize(model):
+        model.objective.deactivate()
+        model.mine = pyo.Objective(expr=expression(model), sense=sense)
+
+    return customize
+
+
+@pytest.mark.filterwarnings("ignore:The customized objective")
+@pytest.mark.parametrize(("factor", "sense"), [(1, pyo.minimize), (-2, pyo.maximize)])
+def test_the_verdict_is_of_the_models_own_objective(factor, sense):
+    penalised = with_objective(lambda m: factor * (m.theta + 0.05 * m.mass[1]), sense)
+    found = compare(Problem((3, 1)), (10, 20), starts=4, customize=penalised)
+    assert found.verdict == "agree"
+    exact = found.structured.evaluation
+    assert found.structured.objective == pytest.approx(
+        factor * (exact.theta + 0.05 * exact.masses[0])
+    )
+    assert found.discretized[-1].objective == pytest.approx(found.structured.objective, abs=1e-5)
+
+
+def test_a_word_that_misses_the_customized_optimum_is_beaten(tmp_path):
+    with pytest.warns(UserWarning, match="not the schedule's Theta"):
+        found = compare(Problem((3, 1)), (10,), word="2", starts=4, customize=without_in_stock)
+    assert found.verdict == "structure-beaten"
+    assert found.gaps[-1] == pytest.approx(0.459 - 1, abs=1e-3)
+    assert "restricted" not in found.describe()
+    found.save(tmp_path / "c.json")
+    assert st.Comparison.load(tmp_path / "c.json").gaps == found.gaps
+
+
+def without_in_stock(model):
+    model.in_stock.deactivate()
+
+
+def test_a_customized_collocation_solve_warns_too():
+    with pytest.warns(UserWarning, match="not the schedule's Theta"):
+        solve(Problem((2, 1)), "collocation", starts=2, elements=4, customize=without_in_stock)

@@ -1,3 +1,4 @@
+import doctest
 import json
 import re
 import shutil
@@ -14,21 +15,62 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_links_lead_somewhere_and_python_blocks_run(page, tmp_path, monkeypatch):
-    text = page.read_text(encoding="utf-8")
-    links = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", text)
-    assert [link for link in links if not (page.parent / link).exists()] == []
+def blocks(language):
+    return [
+        pytest.param(block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        )
+    ]
+
+
+@pytest.fixture
+def beside_the_data(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(block, {})
 
 
-def test_the_tutorial_runs_and_draws(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.usefixtures("beside_the_data")
+@pytest.mark.parametrize("block", blocks("python"))
+def test_a_snippet_prints_what_its_arrows_say(block, capsys):
+    expected = "".join(re.findall(r"# -> (.*\n)", block))
+    exec(block, {})
+    printed = capsys.readouterr().out
+    assert expected
+    assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+
+
+def commands_with_a_figure():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    return re.findall(r"(?m)^stock-thresholds (.*?) +# (0\.\d+)", text)
+
+
+@pytest.mark.parametrize(("command", "figure"), commands_with_a_figure())
+def test_a_command_prints_the_figure_beside_it(run, command, figure):
+    assert figure in run(*command.split()).stdout
+
+
+def shares(notebook):
+    """Each number from 0 to 1 in the cells' text, but for gaps like 1.3e-07."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    texts = [output.get("text") or output["data"]["text/plain"] for output in outputs]
+    return [float(share) for share in re.findall(r"(?<![\d.])0\.\d+(?![\d.e])", " ".join(texts))]
+
+
+def test_the_tutorial_gives_its_stored_numbers_and_draws(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    stored = shares(notebook)
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert shares(notebook) == pytest.approx(stored, abs=1e-6)
+    assert stored[0] == pytest.approx(shipped_table()[3, 2].certified, abs=1e-6)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert "The certificate is valid" in str(outputs[-1])
@@ -51,12 +93,12 @@ def test_the_readme_quotes_the_certificates():
         assert claim in PAGES[0].read_text(encoding="utf-8")
 
 
-def test_the_analysts_page_prints_what_it_shows(run, tmp_path):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
+@pytest.mark.usefixtures("beside_the_data")
+def test_the_analysts_page_prints_what_it_shows(run):
     text = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL)
-    assert len(blocks) == 4
-    for command, shown in blocks:
+    sessions = re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL)
+    assert len(sessions) == 4
+    for command, shown in sessions:
         program, *arguments = command.split()
         printed = Path(*arguments).read_text() if program == "cat" else run(*arguments).stdout
         assert printed == shown

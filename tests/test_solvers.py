@@ -1,4 +1,4 @@
-"""`cyipopt_ad` as a general Pyomo solver. The problems are Hock and Schittkowski's (1981)."""
+"""`cyipopt_ad` as a general Pyomo solver."""
 
 import math
 import sys
@@ -8,48 +8,9 @@ import pyomo.environ as pyo
 import pytest
 from pyomo.core.expr.numeric_expr import MaxExpression
 from pyomo.opt import TerminationCondition as Ended
+from support.nlps import hs1, hs7, hs35, hs71, nlp, solve
 
 import solvers
-
-
-def nlp(start, objective, *constraints, bounds=(None, None)):
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(len(start)), initialize=dict(enumerate(start)), bounds=bounds)
-    x = list(model.x.values())
-    model.objective = pyo.Objective(expr=objective(*x))
-    model.c = pyo.Constraint(range(len(constraints)), rule=lambda m, n: constraints[n](*x))
-    return model
-
-
-def hs71():
-    return nlp(
-        [1, 5, 5, 1],
-        lambda a, b, c, d: a * d * (a + b + c) + c,
-        lambda a, b, c, d: a * b * c * d >= 25,
-        lambda a, b, c, d: a**2 + b**2 + c**2 + d**2 == 40,
-        bounds=(1, 5),
-    )
-
-
-def hs7():
-    return nlp([2, 2], lambda a, b: pyo.log(1 + a**2) - b, lambda a, b: (1 + a**2) ** 2 + b**2 == 4)
-
-
-def hs35():
-    return nlp(
-        [0.5] * 3,
-        lambda a, b, c: 9 - 8 * a - 6 * b - 4 * c + 2 * a * (a + b + c) + 2 * b**2 + c**2,
-        lambda a, b, c: a + b + 2 * c <= 3,
-        bounds=(0, None),
-    )
-
-
-def hs1():
-    return nlp([-2, 1], lambda a, b: 100 * (b - a**2) ** 2 + (1 - a) ** 2, lambda a, b: b >= -1.5)
-
-
-def solve(model, **arguments):
-    return pyo.SolverFactory("cyipopt_ad").solve(model, **arguments)
 
 
 @pytest.mark.parametrize("name", ["cyipopt", "casadi", "scipy"])

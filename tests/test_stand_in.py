@@ -14,7 +14,19 @@ from hypothesis import strategies as st
 from pyomo import dae
 from pyomo.opt import TerminationCondition as Ended
 from scipy.optimize import linprog
-from test_solvers import hs71, nlp, solve
+from support.nlps import (
+    SHAPES,
+    SWITCHED_OFF,
+    constant_row,
+    hs71,
+    nlp,
+    redundant,
+    shaped,
+    solve,
+    steep_start,
+    transport,
+    with_term,
+)
 
 import solvers
 from solvers.compiled import Iterate
@@ -26,28 +38,6 @@ BACK_ENDS = ["cyipopt", "casadi", "scipy"]
 def solved(model, **arguments):
     pyo.assert_optimal_termination(solve(model, **arguments))
     return [variable.value for variable in model.x.values()]
-
-
-def redundant():
-    rows = (lambda x, y: x + y == 1), (lambda x, y: 2 * x + 2 * y == 2)
-    return nlp([0.5, 0.5], lambda x, y: (x - 0.9) ** 2, *rows, bounds=(0, 1)), [0.9, 0.1]
-
-
-def constant_row():
-    model = nlp([1, 1], lambda x, z: (x - 3) ** 2, lambda x, z: x <= 8, lambda x, z: z == 1)
-    model.x[1].fix()
-    return model, [3, 1]
-
-
-def transport():
-    supplies = (lambda a, b, c, d: a + b == 3), (lambda a, b, c, d: c + d == 2)
-    demands = (lambda a, b, c, d: a + c == 4), (lambda a, b, c, d: b + d == 1)
-    cost = lambda a, b, c, d: a + 5 * b + 4 * c + d  # noqa: E731
-    return nlp([1] * 4, cost, *supplies, *demands, bounds=(0, None)), [3, 0, 1, 1]
-
-
-def steep_start():
-    return nlp([40], lambda x: pyo.exp(x) - 2 * x), [math.log(2)]
 
 
 @pytest.mark.usefixtures("either_ipopt")
@@ -100,37 +90,6 @@ def check_degenerate_problem(name, rng):
     assert slope @ point == pytest.approx(lowest, abs=2e-4 if name == "scipy" else 1e-5)
 
 
-SHAPES = ["no constraint", "no objective", "one row", "constant rows", "unused", "all unused"]
-
-
-def shaped(shape, seed):
-    """A convex model whose optimum is `best` by construction, in its first `used` variables."""
-    rng = np.random.default_rng(seed)
-    size = int(rng.integers(2, 7))
-    best, row = rng.uniform(-1, 1, size), rng.uniform(0.5, 2, size)
-    used = {"unused": size - 1, "all unused": 0}.get(shape, size)
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(range(size), initialize=0.3)
-    model.on = pyo.Param(range(size), initialize=lambda m, i: int(i < used), mutable=True)
-    model.fixed = pyo.Var(initialize=2)
-    model.fixed.fix()
-    off = [model.on[i] * (model.x[i] - best[i]) for i in range(size)]
-    cost = sum(d**2 + (d - off[i - 1]) ** 4 for i, d in enumerate(off))
-    model.c = pyo.ConstraintList()
-    if shape == "no objective":
-        for d in off:
-            model.c.add(d + d**3 == 0)
-        return model, best
-    if shape == "one row":
-        model.c.add(np.dot(row, off) >= 0)
-        cost += np.dot(row, off)
-    if shape == "constant rows":
-        model.c.add(model.fixed == 2)
-        model.c.add(model.fixed**2 <= 5)
-    model.objective = pyo.Objective(expr=cost)
-    return model, best[:used]
-
-
 @BOTH_PATHS
 @pytest.mark.parametrize("name", BACK_ENDS)
 @pytest.mark.parametrize("shape", SHAPES)
@@ -148,22 +107,6 @@ def test_a_large_model_needs_no_constraint():
         return sum((x[i] - 1) ** 2 + (x[i] - x[i - 1]) ** 4 for i in range(500))
 
     assert solved(nlp([0] * 500, chain)) == pytest.approx([1] * 500)
-
-
-SWITCHED_OFF = [
-    lambda x, p: p * pyo.log(p),
-    lambda x, p: pyo.log(p) * p,
-    lambda x, p: p * (x / p),
-    lambda x, p: p * x * (p - 1) ** 0.5,
-    lambda x, p: p * (x**2 + pyo.sqrt(p - 1)),
-]
-
-
-def with_term(term):
-    model = nlp([0], lambda x: (x - 2) ** 2)
-    model.p = pyo.Param(initialize=0, mutable=True)
-    model.objective.expr += term(model.x[0], model.p)
-    return model
 
 
 @pytest.mark.parametrize("term", SWITCHED_OFF)

@@ -189,6 +189,7 @@ def compare(
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
     settings = Settings.checked(solver, starts, seed, jobs, customize)
     found: list[CollocationResult] = []
+    failure = None
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)
         warn_unless_theta(structured.objective, structured.ratio)
@@ -196,5 +197,8 @@ def compare(
             for result in refine(problem, meshes, settings, pool, progress):
                 found.append(result)
         except SolveError as error:
-            return Comparison(structured, tuple(found), tolerance, str(error))
-    return Comparison(structured, tuple(found), tolerance)
+            failure = str(error)
+    if found and structured.customized:
+        finest = found[-1]
+        warn_unless_theta(finest.objective, finest.ratio, finest.uncertainty)
+    return Comparison(structured, tuple(found), tolerance, failure)
