@@ -13,6 +13,7 @@ from pyomo.opt import TerminationCondition as Ended
 from . import ipopt_options, suffixes
 from .compiled import CompiledBackend, Iterate
 from .derivatives import Array, numeric
+from .installation import has_cyipopt
 from .ipopt_options import Options, Setting, number
 from .nlp import CompiledNLP
 from .tolerances import Shrinking, Tolerances, asked_for
@@ -177,6 +178,9 @@ class CasadiBackend(_Ipopt):
     """The IPOPT inside CasADi. That takes no scaling factors, so they are applied here."""
 
     def _set_up(self) -> None:
+        # Both may link one library name, and the first loaded wins. A fixed order gives every
+        # process the same copy, and so the same digits.
+        has_cyipopt()
         nlp, (weight, y), hessian = self.nlp, self._weights, self._hessian
         x, f, g, dg, none = nlp.x, nlp.f, nlp.g, nlp.dg, casadi.SX(0, 1)
         if self._scaling:

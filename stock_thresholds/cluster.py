@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from typing import Any
@@ -9,6 +10,11 @@ from typing import Any
 from pyomo_models import InputError
 
 from .errors import WorkersLost
+
+_POLL_SECONDS = 0.02  # far below the time of any task
+_PATIENCE_SECONDS = 2  # a worker that was started with the scheduler needs about this long
+# These log a traceback for what we report in one line.
+_DASK_LOGS = ("distributed", "distributed.client")
 
 
 class Cluster(Executor):
@@ -23,14 +29,17 @@ class Cluster(Executor):
             self._client = Client(address, timeout=5, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
-                f"No Dask scheduler answers at {address} ({error}). Run `dask scheduler`."
+                f"No Dask scheduler answers at {address} ({error}). Run `dask scheduler`, and then "
+                "`dask worker ADDRESS` with the address that it prints."
             ) from None
-        self._log = logging.getLogger("distributed.client")
-        self._level = self._log.level
-        self._log.setLevel(logging.CRITICAL + 1)  # it logs a traceback for what we report in a line
+        self._address = address
+        self._levels = {name: logging.getLogger(name).level for name in _DASK_LOGS}
+        for name in _DASK_LOGS:
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         self._waiting: dict[Future[Any], Any] = {}
         self._closed = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
+        threading.Thread(target=self._warn_while_idle, daemon=True).start()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
@@ -52,7 +61,7 @@ class Cluster(Executor):
         return error
 
     def _watch(self) -> None:
-        while not self._closed.wait(0.02):
+        while not self._closed.wait(_POLL_SECONDS):
             for future, remote in list(self._waiting.items()):
                 if remote.done() or self._client.status != "running":
                     del self._waiting[future]
@@ -61,7 +70,24 @@ class Cluster(Executor):
                     except BaseException as error:
                         future.set_exception(self._blamed(error))
 
+    def _warn_while_idle(self) -> None:
+        """Say so each time that work is left with no worker. One may yet join, so we wait on."""
+        warned = False
+        while not self._closed.wait(_PATIENCE_SECONDS):
+            try:
+                idle = bool(self._waiting) and not self._client.nthreads()
+            except Exception:  # the scheduler is lost, which `_watch` reports
+                return
+            if idle and not warned:
+                warnings.warn(
+                    f"The Dask scheduler at {self._address} has no workers, so we wait for one. "
+                    f"Where this package is installed, run `dask worker {self._address}`.",
+                    stacklevel=1,
+                )
+            warned = idle
+
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._closed.set()
         self._client.close()
-        self._log.setLevel(self._level)
+        for name, level in self._levels.items():
+            logging.getLogger(name).setLevel(level)

@@ -1,10 +1,11 @@
 """Where tasks run: in this process, in local processes, in a user's executor or on Dask."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
 from contextlib import contextmanager
-from functools import cache
+from functools import lru_cache
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -24,14 +25,15 @@ MAX_JOBS = 256
 _LOCK = threading.RLock()
 
 
-@cache
-def _blas() -> ThreadpoolController:
+@lru_cache(maxsize=1)
+def _thread_pools(imported_modules: int) -> ThreadpoolController:
+    """It knows only the libraries loaded so far, so it is made anew after any import."""
     return ThreadpoolController()
 
 
 def _alone(task: Callable[[Item], Value], item: Item) -> Value:
     """Pyomo and CasADi are not thread-safe, and one BLAS thread keeps the digits the same."""
-    with _LOCK, _blas().limit(limits=1):
+    with _LOCK, _thread_pools(len(sys.modules)).limit(limits=1):
         return task(item)
 
 

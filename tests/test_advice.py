@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shlex
 from dataclasses import replace
 from pathlib import Path
@@ -221,52 +222,71 @@ def in_doubt(rng):
     return [[row[n] for n in order] for row in rows], values, demand
 
 
+MISREAD = [133, 346]  # seeds at which the likelier reading is the wrong one
+
+
 @pytest.mark.parametrize("count", [60, pytest.param(600, marks=pytest.mark.slow)])
-def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run, count):
+def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run_json, count):
     def is_truth(found):
         same = found["values"][::-1] == values and np.shape(found["arrivals"]) == demand.shape
         return same and np.allclose(np.fliplr(found["arrivals"]), demand)
 
-    refused = 0
-    for seed in range(count):
+    def read_with(flags):
+        return run_json("forecast", "f.csv", *shlex.split(flags))
+
+    refused = misread = 0
+    for seed in {*range(count), *MISREAD}:
         rows, values, demand = in_doubt(np.random.default_rng(seed))
         Path("f.csv").write_text(content := text(rows))
         try:
             found = read_forecast("f.csv")
         except InputError as error:
-            refused, outcomes = refused + 1, []
-            for reading in error.readings:
+            refused += 1
+            outcomes = [read_with(reading.flags) for reading in error.readings]
+            for reading, outcome in zip(error.readings, outcomes, strict=True):
                 assert reading.flags in str(error) and list(reading.values[::-1]) == values, content
-                outcomes.append(
-                    json.loads(
-                        run("forecast", "f.csv", "--json", *shlex.split(reading.flags)).stdout
-                    )
-                )
-                assert outcomes[-1]["read"]["total_demand"] == reading.total_demand
+                assert outcome["read"]["total_demand"] == reading.total_demand
             assert any(map(is_truth, outcomes)), f"{error}\n{content}"
-        else:
-            assert (
-                is_truth({"values": found.values.tolist(), "arrivals": found.arrivals})
-                or found.warnings
-            ), content
+            continue
+        if not is_truth({"values": found.values.tolist(), "arrivals": found.arrivals}):
+            misread += 1
+            cures = re.findall(r"(--.*?) gives fares", "\n".join(found.warnings))
+            assert any(is_truth(read_with(cure)) for cure in cures), content
     assert refused > count / 2
+    assert misread >= len(MISREAD)
+
+
+NOTHING_TO_OFFER = {
+    *(r"demand \[%\]", "000s.*scaled", "second table", "error #REF!"),
+    *("line 5.*demand is missing", "line 6.*demand is missing"),
+    *("may hold the fares", "fares of classes 11 to 13", "'Hinta' may hold"),
+    *("across or down", "line 1: the fares may run"),
+    *("booking log", "booking log.*booking date", "booking log.*'booking id'"),
+}
 
 
 @pytest.mark.parametrize("message", REFUSED)
-def test_no_refusal_offers_other_fares(read, message):
+def test_a_refusal_offers_the_files_own_fares_or_nothing(read, message):
     with pytest.raises(InputError) as refused:
         read(text(REFUSED[message]))
-    assert all(set(own.values) <= {*VALUES, 400, 150, 80} for own in refused.value.readings)
+    offered = {fare for reading in refused.value.readings for fare in reading.values}
+    if message in NOTHING_TO_OFFER:
+        assert refused.value.readings == ()
+    else:
+        assert offered
+        assert offered <= {*VALUES, 400, 150, 80}
 
 
 def test_a_description_reads_alone_what_the_guess_read(read, monkeypatch):
     contents = [*map(text, READ.values()), *ORDINARY.values()]
     contents += [saved_at_random(np.random.default_rng(seed))[0] for seed in range(60)]
+    compared = 0
     for content in contents:
         try:
             guessed = read(content)
         except InputError:
             continue
+        compared += 1
         stored = json.loads(json.dumps(guessed.description.to_dict()))
         with monkeypatch.context() as patch:
             patch.setattr("stock_thresholds.forecasts.files.guess", None)
@@ -280,6 +300,7 @@ def test_a_description_reads_alone_what_the_guess_read(read, monkeypatch):
             guessed.periods,
             guessed.arrivals.tolist(),
         )
+    assert compared > 0.8 * len(contents)
 
 
 def export(weeks, demand, printed):

@@ -221,3 +221,20 @@ def test_the_manuals_repair_mends_what_cyipopt_wheels_did(tmp_path):
     assert state() == ("casadi", True)
     run(conda, *reinstall.split(), "-y", "-p", prefix)
     assert files() == before and state() == ("cyipopt", False)
+
+
+AFTER_ANOTHER_SOLVER = """
+from stock_thresholds import Problem, solve
+
+solve(Problem((2, 1)), solver={first!r}, starts=2)
+one, two = (solve(Problem((2, 1)), "collocation", starts=10, jobs=n, elements=6) for n in (1, 2))
+print(one.to_dict() == two.to_dict())
+"""
+
+
+@pytest.mark.parametrize("first", ["casadi", "scipy"])
+def test_what_ran_before_does_not_set_a_worker_apart(first):
+    """CasADi may load its own IPOPT first, and SciPy runs before IPOPT's thread pool is loaded."""
+    unlimited = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    script = AFTER_ANOTHER_SOLVER.format(first=first)
+    assert subprocess.check_output([sys.executable, "-c", script], env=unlimited) == b"True\n"

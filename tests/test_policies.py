@@ -158,10 +158,28 @@ def awkward(rng, units):
     return Forecast(np.arange(1, shape[1] + 1), scale * arrivals / arrivals.sum())
 
 
+def rare(rng, units):
+    """Masses over 15 orders of magnitude, in any order or with the rarest dearest and last."""
+    count = rng.integers(2, 7)
+    masses = 10 ** rng.uniform(-13, 2, count)
+    masses[rng.integers(count)] = units * 10 ** rng.uniform(-0.5, 1)
+    arrivals = np.diag(np.sort(masses)[::-1])
+    if rng.random() < 0.5:
+        arrivals = rng.permutation(np.diag(masses))
+    return Forecast(np.geomspace(1, 1e13, count), arrivals)
+
+
+def test_m_bisections_keep_a_unit_for_a_very_rare_value():
+    ranking = Ranking(Forecast([1, 1e13], [[40, 0], [0, 1e-12]]), 8)
+    masses = guaranteed_masses(ranking, (8, 1), 0.760679)
+    assert ranking.cover_ratio((8, 1), masses) > 0.760679 - 1e-9
+
+
 @pytest.mark.parametrize("switches", [(1,), (5,), (2, 1), (8, 1), (3, 2, 1), (4, 2, 1), (8, 2, 1)])
 def test_m_bisections_reach_the_guarantee_on_every_forecast(switches):
     row, rng = shipped_table()[switches[0], len(switches)], np.random.default_rng(switches)
     forecasts = [instance(row.problem, row.schedule), *(awkward(rng, row.units) for _ in range(40))]
+    forecasts += [rare(rng, row.units) for _ in range(40)]
     for forecast in forecasts:
         ranking = Ranking(forecast, row.units)
         masses = guaranteed_masses(ranking, switches, row.certified)

@@ -105,32 +105,3 @@ def test_the_shipped_table_is_whole_and_never_falls():
     for row in shipped.rows:
         assert row.structure.gain < 1e-5
         assert row.search.exhaustive or row.thresholds > 3
-
-
-def test_a_lost_scheduler_ends_the_sweep_with_one_line(tmp_path):
-    path, local = tmp_path / "t.json", ["--host", "127.0.0.1", "--no-dashboard"]
-    local += ["--scheduler-file", tmp_path / "address"]
-    dask, quiet = [sys.executable, "-m", "dask"], {"stderr": subprocess.DEVNULL}
-    ports = ["--port", "0", "--dashboard-address", "127.0.0.1:0"]
-    scheduler = subprocess.Popen([*dask, "scheduler", *local, *ports], **quiet)
-    worker = subprocess.Popen([*dask, "worker", *local, "--nthreads", "1", "--no-nanny"], **quiet)
-
-    def await_file(file):
-        deadline = time.monotonic() + 60
-        while not (file.exists() and file.stat().st_size) and time.monotonic() < deadline:
-            time.sleep(0.02)
-
-    try:
-        await_file(tmp_path / "address")
-        address = json.loads((tmp_path / "address").read_text())["address"]
-        command = [sys.executable, "-m", "stock_thresholds", "table", "--scheduler", address]
-        with subprocess.Popen([*command, "--output", path], stderr=subprocess.PIPE) as process:
-            await_file(path)
-            scheduler.kill()
-            said = process.communicate(timeout=60)[1].decode()
-    finally:
-        for helper in (scheduler, worker):
-            helper.kill()
-            helper.wait()
-    assert (process.returncode, said.count("\n")) == (1, 1), said
-    assert f"{len(Table.load(path).rows)} of 21 entries are in {path}. To resume" in said

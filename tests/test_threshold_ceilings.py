@@ -3,6 +3,7 @@
 import json
 import math
 from itertools import combinations, pairwise
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -21,6 +22,7 @@ from stock_thresholds import (
     ThresholdCeiling,
     ceiling,
     certify_ceiling,
+    policy,
     shipped_table,
     table,
     verify,
@@ -235,3 +237,22 @@ def test_a_forgery_is_rejected(tmp_path, run_json, edit, reason):
     edit(data)
     (tmp_path / "c.json").write_text(json.dumps(data))
     assert reason in run_json("verify", "c.json", status=1)["reason"]
+
+
+@pytest.mark.parametrize("upper", [1e20, 10**29])
+def test_a_true_but_useless_bound_is_printed(run, upper):
+    data = json.loads((SHIPPED / "2-m1.json").read_text())
+    Path("c.json").write_text(json.dumps(data | {"upper": upper}))
+    assert "100000000000000000000" in run("verify", "c.json").stdout
+    assert "2 of 2 are valid" in run("verify", "c.json", "c.json").stdout
+
+
+def test_falling_blocks_hold_two_thresholds_below_the_ceiling_of_rising_streams():
+    values = [0.3521, 0.4001, 0.4385, 0.4721, 0.5507, 0.6595, 1]
+    masses = [64, 0.4954, 1.1267, 0.7020, 0.8544, 0.9037, 0.7026]
+    falling = np.outer(values, 1 - 1e-7 * np.arange(20)).ravel()
+    instance = Forecast([*falling, 1e9], np.diag([*np.repeat(masses, 20) / 20, 1e-9]))
+    found = [policy(instance, switches=(8, second)) for second in range(1, 8)]
+    share = max(best.policy_value / best.prophet_value for best in found)
+    assert share == pytest.approx(0.776926, abs=1e-5)
+    assert share < shipped_table()[8, 2].at_most - 1e-4

@@ -1,6 +1,7 @@
 """Rules without a lottery, their limits, today's practice, and the shortcuts of the search."""
 
 import csv
+import pickle
 from itertools import combinations, combinations_with_replacement
 from statistics import NormalDist
 from types import SimpleNamespace
@@ -191,3 +192,18 @@ def test_a_descent_that_stalls_is_no_guarantee(monkeypatch):
     stalled = lookup.screen(Problem((11, 1)), ("1", "2"))
     monkeypatch.setattr(lookup, "_climbed", lambda *_: stalled)
     assert lookup.quick_guarantee(11, 2, None)[1] == guarantee(11, 2).ratio < stalled.value
+
+
+def test_baselines_unpack_into_three_and_keep_the_fourth():
+    found = policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), 3, 2).baselines
+    first_come, emsr_b, thresholds = found
+    fourth = found.emsr_b_reoptimised
+    assert found._asdict() == {
+        "first_come": first_come,
+        "emsr_b": emsr_b,
+        "emsr_b_thresholds": thresholds,
+        "emsr_b_reoptimised": fourth,
+    }
+    assert found._replace(emsr_b=0).emsr_b_reoptimised == fourth
+    assert found._replace(emsr_b_reoptimised=1).emsr_b_reoptimised == 1
+    assert pickle.loads(pickle.dumps(found))._asdict() == found._asdict()

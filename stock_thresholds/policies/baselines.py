@@ -3,7 +3,8 @@
 Each is a table of protection levels by period and fare, so one evaluator serves them all.
 """
 
-from typing import NamedTuple
+import math
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -33,6 +34,25 @@ class Baselines(_Static):
     """
 
     emsr_b_reoptimised: float
+
+    def __new__(
+        cls,
+        first_come: float,
+        emsr_b: float,
+        emsr_b_thresholds: int,
+        emsr_b_reoptimised: float = math.nan,
+    ) -> Self:
+        made = super().__new__(cls, first_come, emsr_b, emsr_b_thresholds)
+        made.emsr_b_reoptimised = emsr_b_reoptimised
+        return made
+
+    def _asdict(self) -> dict[str, float]:
+        return {**super()._asdict(), "emsr_b_reoptimised": self.emsr_b_reoptimised}
+
+    def _replace(self, **changes: float) -> Self:
+        return type(self)(**(self._asdict() | changes))  # type: ignore[arg-type]
+
+    __replace__ = _replace
 
     def to_dict(self) -> dict[str, float]:
         """The expected value of each baseline."""
@@ -76,6 +96,4 @@ def baselines(planned: Forecast, units: int, actual: Forecast | None = None) -> 
     renewed = emsr_b_levels(planned.values, to_come, to_come, units)
     levels = np.stack(np.broadcast_arrays(0, renewed[0], renewed), axis=1)
     first, static, again = nested_values(actual or planned, units, levels).tolist()
-    found = Baselines(first, static, len(np.unique(renewed[0][renewed[0] < units])))
-    found.emsr_b_reoptimised = again
-    return found
+    return Baselines(first, static, len(np.unique(renewed[0][renewed[0] < units])), again)

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyomo_models.evaluation import Array
 
+from ..display import Block, Shown
 from ..errors import SolveError
 from ..forecasts.forecast import Forecast
 from .dynamic import dynamic_program
@@ -24,7 +25,7 @@ class Seller(Protocol):
 
 
 @dataclass(frozen=True)
-class Performance:
+class Performance(Shown):
     """Expected values. For posted prices they are revenues, and the prophet is the best auction.
 
     Only for discretized distributions: `value_error` bounds what rounding the values down took
@@ -40,6 +41,12 @@ class Performance:
     sellout_probability: float
     value_error: float | None
     time_error: float | None
+
+    def _blocks(self) -> list[Block]:
+        figures = {name: value for name, value in vars(self).items() if value is not None}
+        return [
+            Block([(name.replace("_", " "), f"{value:.8g}") for name, value in figures.items()])
+        ]
 
 
 def earnings(seller: Seller, forecast: Forecast) -> tuple[float, float, float]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import storage
-from ..display import Block, Shown
+from ..display import Block
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from . import drawing, report
@@ -19,7 +19,7 @@ from .rules import Limit, Policy, Rule, write_limits
 
 
 @dataclass(frozen=True)
-class PolicyResult(Performance, storage.Stored, Shown):
+class PolicyResult(Performance, storage.Stored):
     """A policy and its performance on the forecast that it was made for.
 
     `guarantee` is the computed share of the prophet's value that this way of choosing a policy

@@ -12,6 +12,8 @@ from pyomo_models.problem import saturation
 from pyomo_models.valuation import valuation_model
 from solvers.linear import LinearSolver
 
+from ..digits import rounded
+from ..display import Block, Shown
 from ..errors import SolveError
 from ..forecasts.files import read_forecast
 from .ranking import Ranking
@@ -21,7 +23,7 @@ _GRID = 60
 
 
 @dataclass(frozen=True)
-class WorstValues:
+class WorstValues(Shown):
     """Customers whom `cutoff` accepts are worth `value` and all others 0.
 
     The prophet then earns 1 and the policy earns `ratio`, which by duality is its cover ratio.
@@ -30,6 +32,14 @@ class WorstValues:
     ratio: float
     cutoff: Rule
     value: float
+
+    def _blocks(self) -> list[Block]:
+        lines = [
+            ("share of the prophet", f"{rounded(self.ratio)} (computed, under the worst values)"),
+            ("worth something", f"those served by the threshold '{self.cutoff}'"),
+            ("their value", f"{self.value:.6g}; all others are worth 0"),
+        ]
+        return [Block(lines)]
 
 
 def _solve(ranking: Ranking, policy: Policy, types: Array) -> tuple[float, int]:
