@@ -10,7 +10,7 @@ from measuring import command, head, row, timed
 import numpy as np
 
 from stock_thresholds import Forecast, read_forecast
-from stock_thresholds.policies.baselines import baselines
+from stock_thresholds.rules.baselines import baselines
 
 
 def made_up(folder, periods, count, customers):

@@ -289,7 +289,7 @@ def test_a_description_reads_alone_what_the_guess_read(read, monkeypatch):
         compared += 1
         stored = json.loads(json.dumps(guessed.description.to_dict()))
         with monkeypatch.context() as patch:
-            patch.setattr("stock_thresholds.forecasts.files.guess", None)
+            patch.setattr("stock_thresholds.reading.files.guess", None)
             again = read(content, description=stored)
         assert (
             again.description

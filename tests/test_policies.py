@@ -26,12 +26,12 @@ from stock_thresholds import (
     worst_case,
     worst_values,
 )
-from stock_thresholds.policies.choosing import best_rule
-from stock_thresholds.policies.construction import guaranteed_masses
-from stock_thresholds.policies.prices import ironed, virtual_forecast
-from stock_thresholds.policies.ranking import Ranking
-from stock_thresholds.policies.rule_search import Search
+from stock_thresholds.policies.for_forecast import best_rule
 from stock_thresholds.policies.worst_instance import instance
+from stock_thresholds.rules.prices import ironed, virtual_forecast
+from stock_thresholds.rules.ranking import Ranking
+from stock_thresholds.search.construction import guaranteed_masses
+from stock_thresholds.search.rule_search import Search
 
 SAMPLE = Path(__file__).parents[1] / "data" / "sample-forecast.csv"
 TWO_FARES = Forecast([100, 400], [[6, 0], [1, 1.5]], ["early", "late"])

@@ -16,7 +16,7 @@ from scipy.linalg import expm
 from test_policies import SAMPLE, forecasts
 
 from stock_thresholds import Forecast, InputError, each_product, limits, policy, read_forecast
-from stock_thresholds.policies.baselines import baselines
+from stock_thresholds.rules.baselines import baselines
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -27,7 +27,7 @@ from stock_thresholds import (
     table,
     verify,
 )
-from stock_thresholds.ceilings import columns
+from stock_thresholds.ceilings import column_generation as columns
 from stock_thresholds.ceilings.streams import Grid, Stream, best_rule, prophet_value
 from stock_thresholds.certificates import stream_verifier
 from stock_thresholds.storage import DATA

@@ -24,11 +24,12 @@ from stock_thresholds import (
 )
 from stock_thresholds.cli import terminal
 from stock_thresholds.guarantees import lookup
-from stock_thresholds.policies import choosing, no_lottery
-from stock_thresholds.policies.moves import carried, cut_down
-from stock_thresholds.policies.occupancy import occupancy, rough_shares
+from stock_thresholds.policies import for_forecast as choosing
 from stock_thresholds.policies.result import reported
-from stock_thresholds.policies.trust_region import Candidate
+from stock_thresholds.rules.occupancy import occupancy, rough_shares
+from stock_thresholds.search import no_lottery
+from stock_thresholds.search.moves import carried, cut_down
+from stock_thresholds.search.trust_region import Candidate
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,8 @@ from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from ..guarantees.result import solver_text
 from ..parallel import Progress
-from . import columns, drawing
+from . import column_generation as columns
+from . import drawing
 from .shooting import RARE
 from .streams import Releases, Stream, best_rules, prophet_value
 

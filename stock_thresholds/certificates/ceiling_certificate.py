@@ -7,7 +7,7 @@ from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..ceilings import shooting
-from ..ceilings.computing import ceiling
+from ..ceilings.ceiling import ceiling
 from ..ceilings.of_thresholds import ThresholdCeiling
 from ..ceilings.result import Ceiling
 from ..parallel import Progress

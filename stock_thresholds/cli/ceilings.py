@@ -35,7 +35,8 @@ def ceiling(
 ) -> None:
     """Bound what any online policy, or any m thresholds, can promise."""
     with reporting(as_json):
-        from ..ceilings import computing, drawing
+        from ..ceilings import ceiling as computing
+        from ..ceilings import drawing
 
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")

@@ -132,8 +132,11 @@ def policy(
         check_distinct(file, reading["description"], output, plot, limits)
         check_distinct(load, limits)
         from .. import load_policy, read_forecast
-        from ..policies import choosing, doubts, drawing, simulation
+        from ..policies import drawing
+        from ..policies import for_forecast as choosing
+        from ..policies import stress as doubts
         from ..policies.result import reported
+        from ..rules import simulation
 
         scales = doubts.checked_scales(
             () if stress is None else o.numbers("--stress", stress, "0.8,1.2", float)
@@ -209,8 +212,8 @@ def limits(
             raise InputError("Give the number of units, like -K 110.")
         check_csv(limits)
         check_distinct(file, reading["description"], limits)
-        from ..forecasts.files import read_classes
-        from ..policies import class_limits
+        from ..class_limits import optimal as class_limits
+        from ..reading.files import read_classes
 
         if each is not None:
             where = {"units": units, "units_from": units_from, "jobs": jobs, "scheduler": scheduler}
@@ -237,7 +240,7 @@ def worst_case(
     """Build the demand that is worst for a switching vector."""
     with reporting(as_json):
         from .. import guarantee, worst_case
-        from ..policies.rules import check_limits
+        from ..rules.policy import check_limits
 
         vector = o.vector(switches, units, thresholds)
         check_csv(output)

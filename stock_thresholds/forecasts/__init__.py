@@ -1,1 +1,1 @@
-"""From bytes to a grid (`cells`), to a description (`guessing`), to a forecast (`reading`)."""
+"""The data: a forecast, a class table, and the description of a file. Nothing is read here."""

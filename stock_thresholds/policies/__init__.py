@@ -1,1 +1,1 @@
-"""Thresholds for one forecast, and the instance that is worst for them."""
+"""The answer that `policy` gives for a forecast, and the worst instance of a vector."""

@@ -8,11 +8,11 @@ from pyomo_models.evaluation import prophet_sales
 
 from ..figures import legend, or_new, panels
 from ..forecasts.forecast import Forecast
-from .baselines import NAMES
-from .dynamic import dynamic_program
-from .prices import PriceList, virtual_forecast
-from .ranking import Ranking
-from .rules import Policy, band_names
+from ..rules.baselines import NAMES
+from ..rules.dynamic_program import dynamic_program
+from ..rules.policy import Policy, band_names
+from ..rules.prices import PriceList, virtual_forecast
+from ..rules.ranking import Ranking
 
 
 def _setting(seller: Policy | PriceList, forecast: Forecast) -> tuple[Policy, Ranking, str]:

@@ -5,8 +5,8 @@ from typing import Any
 from ..digits import rounded
 from ..display import Block
 from ..forecasts.forecast import warned, what_was_read
-from .baselines import NAMES
-from .prices import PriceList
+from ..rules.baselines import NAMES
+from ..rules.prices import PriceList
 
 _SAME = 1e-7  # values this close differ only by the search's precision
 

@@ -9,13 +9,13 @@ from .. import storage
 from ..display import Block
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
+from ..rules.baselines import Baselines, baselines
+from ..rules.earnings import Performance, performance
+from ..rules.policy import Limit, Policy, Rule, write_limits
+from ..rules.prices import PriceList, virtual_forecast
+from ..rules.ranking import Ranking
 from . import drawing, report
-from .baselines import Baselines, baselines
-from .doubts import Order, Stress, checked_scales, orders, stressed
-from .earnings import Performance, performance
-from .prices import PriceList, virtual_forecast
-from .ranking import Ranking
-from .rules import Limit, Policy, Rule, write_limits
+from .stress import Order, Stress, checked_scales, orders, stressed
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.result import problem_dict
 from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from .choosing import best_rule
-from .ranking import Ranking
-from .rule_search import Search
-from .rules import Policy, check_limits, rule_at
+from ..rules.policy import Policy, check_limits, rule_at
+from ..rules.ranking import Ranking
+from ..search.rule_search import Search
+from .for_forecast import best_rule
 
 _RARE = 1e-9
 

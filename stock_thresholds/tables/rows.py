@@ -8,7 +8,7 @@ from typing import Any, Self
 from pyomo_models import Problem
 
 from .. import storage
-from ..ceilings.computing import known_ceiling
+from ..ceilings.ceiling import known_ceiling
 from ..digits import rounded
 from ..guarantees.result import Result
 

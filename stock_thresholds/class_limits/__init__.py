@@ -1,0 +1,1 @@
+"""The answer that `limits` gives for a class table."""

@@ -1,0 +1,1 @@
+"""From a grid to a description that may fit, with warnings and tried advice."""

@@ -1,0 +1,1 @@
+"""From a text file, a workbook or a data frame to a grid of cells."""

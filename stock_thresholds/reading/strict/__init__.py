@@ -1,0 +1,1 @@
+"""From a grid and a description to a forecast. Nothing is guessed."""

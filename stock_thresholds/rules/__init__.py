@@ -1,0 +1,1 @@
+"""What a rule is, what it earns, and what its rivals earn."""

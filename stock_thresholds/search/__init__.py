@@ -1,0 +1,1 @@
+"""Find a rule for a forecast: by local search, and by Theorem 1's construction."""
