@@ -50,7 +50,7 @@ CERTIFIED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
 	$(foreach K,3 4 5 6 7 8,$(K)-2-1)
 
 data: install
-	$(BIN)/python -c "from stock_thresholds.ceilings.ceiling import write_shipped; write_shipped()"
+	$(BIN)/python -c "from stock_thresholds.ceilings.shipped import write_shipped; write_shipped()"
 	$(RM) data/guarantees.json
 	$(BIN)/stock-thresholds table --extended --jobs 2 --output data/guarantees.json
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from .evaluation import Array, Evaluation
+from .arrays import Array
+from .evaluation import Evaluation
 from .problem import InputError, Problem
 from .schedule import Schedule, levels, rank
 

@@ -9,7 +9,8 @@ import math
 import numpy as np
 import scipy
 
-from .evaluation import Array, flood_sales, log_poisson, prophet_sales
+from .arrays import Array
+from .evaluation import flood_sales, log_poisson, prophet_sales
 from .problem import Problem
 from .schedule import Schedule, mode, rank
 

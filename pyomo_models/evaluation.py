@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
+from .arrays import Array
 from .problem import InputError, Problem
 from .schedule import Schedule, alpha_on, check_levels, mode
-
-Array = NDArray[np.float64]
 
 _LOG_TINY = -700.0  # weights below this are subnormal, and slow
 

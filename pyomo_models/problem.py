@@ -37,6 +37,11 @@ def all_vectors(units: int, thresholds: int) -> Iterator[tuple[int, ...]]:
     return ((units, *tail) for tail in combinations(range(units - 1, 0, -1), thresholds - 1))
 
 
+def band_index(switches: Sequence[int], stock: int) -> int:
+    """The index, from 0, of the threshold that is in force with this stock."""
+    return sum(switch >= stock for switch in switches) - 1
+
+
 def saturation(units: int) -> float:
     """A length in which K arrivals come with probability above 1 - 1e-16."""
     return units + 9 * math.sqrt(units) + 30
@@ -81,7 +86,7 @@ class Problem:
 
     def band(self, stock: int) -> int:
         """i(k): the threshold in force with k >= 1 units left."""
-        return sum(s >= stock for s in self.switches)
+        return band_index(self.switches, stock) + 1
 
     @property
     def ratio_names(self) -> tuple[str, ...]:

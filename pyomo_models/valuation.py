@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from scipy.linalg import expm
 from scipy.stats import poisson
 
-from .evaluation import Array
+from .arrays import Array
 from .problem import InputError, Problem
 
 MAX_ENTRIES = 3_000_000

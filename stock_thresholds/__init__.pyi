@@ -1,13 +1,13 @@
 from .ceilings.ceiling import ceiling as ceiling
+from .ceilings.of_policies import Ceiling as Ceiling
 from .ceilings.of_thresholds import ThresholdCeiling as ThresholdCeiling
-from .ceilings.result import Ceiling as Ceiling
 from .certificates.ceiling_certificate import certify_ceiling as certify_ceiling
 from .certificates.certificate import Certificate as Certificate
 from .certificates.certificate import certify as certify
 from .certificates.verify_file import Verification as Verification
 from .certificates.verify_file import verify as verify
-from .class_limits.optimal import LimitsResult as LimitsResult
 from .class_limits.optimal import limits as limits
+from .class_limits.result import LimitsResult as LimitsResult
 from .crosscheck.comparison import Comparison as Comparison
 from .crosscheck.comparison import compare as compare
 from .crosscheck.result import CollocationResult as CollocationResult
@@ -25,7 +25,7 @@ from .policies.for_forecast import policy as policy
 from .policies.result import PolicyResult as PolicyResult
 from .policies.worst_instance import WorstCase as WorstCase
 from .policies.worst_instance import worst_case as worst_case
-from .products.running import Products as Products
+from .products.result import Products as Products
 from .products.running import each_product as each_product
 from .reading.files import read_forecast as read_forecast
 from .rules.policy import Policy as Policy

@@ -5,14 +5,21 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from typing import Any
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from pyomo_models import InputError
 
 from .errors import WorkersLost
 
+if TYPE_CHECKING:
+    from distributed import Future as RemoteFuture
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
 _POLL_SECONDS = 0.02  # far below the time of any task
 _PATIENCE_SECONDS = 2  # a worker that was started with the scheduler needs about this long
+_FETCH_SECONDS = 10  # for a finished result to arrive
 # These log a traceback for what we report in one line.
 _DASK_LOGS = ("distributed", "distributed.client")
 
@@ -36,13 +43,15 @@ class Cluster(Executor):
         self._levels = {name: logging.getLogger(name).level for name in _DASK_LOGS}
         for name in _DASK_LOGS:
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-        self._waiting: dict[Future[Any], Any] = {}
+        self._waiting: dict[Future, RemoteFuture] = {}
         self._closed = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
         threading.Thread(target=self._warn_while_idle, daemon=True).start()
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = Future()
+    def submit(
+        self, fn: Callable[Arguments, Value], /, *args: Arguments.args, **kwargs: Arguments.kwargs
+    ) -> Future[Value]:
+        future: Future[Value] = Future()
         future.set_running_or_notify_cancel()
         try:
             self._waiting[future] = self._client.submit(fn, *args, pure=False, **kwargs)
@@ -65,8 +74,9 @@ class Cluster(Executor):
             for future, remote in list(self._waiting.items()):
                 if remote.done() or self._client.status != "running":
                     del self._waiting[future]
+                    patience = _FETCH_SECONDS if remote.done() else 0
                     try:
-                        future.set_result(remote.result(timeout=10 * remote.done()))
+                        future.set_result(remote.result(timeout=patience))
                     except BaseException as error:
                         future.set_exception(self._blamed(error))
 

@@ -1,10 +1,13 @@
 """A result describes itself once, as blocks of cells, for a terminal and for a notebook."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Block(NamedTuple):
@@ -20,32 +23,47 @@ def listed(numbers: Iterable[float], form: str = ".5f") -> str:
     return ", ".join(format(number, form) for number in numbers) or "none"
 
 
-def plain(label: str) -> str:
+def counted(count: int, noun: str) -> str:
+    """Such as "1 unit" or "3 units"."""
+    return f"{count} {noun}s" if count > 1 else f"{count} {noun}"
+
+
+def with_commas(switches: Iterable[int]) -> str:
+    """Switches as the command line takes them, like "8,2,1"."""
+    return ",".join(map(str, switches))
+
+
+def _printable(label: str) -> str:
     """A user's text, with nothing that a terminal would obey."""
     return label if label.isprintable() else repr(label)
+
+
+def _aligned(block: Block) -> str:
+    lines = [[_printable(cell) for cell in line] for line in block.lines]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    padded = ("  ".join(map(str.ljust, line, widths)) for line in lines)
+    return "\n".join(line.rstrip() for line in padded)
 
 
 def text(*blocks: Block) -> str:
     """Aligned columns. They are never wrapped or cut, so no digit is lost."""
     parts = []
     for block in blocks:
-        lines = [list(map(plain, line)) for line in block.lines]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        parts.append("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
-        parts.append("\n".join(map(plain, block.notes)))
-    return "\n\n".join(filter(None, parts))
+        parts.append(_aligned(block))
+        parts.append("\n".join(map(_printable, block.notes)))
+    return "\n\n".join(part for part in parts if part)
 
 
 def _html(block: Block) -> str:
-    def row(line: Sequence[str], tag: str) -> str:
-        cells = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in line)
-        return f"<tr>{''.join(cells)}</tr>"
-
-    rows = [
-        row(line, "th" if block.headed and not n else "td") for n, line in enumerate(block.lines)
-    ]
     notes = [f"<p>{escape(note)}</p>" for note in block.notes]
-    return "\n".join(["<table>", *rows, "</table>", *notes] if rows else notes)
+    if not block.lines:
+        return "\n".join(notes)
+    rows = []
+    for number, line in enumerate(block.lines):
+        tag = "th" if block.headed and number == 0 else "td"
+        cells = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in line)
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    return "\n".join(["<table>", *rows, "</table>", *notes])
 
 
 class Shown:
@@ -55,7 +73,13 @@ class Shown:
         raise NotImplementedError
 
     def describe(self) -> str:
-        """The text that the command line prints."""
+        """The result in words.
+
+        Returns
+        -------
+        str
+            The text that the command line prints.
+        """
         return text(*self._blocks())
 
     def _repr_html_(self) -> str:
@@ -64,7 +88,7 @@ class Shown:
         return f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
 
 
-def frame(rows: Iterable[dict[str, Any]]) -> Any:
+def frame(rows: Iterable[Mapping[str, object]]) -> "DataFrame":
     """A pandas DataFrame of these records."""
     try:
         import pandas

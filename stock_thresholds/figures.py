@@ -1,13 +1,17 @@
 """What all drawings share. They need no display, and Matplotlib loads with the first one."""
 
 import io
-from importlib import import_module
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
-
-from pyomo_models import InputError
+from typing import TYPE_CHECKING
 
 from . import storage
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def check_path(path: Path) -> None:
@@ -17,31 +21,47 @@ def check_path(path: Path) -> None:
     storage.check_writable(path)
 
 
-def save(figure: Any, path: Path) -> None:
+def save(figure: "Figure", path: Path) -> None:
     """Write a figure atomically."""
     stream = io.BytesIO()
     figure.savefig(stream, format=path.suffix.lower()[1:], dpi=110)
     storage.write_atomically(path, stream.getvalue())
 
 
-def panels(rows: int, columns: int, title: str = "") -> tuple[Any, Any]:
+def panels(rows: int, columns: int, title: str = "") -> tuple["Figure", list["Axes"]]:
     """A figure and its axes."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(min(5.6 * columns, 13), 4.3 * rows), layout="constrained")
     if title:
         figure.suptitle(title)
-    return figure, figure.subplots(rows, columns, squeeze=False).ravel()
+    return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
 
 
-def or_new(ax: Any) -> Any:
+def or_new(ax: "Axes | None") -> "Axes":
     """The given axes, or those of a new pyplot figure, which `pyplot.show` can display."""
-    return (
-        import_module("matplotlib.pyplot").subplots(layout="constrained")[1] if ax is None else ax
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    _, new = pyplot.subplots(layout="constrained")
+    return new
+
+
+def legend(
+    ax: "Axes",
+    columns: int,
+    title: str | None = None,
+    drop: float = 0.19,
+    handles: Sequence["Artist"] | None = None,
+) -> None:
+    """A legend below the axes, where it covers no line. `drop` is a share of their height."""
+    ax.legend(
+        handles=ax.get_legend_handles_labels()[0] if handles is None else handles,
+        title=title,
+        ncols=columns,
+        fontsize="small",
+        frameon=False,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -drop),
     )
-
-
-def legend(ax: Any, columns: int, **more: Any) -> None:
-    """A legend below the axes, where it covers no line."""
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.19)}
-    ax.legend(ncols=columns, fontsize="small", frameon=False, **{**place, **more})

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from typing import Any
+from dataclasses import replace
+from typing import TypedDict
 
 from pyomo_models import InputError, Problem
 from pyomo_models.discretization import Discretization
@@ -11,16 +12,29 @@ from pyomo_models.words import checked_word
 
 from .crosscheck.refining import check_meshes, refine
 from .crosscheck.result import CollocationResult
-from .guarantees.best_vector import first_problem
+from .defaults import DEFAULT_STARTS
+from .guarantees.best_vector import first_problem, guarantee
 from .guarantees.customized import warn_unless_theta
 from .guarantees.one_vector import solve_structured
 from .guarantees.result import Result
-from .guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
+from .guarantees.settings import Customize, Settings, Solver, Solving, check_problem
 from .parallel import Progress, workers
+
+_DEFAULT_MESH = Discretization(elements=40, mesh="moving")
+
+
+class MeshOptions(TypedDict):
+    """The arguments that only the collocation model takes. None leaves one at its default."""
+
+    elements: int | None
+    points: int | None
+    scheme: str | None
+    clock: str | None
+    mesh: str | None
 
 
 def chosen_mesh(
-    units: int, thresholds: int, horizon: float, model: str, word: object, shape: dict[str, Any]
+    units: int, thresholds: int, horizon: float, model: str, word: object, shape: MeshOptions
 ) -> Discretization | None:
     """The collocation mesh that the arguments ask for, or None for the structured model."""
     check_size(units, thresholds)
@@ -33,7 +47,7 @@ def chosen_mesh(
         raise InputError(f"The model must be structured or collocation, not {model!r}.")
     if word is not None:
         raise InputError("The collocation model has free controls and takes no word. Drop it.")
-    mesh = Discretization(**{"elements": 40, "mesh": "moving", **given})
+    mesh = replace(_DEFAULT_MESH, **given)  # type: ignore[arg-type]  # `check` does that
     mesh.check(first_problem(units, thresholds, horizon))
     return mesh
 
@@ -41,7 +55,7 @@ def chosen_mesh(
 def solve(
     problem: Problem,
     model: str = "structured",
-    solver: Any = "cyipopt",
+    solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
     *,
@@ -56,19 +70,63 @@ def solve(
     progress: Progress | None = None,
     customize: Customize | None = None,
 ) -> Result | CollocationResult:
-    """Compute PoisOPTRe_K(s, M) for one switching vector, or raise SolveError.
+    """Compute PoisOPTRe_K(s, M) for one switching vector, from many starts.
 
-    `word` belongs to the "structured" model. `elements` (40), `points` (3), `scheme` ("radau"),
-    `clock` ("active") and `mesh` ("moving") belong to the "collocation" model.
-    `solver` is a name or a Pyomo solver object. `progress(done, total)` is called as work ends.
-    `customize(model)` may change each Pyomo model before it is solved; the ratio is then no
-    guarantee.
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+    model
+        "structured" is the exact NLP. "collocation" has free controls on a mesh, as a cross-check.
+    solver
+        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+    starts
+        How many points to start the solver from, 1 to 10,000.
+    seed
+        The seed of those points. The same seed gives the same answer.
+    word
+        For the structured model: the order of levels that the adversary may use, like "1 2 1+", or
+        "covering". By default it is covering for m <= 3, and short for more. A word of your own may
+        miss the optimum, so its result has no `guarantee`.
+    elements
+        For collocation: the size of the mesh, by default 40.
+    points
+        For collocation: the points in each element, by default 3.
+    scheme
+        For collocation: "radau" (the default) or "legendre".
+    clock
+        For collocation: "active" (the default), or "calendar" with a finite horizon.
+    mesh
+        For collocation: "moving" (the default) or "uniform" edges.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    progress
+        Called with (done, total) as the work goes on.
+    customize
+        Called on each Pyomo model before it is solved, to change it in place. The ratio is then no
+        guarantee.
 
+    Returns
+    -------
+    Result or CollocationResult
+        Its `ratio` is computed, so it can only be too high.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the solver cannot be used.
+    SolveError
+        If no trustworthy value is found.
+
+    Examples
+    --------
     >>> round(solve(Problem(switches=(2, 1))).ratio, 7)
     0.6269013
     """
     check_problem(problem)
-    shape = {"elements": elements, "points": points, "scheme": scheme, "clock": clock, "mesh": mesh}
+    shape = MeshOptions(elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh)
     chosen = chosen_mesh(problem.units, problem.thresholds, problem.horizon, model, word, shape)
     if chosen is None:
         checked_word(problem, word)
@@ -84,3 +142,21 @@ def solve(
     if discretized.customized:
         warn_unless_theta(discretized.objective, discretized.ratio, discretized.uncertainty)
     return discretized
+
+
+def solve_best(
+    units: int,
+    thresholds: int,
+    horizon: float,
+    model: str,
+    word: str | None,
+    shape: MeshOptions,
+    solving: Solving,
+    progress: Progress | None,
+) -> Result | CollocationResult:
+    """Either model's result for the best switches. The structured model finds them."""
+    mesh = chosen_mesh(units, thresholds, horizon, model, word, shape)
+    best = guarantee(units, thresholds, horizon=horizon, word=word, progress=progress, **solving)
+    if mesh is None:
+        return best
+    return solve(best.problem, model, progress=progress, **solving, **shape)

@@ -25,6 +25,10 @@ MAX_JOBS = 256
 _LOCK = threading.RLock()
 
 
+def no_progress(done: int, total: int) -> None:
+    """The `Progress` of a caller who wants none."""
+
+
 @lru_cache(maxsize=1)
 def _thread_pools(imported_modules: int) -> ThreadpoolController:
     """It knows only the libraries loaded so far, so it is made anew after any import."""
@@ -91,7 +95,8 @@ def workers(
 ) -> Iterator[Executor | None]:
     """The executor that the arguments ask for; None means this process."""
     check_jobs(jobs)
-    if (jobs > 1) + (executor is not None) + (scheduler is not None) > 1:
+    places_given = [jobs > 1, executor is not None, scheduler is not None]
+    if places_given.count(True) > 1:
         raise InputError("Give only one of jobs, an executor and a scheduler.")
     if executor is not None and not isinstance(executor, Executor):
         raise InputError(f"The executor must be a concurrent.futures.Executor, not {executor!r}.")

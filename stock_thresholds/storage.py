@@ -1,14 +1,19 @@
 """Atomic writes, and JSON files that carry their format and its version."""
 
+import csv
+import io
 import json
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pyomo_models import InputError
+
+# Any, since a JSON value has no one type, and callers index into it as they do into `json.load`.
+JsonObject = dict[str, Any]
 
 FORMAT_VERSION = 1
 MAX_BYTES = 200_000_000
@@ -67,23 +72,37 @@ def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
     return content
 
 
-def as_text(label: str) -> str:
+def _as_text(label: str) -> str:
     """A user's text for a CSV cell, marked so that no spreadsheet runs it as a formula."""
-    return f"'{label}" if label.lstrip().startswith(FORMULA_MARKS) else label
+    if label.lstrip().startswith(FORMULA_MARKS):
+        return f"'{label}"
+    return label
 
 
-def header(kind: str) -> dict[str, Any]:
+def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
+    """These columns of the rows. `format_version` is filled in, and text stays text."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(columns)
+    for row in rows:
+        versioned = {**row, "format_version": FORMAT_VERSION}
+        cells = (versioned[name] for name in columns)
+        writer.writerow(_as_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    return stream.getvalue()
+
+
+def header(kind: str) -> JsonObject:
     """The keys that open every stored object."""
     return {"format": f"stock-thresholds/{kind}", "format_version": FORMAT_VERSION}
 
 
-def to_json(data: dict[str, Any]) -> str:
+def to_json(data: JsonObject) -> str:
     """Strict JSON with every digit."""
     return json.dumps(data, indent=1, allow_nan=False) + "\n"
 
 
 @contextmanager
-def opened(path: str | Path, kind: str) -> Iterator[dict[str, Any]]:
+def opened(path: str | Path, kind: str) -> Iterator[JsonObject]:
     """Yield a stored object of this kind; a missing or wrong field becomes an InputError."""
     content = read_bytes(path)
     try:
@@ -110,9 +129,27 @@ def opened(path: str | Path, kind: str) -> Iterator[dict[str, Any]]:
 class Stored:
     """Something whose JSON form is its file."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
+        """The JSON form.
+
+        Returns
+        -------
+        dict
+            What `--json` prints and `save` writes, with every digit.
+        """
         raise NotImplementedError
 
     def save(self, path: str | Path) -> None:
-        """Write the JSON form."""
+        """Write the JSON form, atomically.
+
+        Parameters
+        ----------
+        path
+            The file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         write_atomically(path, to_json(self.to_dict()))

@@ -26,12 +26,12 @@ from stock_thresholds import (
     worst_case,
     worst_values,
 )
-from stock_thresholds.policies.for_forecast import best_rule
 from stock_thresholds.policies.worst_instance import instance
-from stock_thresholds.rules.prices import ironed, virtual_forecast
 from stock_thresholds.rules.ranking import Ranking
+from stock_thresholds.rules.virtual_values import ironed, virtual_forecast
 from stock_thresholds.search.construction import guaranteed_masses
-from stock_thresholds.search.rule_search import Search
+from stock_thresholds.search.guaranteed import Promise, rule_meeting
+from stock_thresholds.search.rule_search import RuleSearch
 
 SAMPLE = Path(__file__).parents[1] / "data" / "sample-forecast.csv"
 TWO_FARES = Forecast([100, 400], [[6, 0], [1, 1.5]], ["early", "late"])
@@ -189,7 +189,7 @@ def test_m_bisections_reach_the_guarantee_on_every_forecast(switches):
 
 def test_a_cover_ratio_below_the_guarantee_is_no_result():
     with pytest.raises(SolveError, match="below the computed guarantee"):
-        best_rule(Search(Ranking(TWO_FARES, 3), "robust", 1), (3,), 0.9)
+        rule_meeting(Promise((3,), 0.9), RuleSearch(Ranking(TWO_FARES, 3), "robust", 1))
 
 
 @pytest.mark.parametrize("posted_prices", [False, True])
@@ -258,8 +258,8 @@ def test_sliding_the_top_block_leaves_the_gap_at_three_thresholds():
     assert (found.lower, found.upper) == pytest.approx((0.6815, 0.7022), abs=1e-4)
     for word in ("1 2 3 2+ 1+", "1 2 2+ 3 1+"):
         slid = solve(problem, word=word)
-        search = Search(Ranking(instance(problem, slid.schedule), 3), "robust", 3, (3, 2, 1))
-        best = best_rule(search, (3, 2, 1), slid.ratio)
+        search = RuleSearch(Ranking(instance(problem, slid.schedule), 3), "robust", 3, (3, 2, 1))
+        best = rule_meeting(Promise((3, 2, 1), slid.ratio), search)
         assert (slid.ratio, best.score) == pytest.approx((found.lower, found.upper), abs=1e-5)
 
 

@@ -27,8 +27,8 @@ from stock_thresholds import (
     table,
     verify,
 )
-from stock_thresholds.ceilings import column_generation as columns
-from stock_thresholds.ceilings.streams import Grid, Stream, best_rule, prophet_value
+from stock_thresholds.ceilings import column_generation
+from stock_thresholds.ceilings.streams import CoverPoints, Stream, best_releases, prophet_value
 from stock_thresholds.certificates import stream_verifier
 from stock_thresholds.storage import DATA
 
@@ -61,7 +61,7 @@ def by_equation(stream, switches):
 @pytest.mark.parametrize("seed", range(40))
 def test_the_sweep_the_equation_and_the_verifier_agree(seed):
     stream, switches = random_case(seed)
-    rule = best_rule(stream, switches)
+    rule = best_releases(stream, switches)
     assert rule.value == pytest.approx(by_equation(stream, switches), abs=1e-8)
     values, masses = (
         (stream.values[0] + stream.rare * 1e13, *stream.values),
@@ -81,7 +81,7 @@ def test_the_sweep_the_equation_and_the_verifier_agree(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_the_best_releases_are_thresholds_that_earn_as_much(seed):
     stream, switches = random_case(seed)
-    rule = best_rule(stream, switches)
+    rule = best_releases(stream, switches)
     ends = np.cumsum(stream.masses)
     edges = np.unique(np.round([0, *ends, *rule.times], 10))
     blocks = np.searchsorted(ends, (edges[1:] + edges[:-1]) / 2)
@@ -97,10 +97,10 @@ def test_the_best_releases_are_thresholds_that_earn_as_much(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_rule_earns_the_weighted_sum_of_its_covers(seed):
     switches, rng = random_case(seed)[1], np.random.default_rng(seed)
-    grid = Grid(switches[0])
+    grid = CoverPoints(switches[0])
     weights = np.zeros(len(grid.points))
     weights[[0, -1, *rng.integers(1, 900, 4)]] = rng.random(6)
-    rule = best_rule(grid.stream(weights), switches)
+    rule = best_releases(grid.stream(weights), switches)
     assert weights @ grid.covers(rule) == pytest.approx(rule.value, abs=1e-10)
 
 
@@ -130,7 +130,7 @@ def test_the_model_is_the_matrix_game():
 
 
 def test_an_unfinished_search_is_too_high_and_says_so(monkeypatch):
-    monkeypatch.setattr(columns, "_ROUNDS", 3)
+    monkeypatch.setattr(column_generation, "_ROUNDS", 3)
     found = ceiling(4, 2)
     assert found.ratio - found.gap < shipped_table()[4, 2].at_most < found.ratio
     assert "stopped early" in found.describe()

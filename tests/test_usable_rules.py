@@ -24,11 +24,11 @@ from stock_thresholds import (
 )
 from stock_thresholds.cli import terminal
 from stock_thresholds.guarantees import lookup
-from stock_thresholds.policies import for_forecast as choosing
-from stock_thresholds.policies.result import reported
+from stock_thresholds.policies.result import evaluated
 from stock_thresholds.rules.occupancy import occupancy, rough_shares
 from stock_thresholds.search import no_lottery
 from stock_thresholds.search.moves import carried, cut_down
+from stock_thresholds.search.rule_search import RuleSearch
 from stock_thresholds.search.trust_region import Candidate
 
 
@@ -76,11 +76,11 @@ def test_the_guarantee_is_stated_only_where_it_holds():
 
 @pytest.mark.parametrize("objective", ["value", "robust"])
 def test_the_guarantee_needs_no_search(monkeypatch, objective):
-    def best_seed(self, seeds):
+    def best_seed(self, seeds=()):
         seeds = seeds[1:] if seeds and seeds[0].score else [Candidate(0, (3, 1), np.full(2, 8.5))]
         return seeds[0]._replace(score=self.climber.line((3, 1), seeds[0].masses[None])[0])
 
-    monkeypatch.setattr(choosing.Search, "run", best_seed)
+    monkeypatch.setattr(RuleSearch, "run", best_seed)
     found = policy(TWO_FARES, 3, 2, objective=objective)
     share = found.policy_value / found.prophet_value if objective == "value" else found.cover_ratio
     assert share > found.guarantee - 1e-8
@@ -135,7 +135,7 @@ def test_the_baselines_by_the_textbook(case):
             1 - values[j] * mean / (values[:j] @ demand[:j])
         )
         levels[values[j]] = max(round(level), *levels.values())
-    found = reported(chosen, forecast).baselines
+    found = evaluated(chosen, forecast).baselines
     assert found.emsr_b == pytest.approx(nested_by_expm(forecast, units, levels), rel=1e-9)
     assert found.first_come == pytest.approx(
         nested_by_expm(forecast, units, dict.fromkeys(values, 0)), rel=1e-9
@@ -144,7 +144,7 @@ def test_the_baselines_by_the_textbook(case):
 
 def test_a_flood_is_evaluated_in_stretches():
     forecast = Forecast([1, 5], [[9e5, 0.5], [0, 2]])
-    found = reported(Policy([6, 2], [(1, 1), (5, 1)]), forecast)
+    found = evaluated(Policy([6, 2], [(1, 1), (5, 1)]), forecast)
     assert found.policy_value == pytest.approx(value_by_expm(forecast, found.policy), rel=1e-8)
 
 

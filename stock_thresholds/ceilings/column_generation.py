@@ -7,22 +7,25 @@ Whatever the solver says, a stream's figure comes from its best rule over all ve
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 import pyomo_models
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Mask
 from pyomo_models.problem import all_vectors
 
 from ..errors import SolveError
-from ..guarantees.settings import options_for, refusals_as_input_errors
+from ..guarantees.settings import Solver, options_for, refusals_as_input_errors
 from ..parallel import Progress
-from .streams import Grid, Releases, Stream, Vector, best_rules
+from .streams import CoverPoints, Releases, Stream, Vector, best_releases_of_each
 
 if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
     from solvers.linear import LinearSolver
-    from solvers.outcome import PyomoSolver
+
+SolveLp = Callable[["ConcreteModel"], bool]
 
 GAP = 1e-6  # between the stream's figure and the lottery's cover, at which the search ends
 
@@ -43,7 +46,7 @@ class Worst(NamedTuple):
     cover: float
 
 
-def lp_solver(solver: "str | PyomoSolver") -> "LinearSolver":
+def lp_solver(solver: Solver) -> "LinearSolver":
     """The user's solver for LPs, or an InputError."""
     from solvers.linear import NLP_SOLVERS, LinearSolver
 
@@ -52,15 +55,15 @@ def lp_solver(solver: "str | PyomoSolver") -> "LinearSolver":
         return LinearSolver(solver, options)
 
 
-def _shares(amounts: Any) -> Array:
+def _shares(amounts: Array | Mask | list[float]) -> Array:
     kept = np.where(np.asarray(amounts) > _NOISE, amounts, 0.0)
     return np.asarray(kept / kept.sum())
 
 
-def _equilibrium(covers: Array, solve: Callable[[Any], bool]) -> tuple[Array, Array]:
+def _equilibrium(covers: Array, solve: SolveLp) -> tuple[Array, Array]:
     """The chance of each rule, and the weight of each point."""
 
-    def solved(matrix: Array) -> tuple[Any, Array]:
+    def solved(matrix: Array) -> tuple["ConcreteModel", Array]:
         model = pyomo_models.lottery_model(matrix.tolist())
         if not solve(model):
             raise SolveError("The solver did not solve the LP over rules. Try another solver.")
@@ -72,43 +75,48 @@ def _equilibrium(covers: Array, solve: Callable[[Any], bool]) -> tuple[Array, Ar
     return chances, solved(-covers.T)[1]  # the dual is the same LP with the sides swapped
 
 
-def _dips(cover: Array, below: float) -> Any:
+def _dips(cover: Array, below: float) -> Mask:
     around = np.pad(cover, 1, constant_values=np.inf)
     return np.asarray((cover < around[:-2]) & (cover <= around[2:]) & (cover < below))
 
 
 def worst_stream(
-    units: int, thresholds: int, solve: Callable[[Any], bool], progress: Progress | None = None
+    units: int, thresholds: int, solve: SolveLp, progress: Progress | None = None
 ) -> Worst:
     """The stream whose best rule earns least. If the rounds run out, the best so far."""
-    grid, vectors = Grid(units), list(all_vectors(units, thresholds))
+    grid = CoverPoints(units)
+    vectors = list(all_vectors(units, thresholds))
     point_used = np.full(len(grid.points), -math.inf)  # the last round in which each mattered
     point_used[np.searchsorted(grid.points, np.linspace(0, units + 2 * units**0.5, 8))] = 0
     point_used[[0, -1]] = math.inf
     weights = best = _shares(point_used >= 0)
     columns: list[tuple[int, Array]] = []  # the last round of use, and the covers
     leaders: set[Vector] = set()
-    figure, least = math.inf, 0.0
+    figure = math.inf  # the best rule's share on the best stream so far
+    least = 0.0  # the least cover of the best lottery so far
 
     for turn in range(_ROUNDS):
         if turn % _SURVEY == 0 or figure - least < GAP:
-            rules = best_rules(grid.stream(best), vectors)
-            if (figure := rules[0].value) - least < GAP:
+            rules = best_releases_of_each(grid.stream(best), vectors)
+            figure = rules[0].value
+            if figure - least < GAP:
                 return Worst(grid.stream(best), rules[0], least)
             leaders |= {rule.switches for rule in rules[:_LEADERS]}
             columns += [(turn, grid.covers(rule)) for rule in rules[:_LEADERS]]
         for tried in (weights, _shares(_SMOOTHING * best + (1 - _SMOOTHING) * weights)):
-            rules = best_rules(grid.stream(tried), sorted(leaders))
+            rules = best_releases_of_each(grid.stream(tried), sorted(leaders))
             columns += [(turn, grid.covers(rule)) for rule in rules[:_LEADERS]]
             if rules[0].value < figure:
-                figure, best = rules[0].value, tried
+                figure = rules[0].value
+                best = tried
 
         rows = np.flatnonzero(point_used > turn - _PATIENCE)
         matrix = np.array([covers[rows] for _, covers in columns]).T
         chances, duals = _equilibrium(_SCALE * (matrix - figure), solve)
         weights = np.zeros(len(grid.points))
         weights[rows] = duals
-        cover = np.sum([p * own for p, (_, own) in zip(chances, columns, strict=True) if p], axis=0)
+        drawn = zip(chances, columns, strict=True)
+        cover = np.sum([chance * covers for chance, (_, covers) in drawn if chance], axis=0)
         least = max(least, float(cover.min()))
 
         wanted = (weights > 0) | _dips(cover, cover[rows].min())
@@ -120,4 +128,4 @@ def worst_stream(
         ]
         if progress:
             progress(int(-math.log10(max(figure - least, GAP))), 6)  # digits settled
-    return Worst(grid.stream(best), best_rules(grid.stream(best), vectors)[0], least)
+    return Worst(grid.stream(best), best_releases_of_each(grid.stream(best), vectors)[0], least)

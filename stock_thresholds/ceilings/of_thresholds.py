@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -11,17 +11,22 @@ from pyomo_models.problem import all_vectors, check_size, whole_number
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown
+from ..display import Block, Shown, counted
 from ..errors import InputError
+from ..figures import panels
 from ..forecasts.forecast import Forecast
-from ..guarantees.result import solver_text
+from ..guarantees.settings import Solver
+from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress
-from . import column_generation as columns
-from . import drawing
+from . import column_generation, drawing
 from .shooting import RARE
-from .streams import Releases, Stream, best_rules, prophet_value
+from .streams import Releases, Stream, best_releases_of_each, prophet_value
 
-MAX_UNITS = 100
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_STREAM_UNITS = 100
 MAX_BANDS = 4000  # over all vectors; K = 50 with m = 3 has 3528; the time grows with it
 
 _SLICE = 0.05  # in units of sqrt(K); a coin within a slice then costs a rule under 1e-4
@@ -31,10 +36,11 @@ _RISE = 1e-8  # from slice to slice; all together add under 1e-5 to a rule's sha
 def check_request(units: int, thresholds: int) -> tuple[int, int]:
     """Refuse what is too large, and return K and m."""
     units = whole_number(
-        "For the ceiling of m thresholds, the number of units K", units, 1, MAX_UNITS
+        "For the ceiling of m thresholds, the number of units K", units, 1, MAX_STREAM_UNITS
     )
     check_size(units, thresholds)
-    if thresholds * (count := math.comb(units - 1, thresholds - 1)) > MAX_BANDS:
+    count = math.comb(units - 1, thresholds - 1)
+    if thresholds * count > MAX_BANDS:
         raise InputError(
             f"K = {units} and m = {thresholds} have {count:,} switching vectors, and m times that "
             f"may be at most {MAX_BANDS:,}. Lower m, or leave it out to bound all policies."
@@ -44,10 +50,24 @@ def check_request(units: int, thresholds: int) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class ThresholdCeiling(storage.Stored, Shown):
-    """`ratio` is the share of the prophet that the best rule earns on one instance, the `stream`.
+    """A bound on what any rule with m thresholds can promise. No rule need reach it.
 
-    So no rule with m thresholds promises more. On no rising stream is that share lower by more than
-    about `gap`. Whether some rule promises as much is not known.
+    Attributes
+    ----------
+    units, thresholds
+        K and m.
+    ratio
+        The share of the prophet that the best rule, over all switches, earns on one instance.
+    gap
+        On no rising stream is that share lower by more than about this.
+    solver, solver_version
+        What solved the LPs.
+    stream
+        The instance.
+    rule
+        Its best rule.
+    benchmark
+        Always "prophet".
     """
 
     units: int
@@ -61,8 +81,15 @@ class ThresholdCeiling(storage.Stored, Shown):
     solver_version: str | None = None
 
     def instance(self) -> Forecast:
-        """The stream in slices whose values rise slightly, so that a threshold picks a moment."""
-        ends, spread = np.cumsum(self.stream.masses), math.sqrt(self.units)
+        """The stream as a forecast.
+
+        Returns
+        -------
+        Forecast
+            Its blocks are cut into slices whose values rise slightly: a threshold picks a moment.
+        """
+        ends = np.cumsum(self.stream.masses)
+        spread = math.sqrt(self.units)
         # A release earlier than this finds the prophet's units all but certainly taken.
         cuts = np.arange(0, min(self.units + 4 * spread + 4, ends[-1]), _SLICE * spread)
         edges = np.unique(np.append(cuts, ends).round(9))
@@ -75,12 +102,22 @@ class ThresholdCeiling(storage.Stored, Shown):
             names,
         )
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the stream and its best rule on Matplotlib axes, and return the axes."""
-        return drawing.stream(self, ax)
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the stream, and when its best rule opens each band.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.stream(self.stream, self.rule, self.ratio, ax)
 
     def _blocks(self) -> list[Block]:
-        rules = f"{self.thresholds} threshold{'s' * (self.thresholds > 1)}"
+        rules = counted(self.thresholds, "threshold")
         lines = [
             ("units", str(self.units)),
             ("thresholds", str(self.thresholds)),
@@ -89,15 +126,16 @@ class ThresholdCeiling(storage.Stored, Shown):
                 "meaning",
                 f"no rule with {rules} promises more; it is not known that one promises this",
             ),
-            ("solver", solver_text(self)),
+            ("solver", solver_text(self.solver, self.solver_version)),
         ]
-        unfinished = (
-            f"The search stopped early. The bound holds, but may be {self.gap:.1e} too high."
-        )
-        return [Block(lines, [unfinished] * (self.gap > columns.GAP))]
+        notes = []
+        if self.gap > column_generation.GAP:
+            notes.append(
+                f"The search stopped early. The bound holds, but may be {self.gap:.1e} too high."
+            )
+        return [Block(lines, notes)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
         return {
             **storage.header("threshold-ceiling"),
             "status": "computed",
@@ -108,14 +146,29 @@ class ThresholdCeiling(storage.Stored, Shown):
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `ceiling -m --output` wrote. The best rule is found once more."""
+        """Read a stored ceiling. Its best rule is found again.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``ceiling -m --output`` wrote.
+
+        Returns
+        -------
+        ThresholdCeiling
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "threshold-ceiling") as data:
             units, thresholds = check_request(data["units"], data["thresholds"])
             rare, values, masses = (data["stream"][name] for name in Stream._fields)
             stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
             if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
                 raise ValueError("the stream's values do not rise")
-            rule = best_rules(stream, list(all_vectors(units, thresholds)))[0]
+            rule = best_releases_of_each(stream, list(all_vectors(units, thresholds)))[0]
             if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
                 raise ValueError("the ratio is not that of the stream")
             return cls(
@@ -130,13 +183,20 @@ class ThresholdCeiling(storage.Stored, Shown):
             )
 
 
+def figure(found: ThresholdCeiling) -> "Figure":
+    """The worst stream, and its best rule."""
+    drawn, axes = panels(1, 1)
+    found.plot(axes[0])
+    return drawn
+
+
 def threshold_ceiling(
-    units: int, thresholds: int, solver: Any, progress: Progress | None
+    units: int, thresholds: int, solver: Solver, progress: Progress | None
 ) -> ThresholdCeiling:
     """Find the worst rising stream, and value its best rule."""
     units, thresholds = check_request(units, thresholds)
-    linear = columns.lp_solver(solver)
-    stream, rule, cover = columns.worst_stream(units, thresholds, linear.solve, progress)
+    linear = column_generation.lp_solver(solver)
+    stream, rule, cover = column_generation.worst_stream(units, thresholds, linear.solve, progress)
     ratio = rule.value / prophet_value(stream, units)
     gap = max(ratio - cover, 0.0)
     return ThresholdCeiling(

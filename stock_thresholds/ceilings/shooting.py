@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array, log_poisson, prophet_sales
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import log_poisson, prophet_sales
 from pyomo_models.problem import saturation
 
 RARE = 1e-9  # the mass of the last, very high value; the instance's ratio is off by about this
@@ -48,12 +49,27 @@ def benchmark(units: int, lp: bool, mass: float) -> tuple[float, float]:
     if lp:
         return units - mass, 1.0
     room, fewer = scipy.special.gammaincc([units, max(units - 1, 1)], mass).tolist()
-    return units * room - mass * fewer * (units > 1), room
+    if units == 1:
+        return room, room
+    return units * room - mass * fewer, room
+
+
+def _bracket(slack: Callable[[float], float], start: float) -> tuple[float, float]:
+    """Go down from `start` in doubling steps, until the slack or the arrivals are used up."""
+    high = start
+    step = 1.25  # a phase lasts a little over one arrival
+    while True:
+        low = max(high - step, 0.0)
+        if low == 0 or not slack(low) > 0:
+            return low, high
+        high = low
+        step *= 2
 
 
 def phases(units: int, lp: bool, theta: float) -> Iterator[Phase]:
     """The phases K, K - 1, ..., until phase 1 or until no arrival is left."""
-    start, above = float(units) if lp else saturation(units), np.zeros(0)
+    start = float(units) if lp else saturation(units)
+    above: Array = np.zeros(0)
 
     def slack(start: float, sums: Array, mass: float) -> float:
         weights = _weights(len(sums), start - mass)
@@ -62,18 +78,18 @@ def phases(units: int, lp: bool, theta: float) -> Iterator[Phase]:
 
     for j in range(units, 0, -1):
         at = partial(slack, start, np.cumsum(above[::-1])[::-1])
-        low, high, step = start, start, 1.25
-        while (least := at(low := max(low - step, 0.0) if j > 1 else 0.0)) > 0 and low > 0:
-            high, step = low, 2 * step
-        if least > 0 or j == 1:
-            yield Phase(start, 0.0, above, least)
+        if j == 1:
+            yield Phase(start, 0.0, above, at(0.0))
+            return
+        low, high = _bracket(at, start)
+        if at(low) > 0:
+            yield Phase(start, 0.0, above, at(low))
             return
         end = _root(at, low, high)
         yield Phase(start, end, above, 0.0)
-        start, above = (
-            end,
-            np.append(theta * benchmark(units, lp, end)[1], _drained(above, start - end)),
-        )
+        _, room = benchmark(units, lp, end)
+        above = np.append(theta * room, _drained(above, start - end))
+        start = end
 
 
 def miss(units: int, lp: bool, theta: float) -> float:
@@ -85,7 +101,8 @@ def miss(units: int, lp: bool, theta: float) -> float:
 def shoot(units: int, lp: bool) -> float:
     """The theta at which the last unit is just left often enough."""
     # The loss falls like 1 / sqrt(K). A bracket that missed the root would raise.
-    low, high = 1 - 1.01 / math.sqrt(units + 3), 1 - 0.4 / math.sqrt(units + 3)
+    low = 1 - 1.01 / math.sqrt(units + 3)
+    high = 1 - 0.4 / math.sqrt(units + 3)
     return round(_root(partial(miss, units, lp), low, high), 14)
 
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import prophet_sales
 from pyomo_models.problem import saturation
 
 Vector = tuple[int, ...]
@@ -22,7 +23,15 @@ _COUNTS = np.arange(1000.0)
 
 
 class Stream(NamedTuple):
-    """Blocks from the last to the flood, so `values` fall; after all, a `rare` expected reward."""
+    """An instance whose values rise with time.
+
+    Attributes
+    ----------
+    rare
+        The expected reward of a rare and very high value that comes after all others.
+    values, masses
+        Each block's value and expected customers, from the last block to the flood.
+    """
 
     rare: float
     values: tuple[float, ...]
@@ -30,7 +39,17 @@ class Stream(NamedTuple):
 
 
 class Releases(NamedTuple):
-    """A rule, and the expected value that it earns."""
+    """A rule on a stream, where each threshold is a moment.
+
+    Attributes
+    ----------
+    value
+        What it earns.
+    switches
+        Its switching vector.
+    times
+        Band i sells once fewer than ``times[i]`` customers are expected still to come.
+    """
 
     value: float
     switches: Vector
@@ -49,14 +68,18 @@ def _excess_after(mass: float, downward: Array) -> float:
     return float(_poisson(len(downward), mass) @ downward)
 
 
-def best_rule(stream: Stream, switches: Vector) -> Releases:
+def best_releases(stream: Stream, switches: Vector) -> Releases:
     """Sweep backward with the price D_k of each unit. A band closes where D at its top reaches v.
 
     A block of value v and mass h takes D to v + conv(D - v, Poisson(h)). Signs are read before v
     is added: after a long flood, rounding would lose them, and the bound would be too low.
     """
-    prices, tops, times = np.zeros(switches[0]), list(switches), []
-    prices[0], floor, passed = stream.rare, 0, 0.0
+    prices = np.zeros(switches[0])
+    prices[0] = stream.rare
+    tops = list(switches)  # of the bands that are still open
+    times = []
+    floor = 0
+    passed = 0.0
     for value, left in zip(stream.values, stream.masses, strict=True):
         while tops and left > 0:
             excess = prices[floor:] - value
@@ -68,16 +91,18 @@ def best_rule(stream: Stream, switches: Vector) -> Releases:
             else:
                 span = scipy.optimize.brentq(_excess_after, 0, left, (downward,), xtol=1e-9)
             prices[floor:] = value + _later(excess, span)
-            passed, left = passed + span, left - span
+            passed += span
+            left -= span
             if left > 0:
                 times.append(passed)
                 floor = tops.pop()
-    return Releases(float(prices.sum()), switches, (*[passed] * len(tops), *times[::-1]))
+    always_open = [passed] * len(tops)
+    return Releases(float(prices.sum()), switches, (*always_open, *reversed(times)))
 
 
-def best_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
+def best_releases_of_each(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
     """Each vector's best rule, the best first."""
-    return sorted((best_rule(stream, switches) for switches in vectors), reverse=True)
+    return sorted((best_releases(stream, switches) for switches in vectors), reverse=True)
 
 
 def prophet_value(stream: Stream, units: int) -> float:
@@ -86,12 +111,12 @@ def prophet_value(stream: Stream, units: int) -> float:
     return float(stream.rare + rises @ prophet_sales(units, np.cumsum(stream.masses)))
 
 
-class Grid:
+class CoverPoints:
     """Even points A from 0 to the start of the flood. The point 0 stands for the rare reward."""
 
     def __init__(self, units: int) -> None:
-        self.units, self.step = units, _STEP * math.sqrt(units)
-        self.points = np.arange(0, saturation(units), self.step)
+        self.units = units
+        self.points = np.arange(0, saturation(units), _STEP * math.sqrt(units))
         self._prophet = np.append(1.0, prophet_sales(units, self.points[1:]))
         logs = scipy.special.xlogy(_COUNTS[:units], self.points[:, None])
         self._poisson = np.exp(logs - self.points[:, None] - _LOG_FACTORIALS[:units])
@@ -107,7 +132,8 @@ class Grid:
         """Pr[final stock > 0]; then at each A, the sales in the last A over H(A)."""
         tails = np.ones(self.units)  # Pr[stock >= k], from k = K down
         stock = np.full(len(self.points), float(self.units))
-        floors, ends = (*rule.switches[1:], 0), (*rule.times[1:], 0.0)
+        floors = (*rule.switches[1:], 0)
+        ends = (*rule.times[1:], 0.0)
         for floor, start, end in zip(floors, rule.times, ends, strict=True):
             selling = self.units - floor
             low, high = np.searchsorted(self.points, [end, start]).tolist()

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
-from typing import Any
 
 import highspy
 import numpy as np
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Integers
 
 from ..parallel import in_order
 from .enclosure import Enclosure
+from .verifier import Tree
 
 _SAFETY = 1e-11  # above the truncation margin and the rounding errors of the search
 _TOTALS = (9, 999, 10**7)  # weights are rounded to the first that serves, for short files
@@ -30,26 +30,29 @@ def _best_weights(gaps: Array, sags: Array) -> Array:
     block = np.zeros((count, corners + axes + 1, size + axes + 1))
     # Scaled by the room that there is, since the solver's tolerances are absolute.
     scale = np.maximum(gaps.max(axis=2).min(axis=1), 1e-6)[:, None, None]
-    block[:, :corners, :size], block[:, :corners, -1] = -gaps / scale, 1.0
+    block[:, :corners, :size] = -gaps / scale
+    block[:, :corners, -1] = 1.0
     block[:, corners:-1, :size] = sags.transpose(0, 2, 1) / scale
     block[:, corners:-1, size:-1] = -np.eye(axes)
     block[:, -1, :size] = 1.0
     box, row, column = np.nonzero(block)
-    rows, columns = count * block.shape[1], count * block.shape[2]
+    rows = count * block.shape[1]
+    columns = count * block.shape[2]
     starts = np.searchsorted(box * block.shape[1] + row, np.arange(rows))
     highs = highspy.Highs()  # SciPy's wrapper of it takes as long as the solve
     highs.silent()
     highs.setOptionValue("presolve", "off")
     costs = np.tile([0.0] * size + [1.0] * axes + [-1.0], count)
     highs.addCols(columns, costs, np.zeros(columns), np.full(columns, np.inf), 0, [], [], [])
-    sums, places = np.tile(np.eye(block.shape[1])[-1], count), box * block.shape[2] + column
+    sums = np.tile(np.eye(block.shape[1])[-1], count)
+    places = box * block.shape[2] + column
     bottoms = np.full(rows, -np.inf)
     highs.addRows(rows, bottoms, sums, len(box), starts, places, block[box, row, column])
     highs.run()  # weights from a failed solve do no harm: they prove nothing, and the box is halved
     return np.nan_to_num(highs.getSolution().col_value).reshape(count, -1)[:, :size].clip(0)
 
 
-def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> list[Any]:
+def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
     """For each box, whole-number weights that prove it, or the axis on which to halve it."""
     low, high = boxes
     gaps = enclosure.corners(low, high)
@@ -59,7 +62,7 @@ def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> list[Any]:
         raise Counterexample
     reach = (high - low)[:, None] ** 2 / 8 * (1 + 1e-6)  # Arb rounds a radius up by less
 
-    def slack(weights: Array, boxes: Any) -> Array:
+    def slack(weights: Array, boxes: Integers) -> Array:
         bend, spread = enclosure.curvatures(weights[:, None], low[boxes], high[boxes])
         sag = (np.maximum(bend + spread + 1e-14, 0) * reach[boxes]).sum(axis=(1, 2))
         lowest = np.einsum("bvc,bc->bv", gaps[boxes], weights).min(axis=1)
@@ -96,28 +99,34 @@ def grow_tree(
     longest: float,
     executor: Executor | None,
     report: Callable[[int, int], None],
-) -> list[Any]:
+) -> Tree:
     """The proof for one word, in preorder. `report` gets the boxes proved and those still open."""
     batch = max(_CORNERS >> axes, 1)
-    low, high = np.zeros((1, axes)), np.full((1, axes), longest)
-    depths, proved = [], 0
+    low: Array = np.zeros((1, axes))
+    high: Array = np.full((1, axes), longest)
+    depths = []
+    proved = 0
     while len(low):
-        nodes: list[Any] = []
+        nodes: Tree = []
         waiting = len(low)
         batches = [(low[n : n + batch], high[n : n + batch]) for n in range(0, len(low), batch)]
         for part in in_order(partial(_examine, enclosure), batches, executor):
             halved = sum(isinstance(node, int) for node in part)
-            proved, waiting = proved + len(part) - halved, waiting + 2 * halved - len(part)
+            proved += len(part) - halved
+            waiting += 2 * halved - len(part)
             report(proved, waiting)
             nodes += part
         depths.append(iter(nodes))
         split = [box for box, node in enumerate(nodes) if isinstance(node, int)]
-        axis, first = [nodes[box] for box in split], 2 * np.arange(len(split))
-        low, high = np.repeat(low[split], 2, axis=0), np.repeat(high[split], 2, axis=0)
+        axis = np.array([nodes[box] for box in split], int)
+        first = 2 * np.arange(len(split))
+        low = np.repeat(low[split], 2, axis=0)
+        high = np.repeat(high[split], 2, axis=0)
         high[first, axis] = low[first + 1, axis] = (low[first, axis] + high[first, axis]) / 2
 
     # Each depth lists its nodes from left to right, just as preorder meets them.
-    tree, pending = [], [0]
+    tree = []
+    pending = [0]
     while pending:
         depth = pending.pop()
         tree.append(next(depths[depth]))

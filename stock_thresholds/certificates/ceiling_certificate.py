@@ -1,17 +1,16 @@
 """Certificates of ceilings: an instance from above and, for all policies, one from below."""
 
 import math
-from typing import Any
 
 from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..ceilings import shooting
 from ..ceilings.ceiling import ceiling
+from ..ceilings.of_policies import Ceiling
 from ..ceilings.of_thresholds import ThresholdCeiling
-from ..ceilings.result import Ceiling
 from ..parallel import Progress
-from .ceiling_verifier import MAX_UNITS
+from .ceiling_verifier import MAX_PROVED_CEILING_UNITS
 from .certificate import Certificate, accepted
 
 _RARE = 1e-13  # the mass of the last value; it moves a share by about as much
@@ -19,10 +18,12 @@ _RARE = 1e-13  # the mass of the last value; it moves a share by about as much
 
 def check_units(units: int) -> None:
     """Refuse a K that the verifier would."""
-    whole_number("For a ceiling's certificate, the number of units K", units, 1, MAX_UNITS)
+    whole_number(
+        "For a ceiling's certificate, the number of units K", units, 1, MAX_PROVED_CEILING_UNITS
+    )
 
 
-def _of_thresholds(found: ThresholdCeiling) -> dict[str, Any]:
+def _of_thresholds(found: ThresholdCeiling) -> storage.JsonObject:
     rare, values, masses = found.stream
     blocks = [(values[0] + rare / _RARE, _RARE), *zip(values, masses, strict=True)]
     return {
@@ -35,7 +36,7 @@ def _of_thresholds(found: ThresholdCeiling) -> dict[str, Any]:
     }
 
 
-def _of_all_policies(found: Ceiling) -> dict[str, Any]:
+def _of_all_policies(found: Ceiling) -> storage.JsonObject:
     blocks, _ = shooting.worst_blocks(found.units, found.breaks, _RARE)
     releases = shooting.releases(found.units, found.ratio)
     return {
@@ -56,9 +57,32 @@ def proof_of(found: Ceiling | ThresholdCeiling, progress: Progress | None = None
 
 
 def certify_ceiling(units: int, thresholds: int | None = None) -> Certificate:
-    """Prove the ceiling against the prophet to within 1e-9 and verify it, or raise SolveError.
+    """Prove a ceiling against the prophet, and verify the proof.
 
-    With `thresholds`, prove an upper bound on what any rule with that many can promise.
+    Parameters
+    ----------
+    units
+        K, the initial stock, from 1 to 100.
+    thresholds
+        m, to bound only rules with that many thresholds.
+
+    Returns
+    -------
+    Certificate
+        For all policies, `lower` and `upper` are within 1e-9. For m thresholds there is only
+        `upper`.
+
+    Raises
+    ------
+    InputError
+        If K or m is past the limits.
+    SolveError
+        If the verifier does not accept the proof.
+
+    Examples
+    --------
+    >>> round(certify_ceiling(2).upper, 7)
+    0.6269013
     """
     check_units(units)
     return proof_of(ceiling(units, thresholds))

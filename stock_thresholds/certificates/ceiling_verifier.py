@@ -4,12 +4,16 @@ This file imports nothing from the package. A comparison of balls is true only i
 all their points, so each check has the form `require(what must be true)`.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from flint import arb, ctx
 
-MAX_UNITS = 100
+# Any, since a file may hold anything. Each field is checked before it is used.
+Unchecked = dict[str, Any]
+
+MAX_PROVED_CEILING_UNITS = 100
 
 
 class Rejected(Exception):
@@ -21,10 +25,11 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def numbers(given: list[Any]) -> list[arb]:
-    require(
-        all(type(x) in (int, float) and 0 <= x < 1e30 for x in given), "a number is out of range"
-    )
+def numbers(given: Sequence[object]) -> list[arb]:
+    """Balls for JSON numbers from 0 to 1e30. Python would take `true` for one, too."""
+    for x in given:
+        is_number = isinstance(x, int | float) and not isinstance(x, bool) and 0 <= x < 1e30
+        require(is_number, "a number is out of range")
     return [arb(x) for x in given]
 
 
@@ -44,10 +49,13 @@ def prophet(units: int, mass: arb) -> tuple[arb, arb]:
 
 def best_share(units: int, values: list[arb], masses: list[arb]) -> arb:
     """The dynamic program's share of the prophet, on blocks that are listed from last to first."""
-    prices, mass, hindsight = [arb(0)] * units, arb(0), arb(0)
+    prices = [arb(0)] * units
+    mass = arb(0)
+    hindsight = arb(0)
     for value, lower, length in zip(values, [*values[1:], 0], masses, strict=True):
         require(value >= lower, "the instance's values do not rise")
-        p, gains = poisson(units, length), [(value - price).max(0) for price in prices]
+        p = poisson(units, length)
+        gains = [(value - price).max(0) for price in prices]
         kept = [sum(map(arb.__mul__, p, gains[k::-1])) for k in range(units)]
         prices = [price.max(value) - rest for price, rest in zip(prices, kept, strict=True)]
         mass += length
@@ -63,9 +71,11 @@ def selling(tails: list[arb], floor: int, length: arb) -> list[arb]:
 
 def check_policy(theta: arb, releases: list[arb], touches: list[arb]) -> None:
     """Require that the policy sells at least theta H(A) in the last A, for every A."""
-    units, ends = len(releases), [arb(0), *releases]
+    units = len(releases)
+    ends = [arb(0), *releases]
     require(all(a <= b for a, b in pairwise(ends)), "the releases do not rise")
-    tails, touched = [arb(1)] * units, []
+    tails = [arb(1)] * units
+    touched = []
     for j in reversed(range(units)):  # from ends[j + 1] down to ends[j], stock above j sells
         require(ends[j] <= touches[j] <= ends[j + 1], "a tangent is outside its piece")
         touched.append(selling(tails, j, ends[j + 1] - touches[j]))
@@ -77,18 +87,21 @@ def check_policy(theta: arb, releases: list[arb], touches: list[arb]) -> None:
     require(tails[0] >= theta, "the policy sells out too often for `lower`")
     for j, at in zip(range(units - 1, 0, -1), touched, strict=False):
         taken, room = prophet(units, touches[j])
-        surplus, slope = sum(at) - left - theta * taken, at[j] - theta * room
+        surplus = sum(at) - left - theta * taken
+        slope = at[j] - theta * room
         holds = all(surplus + slope * (end - touches[j]) >= 0 for end in ends[j : j + 2])
         require(holds, f"the policy falls short of `lower` between releases {j} and {j + 1}")
 
 
-def check(data: dict[str, Any]) -> None:
+def check(data: Unchecked) -> None:
     """Raise Rejected unless lower <= the ceiling of K units against the prophet <= upper."""
-    units, blocks, policy = data["units"], data["instance"][::-1], data["policy"]
+    units = data["units"]
+    blocks = data["instance"][::-1]
+    policy = data["policy"]
     require(type(units) is int, "K is not written as a whole number")
-    require(1 <= units <= MAX_UNITS, "K is past the size limits")
+    require(1 <= units <= MAX_PROVED_CEILING_UNITS, "K is past the size limits")
     require(data["benchmark"] == "prophet", "the benchmark is not the prophet")
-    require(len(blocks) <= 2 * MAX_UNITS, "the instance is past the size limits")
+    require(len(blocks) <= 2 * MAX_PROVED_CEILING_UNITS, "the instance is past the size limits")
     require(
         len(policy["releases"]) == len(policy["tangents"]) == units, "the policy is not for K units"
     )

@@ -7,65 +7,100 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import scipy
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import all_vectors, whole_number
-from pyomo_models.words import parse_word, short_word
+from pyomo_models.words import Word, parse_word, short_word
 
 from .. import storage
+from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
 from ..display import Block, Shown
 from ..errors import SolveError
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.screening import screen
-from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
+from ..guarantees.settings import Settings, check_problem
 from ..parallel import Progress, workers
 from . import verifier
 from .branching import Counterexample, grow_tree
 from .enclosure import Enclosure
-from .verify_file import box_count, verify_data, what_is_proved
+from .verify_file import Verification, box_count, verify_data, what_is_proved
 
 MAX_AXES = 9
 MAX_BOXES = 5_000_000
-DEFAULT_BOXES = 500_000
 
 
 @dataclass(frozen=True)
 class Certificate(Shown):
-    """lower <= min Theta <= upper, as accepted by the verifier.
+    """Bounds with a proof that the verifier has accepted.
 
-    The fields are those of `Verification`. A ceiling's certificate has no switches.
+    Attributes
+    ----------
+    kind
+        "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
+        are on what any online policy can promise. "threshold-ceiling": no rule with that many
+        thresholds promises more than `upper`.
+    lower, upper
+        The proved bounds. A threshold ceiling has no `lower`.
+    switches, units, thresholds
+        What they are for. A ceiling has no switches.
+    covering
+        Whether the word holds every adversary. Only then is `lower` a guarantee.
+    structure_theorem
+        Whether that step needs the paper's structure theorem.
+    best_switches
+        Whether it is also proved that no other vector of this K and m exceeds `upper`.
+    boxes
+        The size of the proof.
+    proof
+        What `save` writes.
     """
 
     switches: tuple[int, ...]
-    lower: Any  # a float; None for the ceiling of m thresholds
+    lower: float | None
     upper: float
     covering: bool
     boxes: int
-    proof: dict[str, Any] = field(repr=False)
+    proof: storage.JsonObject = field(repr=False)
     structure_theorem: bool = False
     best_switches: bool = False
     kind: str = "guarantee"
     units: int | None = None
     thresholds: int | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON summary, without the proof."""
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON summary.
+
+        Returns
+        -------
+        dict
+            The fields, without the proof.
+        """
         return {name: value for name, value in vars(self).items() if name != "proof"}
 
     def _blocks(self) -> list[Block]:
-        return [what_is_proved(self)]
+        return [what_is_proved(Verification(valid=True, **self.to_dict()))]
 
     def save(self, path: str | Path) -> None:
-        """Write the proof, which `verify` reads."""
+        """Write the proof, which `verify` reads.
+
+        Parameters
+        ----------
+        path
+            The JSON file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         lines = [f'"{k}": {json.dumps(v, separators=(",", ":"))}' for k, v in self.proof.items()]
         storage.write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def accepted(
-    proof: dict[str, Any], executor: Executor | None, progress: Progress | None
+    proof: storage.JsonObject, executor: Executor | None, progress: Progress | None
 ) -> Certificate:
     """The certificate of a proof that the verifier accepts."""
     claims = verify_data(proof, executor, progress).to_dict()
@@ -75,9 +110,11 @@ def accepted(
     return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
 
 
-def _rivals(problem: Problem, upper: float, settings: Settings) -> list[dict[str, Any]]:
+def _rivals(problem: Problem, upper: float, settings: Settings) -> list[storage.JsonObject]:
     """For every other vector of the same K and m, a schedule whose Theta is below `upper`."""
-    rivals, near, count = [], None, problem.thresholds
+    count = problem.thresholds
+    rivals = []
+    near = None
     for rival in map(Problem, all_vectors(problem.units, count)):
         if rival != problem:
             near = screen(rival, short_word(count), near, upper - 1e-6)
@@ -98,24 +135,25 @@ def _rivals(problem: Problem, upper: float, settings: Settings) -> list[dict[str
 
 def check_request(units: int, thresholds: int, gap: float, max_boxes: int, best: bool) -> None:
     """Refuse what is past the limits of a certificate."""
-    whole_number("For a certificate, the number of units K", units, 1, verifier.MAX_UNITS)
+    whole_number("For a certificate, the number of units K", units, 1, verifier.MAX_PROVED_UNITS)
     whole_number("For a certificate, the number of thresholds m", thresholds, 1, 3 if best else 9)
     whole_number("The largest number of boxes", max_boxes, 1, MAX_BOXES)
     if not isinstance(gap, Real) or not 1e-8 <= float(gap) <= 0.5:
         raise InputError(f"The gap must be from 1e-8 to 0.5, not {gap!r}.")
 
 
-def _cases(problem: Problem, word: Sequence[str], late_fill: bool, last_unit: bool) -> list[Any]:
+def _cases(problem: Problem, word: Sequence[str], late_fill: bool, last_unit: bool) -> list[Word]:
     levels = verifier.read_word(list(word), problem.thresholds)
     found = verifier.cases(levels, problem.thresholds, late_fill, last_unit)
-    return [tuple(f"{r}{'+' * plus}" for r, plus in case) for case in found]
+    return [tuple(f"{r}+" if plus else str(r) for r, plus in case) for case in found]
 
 
 def _reductions(problem: Problem, word: Sequence[str]) -> list[tuple[bool, bool]]:
     """(late_fill, last_unit), from fewest lengths to most. Each may lower the minimum."""
-    relaxable = problem.thresholds > 1 and problem.switches[-1] == 1
-    options = [(True, True)] * relaxable + [(True, False), (False, False)]
-    return [o for o in options if max(map(len, _cases(problem, word, *o))) <= MAX_AXES]
+    choices = [(True, False), (False, False)]
+    if problem.thresholds > 1 and problem.switches[-1] == 1:
+        choices.insert(0, (True, True))
+    return [steps for steps in choices if max(map(len, _cases(problem, word, *steps))) <= MAX_AXES]
 
 
 def _prove(
@@ -125,11 +163,11 @@ def _prove(
     max_boxes: int,
     executor: Executor | None,
     progress: Progress | None,
-) -> dict[str, Any]:
+) -> storage.JsonObject:
     longest = next(
         2.0**n for n in range(11) if scipy.special.gammaincc(problem.units, 2.0**n) < 1e-15
     )
-    trees: list[list[Any]] = []
+    trees: list[verifier.Tree] = []
 
     def report(proved: int, waiting: int) -> None:
         proved += box_count(trees)
@@ -168,10 +206,42 @@ def certify(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Certificate:
-    """Prove a lower bound within `gap` of the computed ratio and verify it, or raise SolveError.
+    """Prove a lower bound on PoisOPTRe_K(s), and verify the proof.
 
-    With `best_switches`, also prove that no other vector of the same K and m exceeds `upper`.
+    Parameters
+    ----------
+    problem
+        The switches, with K <= 50 and an infinite horizon. Within reach are m <= 2, and m = 3 if
+        the last switch is 1.
+    gap
+        The widest that `upper` less `lower` may be, from 1e-8 to 0.5.
+    word
+        Prove the bound only for adversaries with this order of levels. It is then no guarantee,
+        unless the word is covering.
+    best_switches
+        Whether to prove also that no other vector of this K and m exceeds `upper`.
+    max_boxes
+        Give up past this many boxes, at most 5,000,000.
+    starts, seed
+        As in `solve`, which finds `upper`.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    progress
+        Called with (done, total) as the work goes on.
 
+    Returns
+    -------
+    Certificate
+
+    Raises
+    ------
+    InputError
+        If an argument is past the limits.
+    SolveError
+        If nothing could be certified.
+
+    Examples
+    --------
     >>> proved = certify(Problem((2, 1)), gap=1e-3)
     >>> proved.lower < 0.6269 < proved.upper
     True
@@ -199,8 +269,9 @@ def certify(
         "upper": upper,
         "schedule": [segment._asdict() for segment in found.schedule],
         "word": list(levels),
-        **({"rivals": _rivals(problem, upper, settings)} if best_switches else {}),
     }
+    if best_switches:
+        proof["rivals"] = _rivals(problem, upper, settings)
     with workers(jobs) as pool:
         proof |= _prove(problem, levels, lower, max_boxes, pool, progress)
         return accepted(proof, pool, progress)

@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from pyomo_models import Problem
-from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import prophet_sales
 from pyomo_models.schedule import alpha_on, mode
 from pyomo_models.words import Word
 
@@ -19,7 +20,9 @@ def _poisson(n: Array, mean: Array) -> Array:
 
 
 def _poisson_ball(count: int, low: Array, high: Array) -> Ball:
-    n, low, high = np.arange(float(count)), low[:, None], high[:, None]
+    n = np.arange(float(count))
+    low = low[:, None]
+    high = high[:, None]
     least = np.minimum(_poisson(n, low), _poisson(n, high))
     most = _poisson(n, np.clip(n, low, high))
     return (most + least) / 2, (most - least) / 2
@@ -33,14 +36,17 @@ class Enclosure:
     """The gaps of one word at the corners of boxes `low[b]` to `high[b]`, and their curvature."""
 
     def __init__(self, problem: Problem, word: Word, theta: float, last_unit: bool) -> None:
-        self._problem, self._theta, self._last_unit = problem, theta, last_unit
+        self._problem = problem
+        self._theta = theta
+        self._last_unit = last_unit
         self._floors = [problem.floor(mode(level)) for level in word]
         inner = range(1, problem.thresholds)
         on = [[alpha_on(level, i) for level in word] for i in inner]
         self._on = np.array(on, dtype=float).reshape(len(inner), len(word))
 
     def _advanced(self, tails: Array, j: int, lengths: Array) -> Array:
-        floor, units = self._floors[j], self._problem.units
+        floor = self._floors[j]
+        units = self._problem.units
         weights = _poisson(np.arange(float(units - floor)), lengths[..., None])
         after = tails * np.where(np.arange(units) < floor, 1.0, weights[..., :1])
         for n in range(1, units - floor):
@@ -49,7 +55,9 @@ class Enclosure:
 
     def corners(self, low: Array, high: Array) -> Array:
         """Gaps by box, corner and constraint."""
-        units, theta, count = self._problem.units, self._theta, len(low)
+        units = self._problem.units
+        theta = self._theta
+        count = len(low)
         tails = np.ones((count, 1, units))
         gains = masses = np.zeros((count, 1, len(self._on)))
         for j, on in enumerate(self._on.T):
@@ -60,7 +68,7 @@ class Enclosure:
             gains = (gains[:, :, None] + sold[..., None] * on).reshape(shape)
             masses = (masses[:, :, None] + lengths[..., None] * on).reshape(shape)
             tails = after.reshape(count, -1, units)
-        credit = (1 - theta) * self._last_unit
+        credit = 1 - theta if self._last_unit else 0.0
         gaps = [
             tails[..., :1] - theta,
             units * (1 - theta) - tails.sum(axis=2, keepdims=True) + credit,
@@ -68,13 +76,18 @@ class Enclosure:
             - theta * scipy.special.gammaincc(units, masses),
             gains + credit - theta * prophet_sales(units, masses),
         ]
-        return np.concatenate(gaps[self._last_unit :], axis=2)
+        if self._last_unit:
+            del gaps[0]
+        return np.concatenate(gaps, axis=2)
 
     def curvatures(self, weights: Array, low: Array, high: Array) -> Ball:
         """Second derivatives by box, row of `weights[b]` and axis."""
-        units, inner = self._problem.units, len(self._on)
-        weights = np.pad(weights, ((0, 0), (0, 0), (int(self._last_unit), 0)))
-        tangency, cover = weights[..., 2 : 2 + inner], weights[..., 2 + inner :]
+        units = self._problem.units
+        inner = len(self._on)
+        if self._last_unit:  # the gap that is dropped has the weight 0
+            weights = np.pad(weights, ((0, 0), (0, 0), (1, 0)))
+        tangency = weights[..., 2 : 2 + inner]
+        cover = weights[..., 2 + inner :]
         bend, spread = np.zeros((2, *weights.shape[:2], low.shape[1]))
         for i, on in enumerate(self._on):
             middle, radius = _poisson_ball(units, low @ on, high @ on)
@@ -96,16 +109,15 @@ class Enclosure:
                 np.diff((most + least) / 2, 2),
                 radius[..., :-2] + 2 * radius[..., 1:-1] + radius[..., 2:],
             )
-            own = costate[..., floor:].copy(), doubt[..., floor:].copy()
-            middle, radius = _product(own, second)
+            selling = costate[..., floor:].copy(), doubt[..., floor:].copy()
+            middle, radius = _product(selling, second)
             bend[..., j] += middle.sum(axis=2)
             spread[..., j] += radius.sum(axis=2)
             jumps = _poisson_ball(units - floor, low[:, j], high[:, j])
             costate[..., floor:] = doubt[..., floor:] = 0.0
             for n in range(units - floor):
-                middle, radius = _product(
-                    own, (jumps[0][:, n, None, None], jumps[1][:, n, None, None])
-                )
+                jump = jumps[0][:, n, None, None], jumps[1][:, n, None, None]
+                middle, radius = _product(selling, jump)
                 costate[..., floor + n :] += middle[..., : units - floor - n]
                 doubt[..., floor + n :] += radius[..., : units - floor - n]
         return bend, spread

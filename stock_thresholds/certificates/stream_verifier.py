@@ -5,13 +5,19 @@ takes nothing from the search but the instance, and uses no lemma on how often a
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate, combinations, pairwise, zip_longest
-from typing import Any
 
 from flint import arb, ctx
 
-from .ceiling_verifier import MAX_UNITS, numbers, poisson, prophet, require
+from .ceiling_verifier import (
+    MAX_PROVED_CEILING_UNITS,
+    Unchecked,
+    numbers,
+    poisson,
+    prophet,
+    require,
+)
 
 MAX_BANDS = 4000
 MAX_BLOCKS = 1000
@@ -20,18 +26,22 @@ _REGRET = 1e-13  # of the prophet's value, in one step; a vector takes some hund
 _STEPS = 20_000  # in one block; a file that needs more is refused, so that every check ends
 
 
-def advance(worth: list[arb], switches: Any, value: arb, mass: arb) -> tuple[list[arb], arb]:
+def advance(
+    worth: list[arb], switches: Sequence[int], value: arb, mass: arb
+) -> tuple[list[arb], arb]:
     """Go back over `mass` arrivals, waiting at each switch where that looks better now.
 
     `worth[k]` is the value of k units. Also return a bound on what other choices could add.
     """
     reached = [1 - below for below in accumulate(poisson(len(worth) - 1, mass))]  # Pr[N > n]
-    after, regret = [arb(0)], arb(0)
+    after = [arb(0)]
+    regret = arb(0)
     run: list[arb] = []  # the surplus of a sale at k, k - 1, ..., down to where the seller waits
     for k in range(1, len(worth)):
         surplus = value - (worth[k] - worth[k - 1])
         waits = k in switches and surplus.mid() < 0
-        below, run = run, [] if waits else [surplus, *run]
+        below = run
+        run = [] if waits else [surplus, *below]
         after.append(worth[k] + sum(map(arb.__mul__, reached, run)))
         if k in switches:
             # The surplus moves by the sum of Pr[N > n] (below[n] - run[n]), and each Pr only grows.
@@ -42,11 +52,13 @@ def advance(worth: list[arb], switches: Any, value: arb, mass: arb) -> tuple[lis
     return after, (regret * mass).upper()
 
 
-def best_value(switches: Any, values: list[arb], masses: list[arb], allowed: arb) -> arb:
+def best_value(switches: Sequence[int], values: list[arb], masses: list[arb], allowed: arb) -> arb:
     """A bound on every rule with these switches, on blocks that are listed from last to first."""
-    worth, regrets = [arb(0)] * (switches[0] + 1), arb(0)
+    worth = [arb(0)] * (switches[0] + 1)
+    regrets = arb(0)
     for value, mass in zip(values, masses, strict=True):
-        left, part, steps = 1.0, 1.0, 0  # shares of the block; as multiples of 2^-50 they are exact
+        left = part = 1.0  # shares of the block; as multiples of 2^-50 they are exact
+        steps = 0
         while left:
             while part > left:
                 part /= 2
@@ -54,17 +66,22 @@ def best_value(switches: Any, values: list[arb], masses: list[arb], allowed: arb
             require(steps < _STEPS and part > 2**-50, "a block needs too many steps")
             after, regret = advance(worth, switches, value, mass * part)
             if regret <= allowed:
-                worth, regrets, left, part = after, regrets + regret, left - part, 2 * part
+                worth = after
+                regrets += regret
+                left -= part
+                part *= 2
             else:
                 part /= 2
     return worth[-1] + regrets
 
 
-def check(data: dict[str, Any], tick: Callable[[int, int], None]) -> None:
+def check(data: Unchecked, tick: Callable[[int, int], None]) -> None:
     """Raise Rejected unless, on the instance, every rule earns at most `upper` of the prophet."""
-    units, thresholds, blocks = data["units"], data["thresholds"], data["instance"][::-1]
+    units = data["units"]
+    thresholds = data["thresholds"]
+    blocks = data["instance"][::-1]
     require(type(units) is type(thresholds) is int, "K or m is not written as a whole number")
-    require(1 <= thresholds <= units <= MAX_UNITS, "K or m is out of range")
+    require(1 <= thresholds <= units <= MAX_PROVED_CEILING_UNITS, "K or m is out of range")
     count = math.comb(units - 1, thresholds - 1)
     require(count * thresholds <= MAX_BANDS, "it has too many switching vectors")
     require(1 <= len(blocks) <= MAX_BLOCKS, "the instance is empty or past the size limits")

@@ -6,18 +6,21 @@ all their points, so each check has the form `require(what must be true)`.
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate, combinations, compress, groupby, pairwise, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, arb_mat, ctx
 
 Level = tuple[int, bool]  # (r, False) is the level r, and (r, True) is r+
 Point = tuple[float, ...]
+Tree = list[int | list[int]]  # in preorder: an axis on which to halve, or a leaf's weights
+# Any, since a file may hold anything. Each field is checked before it is used.
+Unchecked = dict[str, Any]
 
 COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
-MAX_UNITS = 50
+MAX_PROVED_UNITS = 50
 MAX_LEVELS = 16
 MAX_VECTORS = 2000
 
@@ -25,6 +28,19 @@ _BITS = 128
 _ROUNDING = arb(2) ** -52  # taken off each bound, so that it holds as a decimal and as a double
 _BATCH = 6000  # boxes in one task; neighbours share most corners, so a batch must not be small
 _CACHE = 50_000  # more than the corners of a batch
+
+
+class Box(NamedTuple):
+    """A leaf of a tree: the weights on the gaps, and the lowest and the highest corner."""
+
+    weights: list[int]
+    low: Point
+    high: Point
+
+
+Batch = tuple[list[Level], list[Box]]  # a case, and some of its boxes
+Corners = tuple[Point, Point]
+MapBatches = Callable[[Callable[[Batch], Corners | None], list[Batch]], Iterable[Corners | None]]
 
 
 class Rejected(Exception):
@@ -36,9 +52,10 @@ def require(condition: object, reason: str) -> None:
         raise Rejected(reason)
 
 
-def number(given: Any) -> float:
+def number(given: object) -> float:
     """A finite JSON number of at least 0. Python would take `true` and "1" for one, too."""
-    require(type(given) in (int, float) and 0 <= given < 1e300, f"{given!r:.40} is no fit number")
+    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given < 1e300:
+        raise Rejected(f"{given!r:.40} is no fit number")
     return float(given)
 
 
@@ -56,10 +73,14 @@ def poisson(count: int, low: Point, high: Point | None = None) -> list[arb]:
     return weights
 
 
-def banded(units: int, floor: int, band: list[Any], below: int) -> arb_mat:
+def banded(units: int, floor: int, band: Sequence[arb | int], below: int) -> arb_mat:
     """The matrix that takes U_k to sum_n band[n] U_{k+n} from `floor` up, and else to below U_k."""
-    rows = ([0] * k + ([below] if k < floor else band) + [0] * units for k in range(units))
-    return arb_mat([row[:units] for row in rows])
+    rows = []
+    for k in range(units):
+        from_diagonal = [below] if k < floor else band
+        row = [*[0] * k, *from_diagonal, *[0] * units]
+        rows.append(row[:units])
+    return arb_mat(rows)
 
 
 @lru_cache(_CACHE)
@@ -76,9 +97,11 @@ class Gaps:
     """
 
     def __init__(self, switches: list[int], word: list[Level], theta: arb, last_unit: bool) -> None:
-        self.units, self.inner = switches[0], switches[1:]
-        self.theta, self.last_unit = theta, last_unit
-        self.credit = (1 - theta) * last_unit
+        self.units = switches[0]
+        self.inner = switches[1:]
+        self.theta = theta
+        self.last_unit = last_unit
+        self.credit = 1 - theta if last_unit else arb(0)
         self.unsold = self.units - theta * self.units + self.credit  # the most that a flood leaves
         self.floors = [[*self.inner, 0][r - 1] for r, _ in word]
         # For each i, which segments are at level i+ or above.
@@ -94,15 +117,13 @@ class Gaps:
         """After the first segments: the column of Pr[stock > k], the mean stock, and each G_i."""
         if not lengths:
             return self.ones.transpose(), arb(self.units), [arb(0)] * len(self.inner)
-        j, (tails, before, gains) = len(lengths) - 1, self.state(lengths[:-1])
+        j = len(lengths) - 1
+        tails, before, gains = self.state(lengths[:-1])
         tails = segment(self.units, self.floors[j], lengths[j]) * tails
         stock = (self.ones * tails)[0, 0]
         sold = before - stock
-        return (
-            tails,
-            stock,
-            [gains[i] + sold if on[j] else gains[i] for i, on in enumerate(self.alphas)],
-        )
+        gains = [gains[i] + sold if on[j] else gains[i] for i, on in enumerate(self.alphas)]
+        return tails, stock, gains
 
     def _allowed(self, lengths: Point) -> tuple[arb, arb]:
         """theta P, and theta H less the credit, at the sum of the lengths."""
@@ -112,12 +133,15 @@ class Gaps:
     def _at(self, lengths: Point) -> arb_mat:
         """All gaps at one point, as a column."""
         tails, stock, gains = self.state(lengths)
-        tangency, cover = [], []
+        tangency = []
+        cover = []
         for switch, gain, on in zip(self.inner, gains, self.alphas, strict=True):
             room, taken = self.allowed(tuple(sorted(compress(lengths, on))))
             tangency.append(tails[switch, 0] - room)
             cover.append(gain - taken)
-        gaps = [tails[0, 0] - self.theta, self.unsold - stock, *tangency, *cover][self.last_unit :]
+        gaps = [tails[0, 0] - self.theta, self.unsold - stock, *tangency, *cover]
+        if self.last_unit:
+            del gaps[0]
         return arb_mat(len(gaps), 1, gaps)
 
     def _bent(self, low: Point, high: Point) -> arb_mat:
@@ -128,18 +152,23 @@ class Gaps:
 
     def curvatures(self, weights: list[int], low: Point, high: Point) -> list[arb]:
         """Enclose, over a box, the weighted gaps' second derivative in each length."""
-        units, count = self.units, len(self.inner)
-        in_stock, flood, *rest = [0] * self.last_unit + weights
-        costate, rewards, bends = arb_mat(1, units), [flood] * len(low), [arb(0)] * len(low)
+        units = self.units
+        count = len(self.inner)
+        in_stock, flood, *rest = [0, *weights] if self.last_unit else weights
+        rewards = [flood] * len(low)
+        bends = [arb(0)] * len(low)
+        costate = arb_mat(1, units)
         costate[0, 0] = in_stock
         for i, on in enumerate(self.alphas):
-            tangency, cover = rest[i], rest[count + i]
+            tangency = rest[i]
+            cover = rest[count + i]
             costate[0, self.inner[i]] = tangency
             p = poisson(units, *(tuple(sorted(compress(end, on))) for end in (low, high)))
             # P'' = p[K-1] - p[K-2] and H'' = -p[K-1]
             bend = self.theta * ((cover - tangency) * p[-1] + tangency * p[-2])
             for j in compress(range(len(low)), on):
-                rewards[j], bends[j] = rewards[j] + cover, bends[j] + bend
+                rewards[j] += cover
+                bends[j] += bend
         for j in reversed(range(len(low))):
             if change := [*rewards, 0][j + 1] - rewards[j]:
                 costate += self.ones * change
@@ -149,7 +178,8 @@ class Gaps:
 
     def exceed(self, margin: arb, weights: list[int], low: Point, high: Point) -> bool:
         """Whether the weighted mean of the gaps is above `margin` on the whole box."""
-        needed, row = margin * sum(weights), arb_mat([weights])
+        needed = margin * sum(weights)
+        row = arb_mat([weights])
         for bend, a, b in zip(self.curvatures(weights, low, high), low, high, strict=True):
             if not bend <= 0:
                 needed += (arb(b) - a) ** 2 / 8 * bend.upper()
@@ -190,14 +220,14 @@ def cases(word: list[Level], top: int, late_fill: bool, last_unit: bool) -> list
     return found
 
 
-def leaves(tree: list[Any], size: int, longest: float) -> Iterator[tuple[Any, Point, Point]]:
+def leaves(tree: Tree, size: int, longest: float) -> Iterator[Box]:
     """Walk a tree in preorder. A number halves the box on that axis, so the leaves cover it."""
-    boxes: list[tuple[Point, Point]] = [((0.0,) * size, (longest,) * size)]
+    boxes: list[Corners] = [((0.0,) * size, (longest,) * size)]
     for node in tree:
         require(boxes, "a tree has more nodes than boxes")
         low, high = boxes.pop()
         if isinstance(node, list):
-            yield node, low, high
+            yield Box(node, low, high)
             continue
         require(type(node) is int and 0 <= node < size, "a box is split on no axis")
         middle = (low[node] + high[node]) / 2
@@ -206,7 +236,7 @@ def leaves(tree: list[Any], size: int, longest: float) -> Iterator[tuple[Any, Po
     require(not boxes, "a box is missing, so the domain is not covered")
 
 
-def check_schedule(switches: list[int], schedule: list[Any], upper: arb) -> list[Level]:
+def check_schedule(switches: list[int], schedule: list[Unchecked], upper: arb) -> list[Level]:
     """Require that a schedule's Theta is at most `upper`, and return its word."""
     require(len(schedule) <= 200, "a schedule is past the size limits")
     word = read_word([part["level"] for part in schedule], len(switches))
@@ -216,9 +246,10 @@ def check_schedule(switches: list[int], schedule: list[Any], upper: arb) -> list
     return word
 
 
-def check_rivals(switches: list[int], rivals: list[Any], upper: arb) -> None:
+def check_rivals(switches: list[int], rivals: list[Unchecked], upper: arb) -> None:
     """Require a schedule within `upper` for every other vector of the same K and m."""
-    units, inner = switches[0], len(switches) - 1
+    units = switches[0]
+    inner = len(switches) - 1
     require(math.comb(units - 1, inner) <= MAX_VECTORS, "it has too many rival vectors")
     whole = all(type(s) is int for rival in rivals for s in rival["switches"])
     require(whole, "a rival's switches are not whole numbers")
@@ -240,30 +271,40 @@ def holds_for_all(switches: list[int], words: list[list[Level]], last_unit: bool
     return all(any(contains(word, part) for word in words) for part in parts)
 
 
-def unproved(switches: list[int], lower: float, last_unit: bool, longest: float, batch: Any) -> Any:
+def unproved(
+    switches: list[int], lower: float, last_unit: bool, longest: float, batch: Batch
+) -> Corners | None:
     """The first box of a batch on which the bound is not proved, or None."""
     case, boxes = batch
     with ctx.workprec(_BITS):
         gaps = Gaps(switches, case, lower + _ROUNDING, last_unit)
         # The most that a gap can change when longer segments are cut to `longest`.
         margin = 3 * switches[0] * len(case) * sum(poisson(switches[0], (longest,)))
-        return next((box[1:] for box in boxes if not gaps.exceed(margin, *box)), None)
+        for weights, low, high in boxes:
+            if not gaps.exceed(margin, weights, low, high):
+                return low, high
+    return None
 
 
-def check(data: dict[str, Any], each: Callable[..., Any] = map) -> dict[str, bool]:
+def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
     """Raise Rejected unless lower <= min Theta over the word <= upper. Return what else holds.
 
     If the word is `covering`, its minimum is PoisOPTRe_K(s), which may need the paper's
     `structure_theorem`. With `best_switches`, no other vector's value is above `upper`.
     `each` is `map`, or does the same in several processes.
     """
-    switches, late_fill, last_unit = data["switches"], data["late_fill"], data["last_unit"]
+    switches = data["switches"]
+    late_fill = data["late_fill"]
+    last_unit = data["last_unit"]
     lower, upper, longest = (number(data[key]) for key in ("lower", "upper", "longest"))
     require(type(late_fill) is type(last_unit) is bool, "a step is neither true nor false")
-    units, top = switches[0], len(switches)
+    units = switches[0]
+    top = len(switches)
     require(all(type(s) is int for s in switches), "the switches are not whole numbers")
     require(all(a > b for a, b in pairwise([*switches, 0])), "the switches do not fall")
-    require(units <= MAX_UNITS and len(data["word"]) <= MAX_LEVELS, "it is past the size limits")
+    require(
+        units <= MAX_PROVED_UNITS and len(data["word"]) <= MAX_LEVELS, "it is past the size limits"
+    )
     require(0 <= lower <= upper <= 2, "the bounds are not in order")
     require(0 < longest <= 1024, "the longest length is not from 0 to 1024")
     require(not last_unit or (top > 1 and switches[-1] == 1), "last_unit needs m > 1 and s_m = 1")
@@ -276,12 +317,13 @@ def check(data: dict[str, Any], each: Callable[..., Any] = map) -> dict[str, boo
         require(contains(word, used), "the schedule does not follow the word")
         if "rivals" in data:
             check_rivals(switches, data["rivals"], upper - _ROUNDING)
+    gap_count = 2 * top - 1 if last_unit else 2 * top
     batches = []
     for case, tree in zip(words, data["trees"], strict=True):
         boxes = list(leaves(tree, len(case), longest))
         for weights, _, _ in boxes:
             whole = all(type(w) is int and w >= 0 for w in weights)
-            require(whole and len(weights) == 2 * top - last_unit, "a box has bad weights")
+            require(whole and len(weights) == gap_count, "a box has bad weights")
         batches += [(case, boxes[n : n + _BATCH]) for n in range(0, len(boxes), _BATCH)]
     failures = each(partial(unproved, switches, lower, last_unit, longest), batches)
     for _, box in zip(batches, failures, strict=True):

@@ -5,23 +5,40 @@ from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown
-from ..parallel import Progress, in_order, workers
+from ..display import Block, Shown, with_commas
+from ..parallel import Progress, in_order, no_progress, workers
 from . import ceiling_verifier, stream_verifier, verifier
 
 
 @dataclass(frozen=True)
 class Verification(Shown):
-    """If `valid`, lower <= min Theta <= upper over the word; if not, `reason` says why.
+    """What the verifier made of a certificate.
 
-    If the word is `covering`, that minimum is PoisOPTRe_K(s); `structure_theorem` says whether
-    this step needs the paper's. With `best_switches`, no other vector of the same K and m
-    exceeds `upper`. If the `kind` is "ceiling", the bounds are on the ceiling of `units`. If it is
-    "threshold-ceiling", no rule with that many `thresholds` promises more than `upper`.
+    Attributes
+    ----------
+    valid
+        Whether it proves its claim. If not, nothing else is claimed.
+    reason
+        Why it was rejected.
+    kind
+        "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
+        are on what any online policy can promise. "threshold-ceiling": no rule with that many
+        thresholds promises more than `upper`.
+    lower, upper
+        The proved bounds. A threshold ceiling has no `lower`.
+    switches, units, thresholds
+        What they are for. A ceiling has no switches.
+    covering
+        Whether the word holds every adversary. Only then is `lower` a guarantee.
+    structure_theorem
+        Whether that step needs the paper's structure theorem.
+    best_switches
+        Whether it is also proved that no other vector of this K and m exceeds `upper`.
+    boxes
+        The size of the proof.
     """
 
     valid: bool
@@ -37,8 +54,14 @@ class Verification(Shown):
     units: int | None = None
     thresholds: int | None = None
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON form.
+
+        Returns
+        -------
+        dict
+            What ``verify --json`` prints.
+        """
         return asdict(self)
 
     def _blocks(self) -> list[Block]:
@@ -47,9 +70,10 @@ class Verification(Shown):
         return [Block([], ["The certificate is valid."]), what_is_proved(self)]
 
 
-def what_is_proved(found: Any) -> Block:
+def what_is_proved(found: Verification) -> Block:
     """The claims of a certificate that the verifier accepted, in words."""
-    lower, upper = rounded(found.lower, 9), rounded(found.upper, 9, up=True)
+    lower = rounded(found.lower, 9)
+    upper = rounded(found.upper, 9, up=True)
     if found.kind == "ceiling":
         lines = [
             ("ceiling", f"of every online policy with {found.units} units, against the prophet"),
@@ -69,7 +93,7 @@ def what_is_proved(found: Any) -> Block:
         scope = f"all adversaries, {theorem} the paper's structure theorem"
         best = "none exceeds upper, so these are the best to within the gap"
         lines = [
-            ("switches", ",".join(map(str, found.switches))),
+            ("switches", with_commas(found.switches or ())),
             ("lower", f"{lower} (certified)"),
             ("upper", f"{upper} (a schedule's value, rounded up)"),
             ("holds for", scope if found.covering else "this word only, so it is no guarantee"),
@@ -79,40 +103,69 @@ def what_is_proved(found: Any) -> Block:
     return Block(lines)
 
 
-def summary(paths: list[Path], found: list[Verification]) -> Block:
-    """A line for each of several files."""
-    lines = [["file", "verdict", "lower", "upper", "bounds on"]]
-    for path, own in zip(paths, found, strict=True):
-        subject = {
-            "guarantee": f"switches {','.join(map(str, own.switches or ()))}"
-            + ", for one word only" * (not own.covering)
-            + ", given the structure theorem" * own.structure_theorem,
-            "ceiling": f"the ceiling of K = {own.units}",
-            "threshold-ceiling": f"every rule with K = {own.units}, m = {own.thresholds}",
-        }.get(own.kind or "", f"nothing: {own.reason}")
-        bounds = rounded(own.lower, 9), rounded(own.upper, 9, up=True)
-        name = path.relative_to(storage.DATA) if path.is_relative_to(storage.DATA) else path
-        lines.append([str(name), "valid" if own.valid else "rejected", *bounds, subject])
-    return Block(lines, [f"{sum(own.valid for own in found)} of {len(found)} are valid."], True)
+def _subject(found: Verification) -> str:
+    """What the bounds are on, in a few words."""
+    if found.kind == "ceiling":
+        return f"the ceiling of K = {found.units}"
+    if found.kind == "threshold-ceiling":
+        return f"every rule with K = {found.units}, m = {found.thresholds}"
+    if found.switches is None:
+        return f"nothing: {found.reason}"
+    subject = f"switches {with_commas(found.switches)}"
+    if not found.covering:
+        subject += ", for one word only"
+    if found.structure_theorem:
+        subject += ", given the structure theorem"
+    return subject
 
 
-def box_count(trees: list[list[Any]]) -> int:
+@dataclass(frozen=True)
+class Verifications(Shown):
+    """Several files, each with what the verifier made of it."""
+
+    files: list[tuple[Path, Verification]]
+
+    @property
+    def valid(self) -> bool:
+        """Whether all are."""
+        return all(found.valid for _, found in self.files)
+
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON form."""
+        files = [{"file": str(path), **found.to_dict()} for path, found in self.files]
+        return {"valid": self.valid, "files": files}
+
+    def _blocks(self) -> list[Block]:
+        lines = [("file", "verdict", "lower", "upper", "bounds on")]
+        for path, found in self.files:
+            name = path.relative_to(storage.DATA) if path.is_relative_to(storage.DATA) else path
+            verdict = "valid" if found.valid else "rejected"
+            bounds = rounded(found.lower, 9), rounded(found.upper, 9, up=True)
+            lines.append((str(name), verdict, *bounds, _subject(found)))
+        valid = sum(found.valid for _, found in self.files)
+        return [Block(lines, [f"{valid} of {len(self.files)} are valid."], headed=True)]
+
+
+def box_count(trees: list[verifier.Tree]) -> int:
     """The leaves of binary trees that are listed node by node."""
     return sum((len(tree) + 1) // 2 for tree in trees)
 
 
-def _checked(data: Any, executor: Executor | None, progress: Progress | None) -> dict[str, Any]:
+def _checked(
+    data: storage.JsonObject, executor: Executor | None, progress: Progress | None
+) -> storage.JsonObject:
     opening = {key: data.get(key) for key in storage.header("")}
     verifier.require(type(opening["format_version"]) is int, "it has no format version")
     if opening == storage.header("ceiling-certificate"):
         ceiling_verifier.check(data)
         return {"kind": "ceiling", "units": data["units"]}
     if opening == storage.header("threshold-ceiling-certificate"):
-        stream_verifier.check(data, progress or (lambda done, total: None))
+        stream_verifier.check(data, progress or no_progress)
         return {"kind": "threshold-ceiling", **{key: data[key] for key in ("units", "thresholds")}}
     known = opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
-    boxes, switches = box_count(data["trees"]), tuple(data["switches"])
+    boxes = box_count(data["trees"])
+    switches = tuple(data["switches"])
     holds = verifier.check(data, partial(in_order, executor=executor, progress=progress))
     return {
         "kind": "guarantee",
@@ -125,7 +178,7 @@ def _checked(data: Any, executor: Executor | None, progress: Progress | None) ->
 
 
 def verify_data(
-    data: Any, executor: Executor | None = None, progress: Progress | None = None
+    data: storage.JsonObject, executor: Executor | None = None, progress: Progress | None = None
 ) -> Verification:
     """Check a certificate's JSON object."""
     try:
@@ -137,7 +190,7 @@ def verify_data(
     return Verification(True, None, data.get("lower"), data["upper"], **claims)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(dict(pairs)) < len(pairs):
         raise ValueError("a key is repeated")  # a reader might see another bound than we check
     return dict(pairs)
@@ -150,7 +203,38 @@ def verify(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Check a certificate file with Arb, using no solver and none of the search."""
+    """Check a certificate in Arb's ball arithmetic, with no solver and none of the search.
+
+    Parameters
+    ----------
+    path
+        What `Certificate.save` wrote.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    progress
+        Called with (done, total) as the work goes on.
+
+    Returns
+    -------
+    Verification
+        A false or damaged file raises nothing: look at `valid`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from stock_thresholds import certify_ceiling
+    >>> with TemporaryDirectory() as folder:
+    ...     certify_ceiling(2).save(f"{folder}/proof.json")
+    ...     verify(f"{folder}/proof.json").valid
+    True
+    """
     content = storage.read_bytes(path)
     try:
         data = json.loads(content, object_pairs_hook=_without_repeats)

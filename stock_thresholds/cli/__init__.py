@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from . import ceilings, certificates, crosscheck, forecasts, guarantees, policies
+from . import ceilings, certificates, crosscheck, guarantees, policies, reading
 from .help import Grouped
 
 app = typer.Typer(
@@ -27,7 +27,7 @@ for command in (
     guarantees.solve,
     guarantees.table,
     crosscheck.compare,
-    forecasts.forecast,
+    reading.forecast,
     policies.policy,
     policies.limits,
     policies.worst_case,

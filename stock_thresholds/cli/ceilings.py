@@ -1,14 +1,43 @@
 """The command `ceiling`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from .. import figures
 from ..errors import InputError
-from . import options as o
-from .terminal import check_csv, check_distinct, check_outputs, progress_bar, reporting, show_json
+from . import options
+from .terminal import (
+    check_csv,
+    check_distinct,
+    check_outputs,
+    progress_bar,
+    reporting,
+    show,
+    show_json,
+)
+
+if TYPE_CHECKING:
+    from .. import Ceiling, ThresholdCeiling
+
+
+def _save(
+    found: "Ceiling | ThresholdCeiling",
+    instance: Path | None,
+    output: Path | None,
+    plot: Path | None,
+) -> None:
+    from ..ceilings import of_policies, of_thresholds
+
+    if instance is not None:
+        found.instance().save(instance)
+    if output is not None:
+        found.save(output)
+    if plot is not None and isinstance(found, of_policies.Ceiling):
+        figures.save(of_policies.figure(found), plot)
+    elif plot is not None and isinstance(found, of_thresholds.ThresholdCeiling):
+        figures.save(of_thresholds.figure(found), plot)
 
 
 def ceiling(
@@ -21,51 +50,50 @@ def ceiling(
     ] = "prophet",
     model: Annotated[str, Option(help="exact (shooting) or collocation.")] = "exact",
     solver: Annotated[
-        str, o.solving(help="For -m and collocation: an LP solver of Pyomo, by name.")
+        str, options.in_solving(help="For -m and collocation: an LP solver of Pyomo, by name.")
     ] = "highs",
     instance: Annotated[
-        Path | None, o.output(help="Write the worst instance as a CSV forecast.")
+        Path | None, options.in_output(help="Write the worst instance as a CSV forecast.")
     ] = None,
     certificate: Annotated[
-        Path | None, o.output(help="Prove it, and save the proof as JSON.")
+        Path | None, options.in_output(help="Prove it, and save the proof as JSON.")
     ] = None,
-    output: Annotated[Path | None, o.output(help="Save the result as JSON.")] = None,
-    plot: o.Plot = None,
-    as_json: o.Json = False,
+    output: Annotated[Path | None, options.in_output(help="Save the result as JSON.")] = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Bound what any online policy, or any m thresholds, can promise."""
     with reporting(as_json):
-        from ..ceilings import ceiling as computing
-        from ..ceilings import drawing
-
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")
         check_csv(instance)
         check_outputs(plot, output)
         check_outputs(json_file=certificate)
         check_distinct(instance, certificate, output, plot)
-        if certificate is not None:
-            from ..certificates import ceiling_certificate as proving
+        from .. import ceiling
 
-            proving.check_units(units)
+        if certificate is not None:
+            from ..certificates.ceiling_certificate import check_units, proof_of
+
+            check_units(units)
         with progress_bar("Searching", logged=True) as progress:
-            how = {"benchmark": benchmark, "model": model, "solver": solver, "progress": progress}
-            found: Any = computing.ceiling(units, thresholds, **how)
-        bounds = {}
-        if certificate is not None:
-            with progress_bar("Verifying", logged=True) as progress:
-                proved = proving.proof_of(found, progress)
-            proved.save(certificate)
-            bounds = {"lower": proved.lower, "upper": proved.upper}
-        if instance is not None:
-            found.instance().save(instance)
-        if output is not None:
-            found.save(output)
-        if plot is not None:
-            figures.save(drawing.figure(found), plot)
-        if as_json:
-            show_json({**found.to_dict(), **bounds})
+            found = ceiling(
+                units,
+                thresholds,
+                benchmark=benchmark,
+                model=model,
+                solver=solver,
+                progress=progress,
+            )
+        if certificate is None:
+            _save(found, instance, output, plot)
+            show(found, as_json)
             return
-        print(found.describe())
-        if certificate is not None:
-            print(f"\n{proved.describe()}")
+        with progress_bar("Verifying", logged=True) as progress:
+            proved = proof_of(found, progress)
+        proved.save(certificate)
+        _save(found, instance, output, plot)
+        if as_json:
+            show_json({**found.to_dict(), "lower": proved.lower, "upper": proved.upper})
+        else:
+            print(found.describe(), proved.describe(), sep="\n\n")

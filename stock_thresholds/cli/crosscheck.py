@@ -2,69 +2,83 @@
 
 import math
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from pyomo_models import Problem
 
 from .. import figures
-from . import options as o
+from ..defaults import DEFAULT_STARTS
+from . import options
 from .terminal import check_outputs, progress_bar, reporting, show
 
 
 def compare(
-    switches: o.Switches = None,
-    units: o.Units = None,
-    thresholds: o.Thresholds = None,
-    elements: Annotated[str, o.collocation(help="The meshes, in rising order.")] = "10,20,40",
-    word: o.Word = None,
-    horizon: o.Horizon = math.inf,
+    switches: options.Switches = None,
+    units: options.Units = None,
+    thresholds: options.Thresholds = None,
+    elements: Annotated[
+        str, options.in_collocation(help="The meshes, in rising order.")
+    ] = "10,20,40",
+    word: options.Word = None,
+    horizon: options.Horizon = math.inf,
     tolerance: Annotated[float, typer.Option(help="The largest gap that agrees.")] = 1e-5,
-    points: o.Points = None,
-    scheme: o.Scheme = None,
-    clock: o.Clock = None,
-    mesh: o.Mesh = None,
-    solver: o.Solver = "cyipopt",
-    starts: o.Starts = 16,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
-    output: Annotated[Path | None, o.output(help="Save the comparison as JSON.")] = None,
-    plot: o.Plot = None,
-    as_json: o.Json = False,
+    points: options.Points = None,
+    scheme: options.Scheme = None,
+    clock: options.Clock = None,
+    mesh: options.Mesh = None,
+    solver: options.Solver = "cyipopt",
+    starts: options.Starts = DEFAULT_STARTS,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    output: Annotated[Path | None, options.in_output(help="Save the comparison as JSON.")] = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Check the structured optimum against collocation.
 
     The verdict is agree (exit 0), structure-beaten or inconclusive (exit 1).
     """
     with reporting(as_json):
-        vector = o.vector(switches, units, thresholds)
-        counts = o.numbers("--elements", elements, "10,20,40")
+        wanted = options.vector_or_size(switches, units, thresholds)
+        counts = options.numbers("--elements", elements, "10,20,40", int)
         check_outputs(plot, output)
-        from .. import guarantee, model_choice
-        from ..crosscheck import comparison, drawing
+        from .. import guarantee
+        from ..crosscheck import comparison
+        from ..guarantees.settings import Solving
+        from ..model_choice import MeshOptions, chosen_mesh
 
-        shape = {"points": points, "scheme": scheme, "clock": clock, "mesh": mesh}
-        given: dict[str, Any] = {name: value for name, value in shape.items() if value is not None}
-        shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed, "jobs": jobs}
+        solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
         with progress_bar("Comparing") as progress:
-            if vector is None:
-                assert units is not None and thresholds is not None
-                finest = {**given, "elements": max(counts, default=0)}
-                model_choice.chosen_mesh(units, thresholds, horizon, "collocation", None, finest)
-                vector = guarantee(units, thresholds, horizon=horizon, **shared).switches
+            if isinstance(wanted, options.Size):
+                finest = MeshOptions(
+                    elements=max(counts, default=0),
+                    points=points,
+                    scheme=scheme,
+                    clock=clock,
+                    mesh=mesh,
+                )
+                # This refuses a bad mesh before the search for the switches.
+                chosen_mesh(wanted.units, wanted.thresholds, horizon, "collocation", None, finest)
+                best = guarantee(wanted.units, wanted.thresholds, horizon=horizon, **solving)
+                wanted = best.switches
             found = comparison.compare(
-                Problem(vector, horizon),
+                Problem(wanted, horizon),
                 counts,
                 word=word,
                 tolerance=tolerance,
+                points=3 if points is None else points,
+                scheme="radau" if scheme is None else scheme,
+                clock="active" if clock is None else clock,
+                mesh="moving" if mesh is None else mesh,
                 progress=progress,
-                **given,
-                **shared,
+                **solving,
             )
         if output is not None:
             found.save(output)
         if plot is not None:
-            figures.save(drawing.figure(found), plot)
+            figures.save(comparison.figure(found), plot)
         show(found, as_json)
-    raise typer.Exit(found.verdict != "agree")
+    if found.verdict != "agree":
+        raise typer.Exit(1)

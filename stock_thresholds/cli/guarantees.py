@@ -4,41 +4,90 @@ import math
 import sys
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from pyomo_models import Problem
 
 from .. import figures, storage
+from ..defaults import DEFAULT_STARTS
 from ..display import Block, text
 from ..errors import InputError
-from . import options as o
+from . import options
 from .terminal import check_outputs, progress_bar, reporting, show, show_json
+
+if TYPE_CHECKING:
+    from ..crosscheck.result import CollocationResult
+    from ..guarantees.result import Result
+    from ..tables.sweep import Entry
+
+
+def _check_formats(model: str, format: str, output: Path | None) -> None:
+    from ..tables import formats
+
+    wanted = set() if format == "text" else {formats.checked(format)}
+    if output is not None:
+        wanted.add(formats.of_path(output))
+        storage.check_writable(output)
+    if model == "collocation" and wanted - {"json"}:
+        raise InputError("A collocation result is no table row. Use text or JSON.")
+
+
+def _show_mesh(
+    result: "CollocationResult", format: str, output: Path | None, plot: Path | None
+) -> None:
+    from ..crosscheck.result import figure
+
+    if output is not None:
+        result.save(output)
+    if plot is not None:
+        figures.save(figure(result), plot)
+    show(result, format == "json")
+
+
+def _show_row(result: "Result", format: str, output: Path | None, plot: Path | None) -> None:
+    from ..guarantees.result import figure
+    from ..tables import formats
+    from ..tables.rows import Row
+
+    row = Row.of(result)
+    if output is not None and formats.of_path(output) == "json":
+        row.save(output)
+    elif output is not None:
+        storage.write_atomically(output, formats.render([row], formats.of_path(output)))
+    if plot is not None:
+        figures.save(figure(row), plot)
+    if format in ("json", "text"):
+        show(row, format == "json")
+    else:
+        print(formats.render([row], format), end="")
 
 
 def solve(
-    units: o.Units = None,
-    thresholds: o.Thresholds = None,
-    switches: o.Switches = None,
-    horizon: o.Horizon = math.inf,
+    units: options.Units = None,
+    thresholds: options.Thresholds = None,
+    switches: options.Switches = None,
+    horizon: options.Horizon = math.inf,
     model: Annotated[str, Option(help="structured or collocation.")] = "structured",
-    solver: o.Solver = "cyipopt",
-    starts: o.Starts = 16,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
-    word: o.Word = None,
+    solver: options.Solver = "cyipopt",
+    starts: options.Starts = DEFAULT_STARTS,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    word: options.Word = None,
     elements: Annotated[
-        int | None, o.collocation(help="Collocation elements.  [default: 40]")
+        int | None, options.in_collocation(help="Collocation elements.  [default: 40]")
     ] = None,
-    points: o.Points = None,
-    scheme: o.Scheme = None,
-    clock: o.Clock = None,
-    mesh: o.Mesh = None,
-    format: o.Format = "text",
-    output: Annotated[Path | None, o.output(help="Save as .json, .csv, .md or .tex.")] = None,
-    plot: o.Plot = None,
-    as_json: o.Json = False,
+    points: options.Points = None,
+    scheme: options.Scheme = None,
+    clock: options.Clock = None,
+    mesh: options.Mesh = None,
+    format: options.Format = "text",
+    output: Annotated[
+        Path | None, options.in_output(help="Save as .json, .csv, .md or .tex.")
+    ] = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Compute the guarantee of a switching vector, or of the best.
 
@@ -46,47 +95,36 @@ def solve(
     """
     format = "json" if as_json else format
     with reporting(format == "json"):
-        vector = o.vector(switches, units, thresholds)
-        from .. import guarantee, model_choice
-        from ..guarantees import drawing
-        from ..tables import formats
-        from ..tables.rows import Row
-
-        wanted = {formats.checked(format)} if format != "text" else set()
-        if output is not None:
-            wanted.add(formats.of_path(output))
-            storage.check_writable(output)
-        if model == "collocation" and wanted - {"json"}:
-            raise InputError("A collocation result is no table row. Use text or JSON.")
+        wanted = options.vector_or_size(switches, units, thresholds)
+        _check_formats(model, format, output)
         check_outputs(plot)
-        shared: dict[str, Any] = {"solver": solver, "starts": starts, "seed": seed, "jobs": jobs}
-        shape: dict[str, Any] = {"elements": elements, "points": points, "scheme": scheme}
-        shape |= {"clock": clock, "mesh": mesh}
+        from ..guarantees.result import Result
+        from ..guarantees.settings import Solving
+        from ..model_choice import MeshOptions, solve, solve_best
+
+        solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
+        shape = MeshOptions(elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh)
         with progress_bar("Solving") as progress:
-            shared |= {"word": word, "progress": progress}
-            result: Any
-            if vector is None:
-                assert units is not None and thresholds is not None
-                model_choice.chosen_mesh(units, thresholds, horizon, model, word, shape)
-                result = guarantee(units, thresholds, horizon=horizon, **shared)
-            if vector is not None or model == "collocation":
-                problem = Problem(vector or result.switches, horizon)
-                result = model_choice.solve(problem, model, **shared, **shape)
-        if model == "structured":
-            result = Row.of(result)
-
-        def rendered(kind: str) -> str:
-            json = kind == "json"
-            return storage.to_json(result.to_dict()) if json else formats.render([result], kind)
-
-        if output is not None:
-            storage.write_atomically(output, rendered(formats.of_path(output)))
-        if plot is not None:
-            figures.save(drawing.figure(result), plot)
-        if format in ("json", "text"):
-            show(result, format == "json")
+            if isinstance(wanted, options.Size):
+                result = solve_best(
+                    wanted.units, wanted.thresholds, horizon, model, word, shape, solving, progress
+                )
+            else:
+                problem = Problem(wanted, horizon)
+                result = solve(problem, model, word=word, progress=progress, **solving, **shape)
+        if isinstance(result, Result):
+            _show_row(result, format, output, plot)
         else:
-            print(rendered(format), end="")
+            _show_mesh(result, format, output, plot)
+
+
+def _entries(units: str | None, extended: bool, max_thresholds: int) -> list["Entry"] | None:
+    """The pairs (K, m) that --units or --extended asks for."""
+    from ..tables import sweep
+
+    if units is not None:
+        return sweep.grid(options.numbers("--units", units, "10,20,50", int), max_thresholds)
+    return sweep.extended_entries() if extended else None
 
 
 def table(
@@ -99,19 +137,21 @@ def table(
     shipped: Annotated[
         bool, Option("--shipped", help="Read the shipped table and compute nothing.")
     ] = False,
-    horizon: o.Horizon = math.inf,
-    solver: o.Solver = "cyipopt",
-    starts: o.Starts = 16,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = 1,
-    scheduler: o.Scheduler = None,
-    format: o.Format = "text",
+    horizon: options.Horizon = math.inf,
+    solver: options.Solver = "cyipopt",
+    starts: options.Starts = DEFAULT_STARTS,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    format: options.Format = "text",
     output: Annotated[
         Path | None,
-        o.output(help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."),
+        options.in_output(
+            help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."
+        ),
     ] = None,
-    plot: o.Plot = None,
-    as_json: o.Json = False,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
 ) -> None:
     """Compute a table of guarantees, by default the paper's."""
     format = "json" if as_json else format
@@ -122,46 +162,52 @@ def table(
         if format != "text":
             formats.checked(format)
         check_outputs(plot)
-        fixed = extended or shipped
-        if (max_units is not None) + (units is not None) + extended + shipped > 1 or (
-            fixed and max_thresholds is not None
-        ):
+        ways = [max_units is not None, units is not None, extended, shipped]
+        if ways.count(True) > 1 or ((extended or shipped) and max_thresholds is not None):
             raise InputError(
                 "Choose the entries one way: --max-units or --units, with --max-thresholds; "
                 "or --extended; or --shipped."
             )
         if shipped:
-            if (horizon, solver, starts, seed, scheduler) != (math.inf, "cyipopt", 16, 0, None):
+            defaults = math.inf, "cyipopt", DEFAULT_STARTS, 0, None
+            if (horizon, solver, starts, seed, scheduler) != defaults:
                 raise InputError("--shipped solves nothing. Drop it, or drop the solver settings.")
             found = shipped_table()
             if output is not None:
                 found.save(output)
         else:
-            top = 3 if max_thresholds is None else max_thresholds
-            entries = sweep.extended_entries() if extended else None
-            if units is not None:
-                entries = sweep.grid(o.numbers("--units", units, "10,20,50"), top)
-            shared: dict[str, Any] = {"horizon": horizon, "solver": solver, "starts": starts}
-            shared |= {"seed": seed, "output": output, "jobs": jobs, "scheduler": scheduler}
+            max_thresholds = 3 if max_thresholds is None else max_thresholds
             with progress_bar("Entries") as progress:
-                most = 8 if max_units is None else max_units
-                found = sweep.table(most, top, entries=entries, progress=progress, **shared)
+                found = sweep.table(
+                    8 if max_units is None else max_units,
+                    max_thresholds,
+                    entries=_entries(units, extended, max_thresholds),
+                    horizon=horizon,
+                    solver=solver,
+                    starts=starts,
+                    seed=seed,
+                    output=output,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
         if found.resumed:
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:
-            figures.save(drawing.figure(found), plot)
+            figures.save(drawing.figure(found.rows), plot)
         if format in ("json", "text"):
             show(found, format == "json")
         else:
             print(found.render(format), end="")
 
 
-def solvers(as_json: o.Json = False) -> None:
+def solvers(as_json: options.Json = False) -> None:
     """Try each solver, and say how to install the missing ones."""
     with reporting(as_json):
         from solvers import list_solvers, resolve, version_of
 
-        found, default = list_solvers(), resolve("cyipopt")
+        found = list_solvers()
+        default = resolve("cyipopt")
         if as_json:
             show_json({"solvers": [asdict(info) for info in found], "default": default})
             return

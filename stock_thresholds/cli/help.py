@@ -4,12 +4,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-_FIRST, _LAST = "Options", "Output"
+_FIRST = "Options"
+_LAST = "Output"
 
 
 class Grouped(TyperCommand):
     """Lists each option under its `rich_help_panel`."""
 
+    # Any, since these are Click's classes in older versions of Typer, and private ones in newer.
     def format_options(self, ctx: Any, formatter: Any) -> None:
         groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], _FIRST: []}
         for parameter in self.get_params(ctx):

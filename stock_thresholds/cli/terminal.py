@@ -4,25 +4,33 @@ import json
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 import typer
 
 from .. import figures, storage
 from ..errors import InputError, SolveError
 
-_QUIET_SECONDS = 5
+_QUIET_SECONDS = 5  # between lines of progress in a log
+
+
+class Printable(Protocol):
+    """A result, in both of its forms."""
+
+    def describe(self) -> str: ...
+
+    def to_dict(self) -> storage.JsonObject: ...
 
 
 @contextmanager
 def reporting(as_json: bool) -> Iterator[None]:
     """Turn the package's errors into one line and an exit status, and warnings into one line."""
 
-    def warn(message: Any, *details: Any, **more: Any) -> None:
+    def warn(message: Warning | str, *details: object, **more: object) -> None:
         print(f"Warning: {message}", file=sys.stderr)
 
     try:
@@ -32,8 +40,11 @@ def reporting(as_json: bool) -> Iterator[None]:
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         if as_json:
-            offered = [reading._asdict() for reading in getattr(error, "readings", ())]
-            show_json({"error": str(error), **({"readings": offered} if offered else {})})
+            data: storage.JsonObject = {"error": str(error)}
+            readings = getattr(error, "readings", ())
+            if readings:
+                data["readings"] = [reading._asdict() for reading in readings]
+            show_json(data)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
@@ -87,12 +98,12 @@ def check_distinct(*paths: Path | None) -> None:
             raise InputError(f"Writing {b} would overwrite {a}. Name another file.")
 
 
-def show_json(data: dict[str, Any]) -> None:
+def show_json(data: Mapping[str, object]) -> None:
     """Print one JSON object."""
     print(json.dumps(data, allow_nan=False))
 
 
-def show(result: Any, as_json: bool) -> None:
+def show(result: Printable, as_json: bool) -> None:
     """Print a result in either form."""
     if as_json:
         show_json(result.to_dict())

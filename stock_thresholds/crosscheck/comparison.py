@@ -1,29 +1,39 @@
 """The structured optimum beside the collocation optima, and the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
-from pyomo_models import InputError, Problem
+import numpy as np
+
+from pyomo_models import Controls, InputError, Problem
 from pyomo_models.discretization import Discretization
 from pyomo_models.words import checked_word
 
 from .. import storage
+from ..defaults import DEFAULT_STARTS
 from ..digits import rounded
 from ..display import Block, Shown, frame, listed
 from ..errors import SolveError
+from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED, warn_unless_theta
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.result import Result, problem_dict
-from ..guarantees.settings import DEFAULT_STARTS, Customize, Settings, check_problem
+from ..guarantees.result import Result
+from ..guarantees.settings import Customize, Settings, Solver, check_problem
+from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, workers
 from . import drawing
 from .refining import check_meshes, refine
 from .result import CollocationResult
 from .shape import shape_lines
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _VERDICTS = {
     "agree": "the gap closed",
@@ -34,7 +44,19 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Comparison(storage.Stored, Shown):
-    """`discretized` has a result for each mesh, up to the one that `failure` describes, if any."""
+    """The optima of both formulations, with their `gaps` and the `verdict`.
+
+    Attributes
+    ----------
+    structured
+        The structured model's result.
+    discretized
+        The collocation model's, for each mesh that was solved.
+    tolerance
+        The largest gap that counts as agreement.
+    failure
+        Why the next mesh could not be solved; None if all were.
+    """
 
     structured: Result
     discretized: tuple[CollocationResult, ...]
@@ -68,20 +90,76 @@ class Comparison(storage.Stored, Shown):
             return "agree"
         return "inconclusive"
 
-    def plot_controls(self, ax: Any = None) -> Any:
-        """Draw both optima level by level on Matplotlib axes, and return the axes."""
-        return drawing.controls(self, ax)
+    def _optima(self) -> dict[str, Controls]:
+        """The structured optimum and the finest collocation optimum."""
+        structured = self.structured
+        found = {"structured": Controls.of(structured.schedule, structured.thresholds)}
+        if self.discretized:
+            finest = self.discretized[-1]
+            found[f"collocation, {finest.elements} elements"] = finest.controls
+        return found
 
-    def plot_stock(self, ax: Any = None) -> Any:
-        """Draw both stock distributions over time."""
-        return drawing.stock(self, ax)
+    def _tie(self) -> drawing.Span | None:
+        """With s_m = 1, the last unit may sell at any time while alpha^(m-1) is on."""
+        switches = self.structured.switches
+        if len(switches) == 1 or switches[-1] != 1 or self.customized or self.verdict != "agree":
+            return None
+        controls = self._optima()["structured"]
+        on = np.flatnonzero(controls.rates[:, -2])
+        if not len(on):
+            return None
+        return controls.edges[on[0]], controls.edges[on[-1] + 1]
 
-    def plot_gaps(self, ax: Any = None) -> Any:
-        """Draw the gap and the integration error against the number of elements."""
-        return drawing.gaps(self, ax)
+    def plot_controls(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw both optima, level by level.
 
-    def to_frame(self) -> Any:
-        """A row for the structured model and one for each mesh, as a pandas DataFrame."""
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.controls(self.structured.problem, self._optima(), self._tie(), ax)
+
+    def plot_stock(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw both distributions of the stock over time.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.stock(self.structured.problem, self._optima(), self._tie(), ax)
+
+    def plot_gaps(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the gap and the integration error against the number of elements.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.gaps(self.discretized, self.gaps, self.tolerance, self.verdict, ax)
+
+    def to_frame(self) -> "DataFrame":
+        """The ratios and gaps as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for the structured model, and one for each mesh.
+        """
         meshes = [
             {"model": "collocation", "ratio": found.ratio, "elements": found.elements, "gap": gap}
             for found, gap in zip(self.discretized, self.gaps, strict=True)
@@ -102,10 +180,12 @@ class Comparison(storage.Stored, Shown):
         for found, gap in zip(self.discretized, self.gaps, strict=True):
             lines.append(line(found, f"{found.elements} elements", f"{gap:+.1e}"))
         details = []
-        optima: list[Any] = [self.structured, *self.discretized[-1:]]
-        for name, found in zip(("structured", "collocation"), optima, strict=False):
-            details.append((f"{name} binding", ", ".join(found.evaluation.binding())))
-            details.append((f"{name} final stock", listed(found.evaluation.final_stock, ".4f")))
+        optima = {"structured": self.structured.evaluation}
+        if self.discretized:
+            optima["collocation"] = self.discretized[-1].evaluation
+        for name, exact in optima.items():
+            details.append((f"{name} binding", ", ".join(exact.binding())))
+            details.append((f"{name} final stock", listed(exact.final_stock, ".4f")))
         if self.discretized:
             details += shape_lines(self.discretized[-1].shape)
         if self.customized:
@@ -120,8 +200,7 @@ class Comparison(storage.Stored, Shown):
         details.append(("verdict", f"{self.verdict}: {reason or _VERDICTS[self.verdict]}"))
         return [Block(lines, headed=True), Block(details)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form. `structured` is the ratio and `structured_result` the rest."""
+    def to_dict(self) -> storage.JsonObject:
         return {
             **storage.header("comparison"),
             **problem_dict(self.structured.problem),
@@ -140,7 +219,22 @@ class Comparison(storage.Stored, Shown):
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `compare --output FILE` wrote."""
+        """Read a stored comparison.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``compare --output`` wrote.
+
+        Returns
+        -------
+        Comparison
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "comparison") as data:
             meshes = tuple(map(CollocationResult.from_dict, data["discretized"]))
             structured = Result.from_dict(data["structured_result"])
@@ -148,10 +242,26 @@ class Comparison(storage.Stored, Shown):
 
     def __repr__(self) -> str:
         gaps = ", ".join(f"{gap:.1e}" for gap in self.gaps)
-        more = ", customized: no guarantee" * self.customized
+        more = ", customized: no guarantee" if self.customized else ""
         return (
             f"Comparison({self.structured.switches}, verdict={self.verdict!r}, gaps=[{gaps}]{more})"
         )
+
+
+def figure(comparison: Comparison) -> "Figure":
+    """Both optima, the gaps and the switching functions."""
+    title = f"Verdict: {comparison.verdict}"
+    if comparison.gaps:
+        title += f", with a gap of {comparison.gaps[-1]:.0e}"
+    title += f"\nStructured and collocation optima for {comparison.structured.switches}"
+    if comparison.customized:
+        title += ", customized"
+    drawn, axes = panels(2, 2, title)
+    comparison.plot_controls(axes[0])
+    comparison.plot_stock(axes[1])
+    comparison.structured.switching_functions().plot(axes[2])
+    comparison.plot_gaps(axes[3])
+    return drawn
 
 
 def compare(
@@ -164,7 +274,7 @@ def compare(
     scheme: str = "radau",
     clock: str = "active",
     mesh: str = "moving",
-    solver: Any = "cyipopt",
+    solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
     jobs: int = 1,
@@ -172,18 +282,65 @@ def compare(
     progress: Progress | None = None,
     customize: Customize | None = None,
 ) -> Comparison:
-    """Solve the structured model, and the collocation model on each number of `elements`.
+    """Check the structured optimum against collocation, which assumes none of its structure.
 
-    `customize(model)` is called on both kinds of model, as in `solve`. The gaps and the verdict
-    are then those of the models' own objectives.
+    Parameters
+    ----------
+    problem
+        The switches and the horizon, with K <= 100.
+    elements
+        The sizes of the meshes, rising.
+    word
+        The structured model's order of levels, as in `solve`.
+    tolerance
+        The largest gap that counts as agreement, from 1e-8 to 0.1.
+    points
+        Collocation points in each element, 1 to 10.
+    scheme
+        "radau" or "legendre".
+    clock
+        "active" counts time in customers above the first threshold. "calendar" runs from 0 to 1,
+        and needs a finite horizon.
+    mesh
+        "moving" lets the edges of the elements go to the switching times; "uniform" does not.
+    solver
+        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+    starts
+        How many points to start the solver from, 1 to 10,000.
+    seed
+        The seed of those points. The same seed gives the same answer.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    progress
+        Called with (done, total) as the work goes on.
+    customize
+        Called on each model of either kind, as in `solve`. The gaps and the verdict are then those
+        of the models' own objectives.
 
+    Returns
+    -------
+    Comparison
+        Its `verdict` is "agree", "structure-beaten" or "inconclusive". Both sides are local
+        searches, so "agree" is evidence and not proof.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the solver cannot be used.
+    SolveError
+        If the structured model gives no trustworthy value.
+
+    Examples
+    --------
     >>> compare(Problem((2, 1)), elements=(10,), starts=2).verdict
     'agree'
     """
     check_problem(problem)
     checked_word(problem, word)
-    counts = elements if hasattr(elements, "__iter__") else [elements]
-    meshes = [Discretization(count, points, scheme, clock, mesh) for count in counts]  # type: ignore[arg-type]
+    counts = elements if isinstance(elements, Iterable) else [elements]
+    meshes = [Discretization(count, points, scheme, clock, mesh) for count in counts]
     check_meshes(problem, meshes, solver)
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pyomo_models
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
@@ -16,23 +16,26 @@ from pyomo_models.discretization import Discretization
 
 from ..errors import SolveError
 from ..guarantees.customized import objective_of
-from ..guarantees.many_starts import PLATEAU, Runner, none_converged
-from ..guarantees.settings import Customize, Settings, is_global
+from ..guarantees.many_starts import PLATEAU, none_converged
+from ..guarantees.runner import Runner
+from ..guarantees.settings import Customize, Settings, Solver, is_global
 from ..parallel import Progress
 from .meshes import averaged, scattered_controls, subdivided
 from .result import CollocationResult
 
 if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
     from solvers import Attempt
 
-_COARSE = 10
+_COARSE = 10  # elements; on more, cold starts begin to fail
 # Ties leave flat directions, along which a tighter tolerance is never met.
 # MUMPS's own scaling slows its factorisations of these matrices severalfold.
 _IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mumps_scaling": 0, "mumps_permuting_scaling": 0}
-_MOVING_ITERATIONS = 120
+_MOVING_ITERATIONS = 120  # a moving mesh that needs more is drifting, and is then held fixed
 
 
-def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Any) -> None:
+def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Solver) -> None:
     """Refuse bad meshes before any long work."""
     for mesh in meshes:
         mesh.check(problem)
@@ -42,7 +45,7 @@ def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Any
         raise InputError("The collocation model is too large for a global solver. Use cyipopt.")
 
 
-def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> Any:
+def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> ConcreteModel:
     model = pyomo_models.collocation_model(problem, **asdict(mesh))
     if frozen is not None:
         for e, duration in zip(model.elements, frozen.durations, strict=True):
@@ -60,13 +63,13 @@ class _Solution(NamedTuple):
     state_error: float | None = None
 
 
-def _read(problem: Problem, model: Any) -> tuple[_Solution, float]:
+def _read(problem: Problem, model: ConcreteModel) -> tuple[_Solution, float]:
     """The solution, ranked by the exact Theta of its controls."""
     controls = pyomo_models.read_controls(problem, model)
     return _Solution(controls, model.theta.value), evaluate_controls(problem, controls).theta
 
 
-def _read_customized(problem: Problem, model: Any) -> tuple[_Solution, float]:
+def _read_customized(problem: Problem, model: ConcreteModel) -> tuple[_Solution, float]:
     """The solution, ranked by the model's own objective without the pull on the edges."""
     from pyomo_models.collocation import state_error
 
@@ -82,7 +85,7 @@ def _read_customized(problem: Problem, model: Any) -> tuple[_Solution, float]:
     return solution, objective.cost
 
 
-def _customize_then_add_spring(customize: Customize, model: Any) -> None:
+def _customize_then_add_spring(customize: Customize, model: ConcreteModel) -> None:
     """The user sees a plain objective, and the pull on the edges joins whichever they leave."""
     from pyomo.environ import Objective
 
@@ -94,11 +97,12 @@ def _customize_then_add_spring(customize: Customize, model: Any) -> None:
 
 def _runner(
     problem: Problem, mesh: Discretization, settings: Settings, frozen: Controls | None = None
-) -> Runner[Any]:
+) -> Runner[Controls, _Solution]:
     from pyomo_models.collocation import load_controls
 
     moving = mesh.mesh == "moving" and frozen is None
-    build, load = partial(_build, problem, mesh, frozen), partial(load_controls, problem)
+    build = partial(_build, problem, mesh, frozen)
+    load = partial(load_controls, problem)
     options = {**_IPOPT, "max_iter": _MOVING_ITERATIONS if moving else 300}
     if settings.customize and mesh.mesh == "moving":
         customize = partial(_customize_then_add_spring, settings.customize)
@@ -108,8 +112,8 @@ def _runner(
 
 
 def _best(
-    problem: Problem, mesh: Discretization, settings: Settings, attempts: list[Attempt[Any]]
-) -> Attempt[Any]:
+    problem: Problem, mesh: Discretization, settings: Settings, attempts: list[Attempt[_Solution]]
+) -> Attempt[_Solution]:
     best = min((a for a in attempts if a.converged), key=lambda a: a.value, default=None)
     if best is None:
         fault = none_converged(attempts, settings)
@@ -124,8 +128,8 @@ def _best(
 
 
 def _step(
-    problem: Problem, mesh: Discretization, settings: Settings, coarser: Attempt[Any]
-) -> Attempt[Any]:
+    problem: Problem, mesh: Discretization, settings: Settings, coarser: Attempt[_Solution]
+) -> Attempt[_Solution]:
     """Solve from the coarser solution; if the edges find no better places, keep the coarser's."""
     controls = coarser.point.controls
     attempts = _runner(problem, mesh, settings).run([averaged(controls, mesh.elements)], None)
@@ -151,11 +155,13 @@ def refine(
         problem, coarse.elements, coarse.clock, settings.starts, settings.seed
     )
     attempts = _runner(problem, coarse, settings).run(starts, executor, progress)
-    best, reached = _best(problem, coarse, settings, attempts), coarse
+    best = _best(problem, coarse, settings, attempts)
+    reached = coarse
     for index, mesh in enumerate(meshes):
         while reached != mesh:
             # Cold starts fail on fine meshes, so no step more than doubles the elements.
-            grown = reached.elements * (1 + (reached.mesh == mesh.mesh))
+            # And the step that frees the edges adds none.
+            grown = 2 * reached.elements if reached.mesh == mesh.mesh else reached.elements
             reached = replace(mesh, elements=min(grown, mesh.elements))
             best = _step(problem, reached, settings, best)
         if progress:

@@ -1,9 +1,8 @@
 """The result of solving the collocation model on one mesh."""
 
-import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from pyomo_models import Controls, Evaluation, Problem, Schedule, evaluate, evaluate_controls
 from pyomo_models.discretization import Discretization
@@ -11,20 +10,27 @@ from pyomo_models.schedule import levels
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, frame, listed
+from ..display import Block, Shown, frame, listed, with_commas
+from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.drawing import controls
-from ..guarantees.result import (
+from ..guarantees.stored_keys import (
     check_stored_ratio,
     evaluation_dict,
     origin_dict,
     problem_dict,
     solver_text,
     stored_origin,
+    stored_problem,
+    stored_starts,
 )
 from .shape import Shape, shape_lines, shape_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
     from solvers import StartReport
 
 # A ratio sums several states and divides by a probability, so it is off by more than one state is.
@@ -33,12 +39,32 @@ _SENSITIVITY = 10
 
 @dataclass(frozen=True)
 class CollocationResult(storage.Stored, Shown):
-    """`ratio` is the exact value of the controls found; `objective` is the model's own value.
+    """The best adversary on one mesh. That restricts it, so this is a cross-check, not a guarantee.
 
-    The mesh restricts the adversary, so the ratio is a cross-check and not a guarantee.
-    `starts` describes the multistart on the coarsest mesh. A `customized` model's objective may be
-    anything, and is maximised if `sense` is -1; its `state_error` is the furthest that a final
-    state lies from the exact one.
+    Attributes
+    ----------
+    problem
+        The switches s and the horizon M.
+    ratio
+        The exact Theta of the controls found.
+    objective
+        The model's own value, which differs from that by the integration error.
+    controls
+        The arrival rates on each element.
+    discretization
+        The mesh.
+    solver, solver_version
+        What ran.
+    seed
+        The seed of the starts.
+    starts
+        How the starts on the coarsest mesh ended.
+    customized
+        Whether the user changed the model. Its objective may then be anything.
+    sense
+        1 if that objective is minimised, and -1 if it is maximised.
+    state_error
+        For a customized model, the furthest that a final state lies from the exact one.
     """
 
     problem: Problem
@@ -93,12 +119,28 @@ class CollocationResult(storage.Stored, Shown):
         """The structure that the free controls found."""
         return shape_of(self.controls)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the controls on Matplotlib axes, and return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the controls over time.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return controls({"collocation": self.controls}, ax)
 
-    def to_frame(self) -> Any:
-        """Each element's duration, and its rate at each level, as a pandas DataFrame."""
+    def to_frame(self) -> "DataFrame":
+        """The controls as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each element's duration, and its rate at each level.
+        """
         names = levels(self.problem.thresholds)
         elements = zip(self.controls.durations, self.controls.rates, strict=True)
         return frame(
@@ -106,25 +148,27 @@ class CollocationResult(storage.Stored, Shown):
         )
 
     def _blocks(self) -> list[Block]:
-        mesh, found, starts = self.discretization, self.evaluation, self.starts
+        mesh = self.discretization
+        found = self.evaluation
+        starts = self.starts
         lines = [
-            ("switches", ",".join(map(str, self.switches))),
+            ("switches", with_commas(self.switches)),
             ("computed ratio", f"{rounded(self.ratio)} (exact for these controls; no guarantee)"),
-            *[("no guarantee", CUSTOMIZED)] * self.customized,
-            (
-                "objective",
-                f"{rounded(self.objective)} (integration error {self.integration_error:.1e})",
-            ),
+        ]
+        if self.customized:
+            lines.append(("no guarantee", CUSTOMIZED))
+        error = f"integration error {self.integration_error:.1e}"
+        lines += [
+            ("objective", f"{rounded(self.objective)} ({error})"),
             ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
             ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
             ("binding", ", ".join(found.binding())),
-            ("solver", f"{solver_text(self)}, in {mesh.clock} time"),
+            ("solver", f"{solver_text(self.solver, self.solver_version)}, in {mesh.clock} time"),
             ("coarse starts", f"{starts.total}: {starts.converged} converged"),
         ]
         return [Block([*lines, *shape_lines(self.shape)])]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
         return {
             **storage.header("collocation-result"),
             **problem_dict(self.problem),
@@ -146,9 +190,24 @@ class CollocationResult(storage.Stored, Shown):
         }
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> Self:
-        """Rebuild a result, and refuse one whose ratio is not its controls'."""
-        problem = Problem(data["switches"], data["horizon"] or math.inf)
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        """Rebuild a result.
+
+        Parameters
+        ----------
+        data
+            What `to_dict` gave.
+
+        Returns
+        -------
+        CollocationResult
+
+        Raises
+        ------
+        InputError
+            If the ratio is not the value of the adversary that is stored with it.
+        """
+        problem = stored_problem(data)
         mesh = Discretization(**{name: data[name] for name in asdict(Discretization())})
         mesh.check(problem)
         controls = Controls(data["durations"], data["rates"])
@@ -161,18 +220,42 @@ class CollocationResult(storage.Stored, Shown):
             mesh,
             sense=data.get("sense", 1),
             state_error=data.get("state_error"),
+            starts=stored_starts(data),
             **stored_origin(data),
         )
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `solve --model collocation --output FILE.json` wrote."""
+        """Read a stored result.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``solve --model collocation --output FILE.json`` wrote.
+
+        Returns
+        -------
+        CollocationResult
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "collocation-result") as data:
             return cls.from_dict(data)
 
     def __repr__(self) -> str:
+        caveat = ", customized: no guarantee" if self.customized else ""
         return (
             f"CollocationResult(switches={self.switches}, computed ratio={self.ratio!r}, "
             f"objective={self.objective!r}, elements={self.elements}, solver={self.solver!r}"
-            f"{', customized: no guarantee' * self.customized})"
+            f"{caveat})"
         )
+
+
+def figure(result: CollocationResult) -> "Figure":
+    """The worst adversary's controls."""
+    drawn, axes = panels(1, 1, f"Worst case for switches {result.switches}")
+    result.plot(axes[0])
+    return drawn

@@ -14,11 +14,19 @@ _NEAR = 0.02
 
 @dataclass(frozen=True)
 class Shape:
-    """Measured in active time, taking a control within 0.02 of a bound to be at it.
+    """How far free controls have the form that the paper's theorems predict.
 
-    `bang_bang` is the share of time during which every control is 0 or 1. `late_filling[i-1]` is
-    the share of the free mass of alpha^i that lies where the late-fill rule puts it. `islands`
-    and `island_bounds` are for beta^2..beta^m.
+    It is measured in active time, taking a control within 0.02 of a bound to be at it.
+
+    Attributes
+    ----------
+    bang_bang
+        The share of time during which every control is 0 or 1.
+    late_filling
+        For each alpha^i, the share of its free mass that lies where the late-fill rule puts it.
+    islands, island_bounds
+        For beta^2 to beta^m: the stretches in which it is on, and the paper's bound on their
+        number.
     """
 
     bang_bang: float
@@ -30,13 +38,16 @@ class Shape:
 def shape_of(controls: Controls) -> Shape:
     """Describe the controls that a collocation model found."""
     active = controls.in_active_time()
-    durations, rates = active.durations, active.rates
+    durations = active.durations
+    rates = active.rates
     count = (rates.shape[1] + 1) // 2
     extreme = (np.minimum(rates, 1 - rates) < _NEAR).all(axis=1)
-    late, islands = [], []
+    late = []
+    islands = []
     for i in range(1, count):
         beta, alpha, above = rates[:, 2 * i - 2 : 2 * i + 1].T
-        room, filled = (durations * (beta - above))[::-1], (durations * (alpha - above))[::-1]
+        room = (durations * (beta - above))[::-1]
+        filled = (durations * (alpha - above))[::-1]
         predicted = np.clip(filled.sum() - (np.cumsum(room) - room), 0, room)
         in_place = np.minimum(filled, predicted).sum()
         late.append(float(in_place / filled.sum()) if filled.sum() > 1e-6 else 1.0)

@@ -1,32 +1,11 @@
-"""The reader's account of what it read, and its doubts."""
+"""The reader's account of how a file became a forecast."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import InputError
 from .description import Description
 
-Options = dict[str, Any]  # arguments of `read_forecast`
-
-SHOWN = 5  # examples in a message, so that it fits a line or two
 _LISTED = 50  # parts that are set aside by name; more would bury the result
-
-
-class Doubt(InputError):
-    """A cause, and the options that might settle it. Only those that work are ever shown.
-
-    The `last_resort` is tried if none of them does.
-    """
-
-    def __init__(self, cause: str, *options: Options, last_resort: Iterable[Options] = ()) -> None:
-        super().__init__(cause)
-        self.options, self.last_resort = options, tuple(last_resort)
-
-
-def each(name: str, choices: Iterable[Any]) -> list[Options]:
-    """One option with each of its choices."""
-    return [{name: choice} for choice in choices]
 
 
 class SetAside(NamedTuple):
@@ -38,7 +17,29 @@ class SetAside(NamedTuple):
 
 @dataclass
 class Account:
-    """How a file became a forecast. `set_aside` lists the first 50 parts and counts the rest."""
+    """How a file became a forecast.
+
+    Attributes
+    ----------
+    layout
+        "long", "periods-down", "fares-down" or "class table".
+    columns
+        Where the period, the value and the arrivals were found.
+    order
+        In which order the periods run, and why.
+    counts
+        What the file's counts were taken for, such as "per-period".
+    set_aside
+        The first 50 parts of the file that were left out, each with the reason.
+    more_set_aside
+        How many more there were.
+    notes
+        Remarks on what was done.
+    warnings
+        Doubts, each of which could make this the wrong forecast.
+    description
+        The description by which the file was read.
+    """
 
     layout: str = ""
     columns: dict[str, str | None] = field(default_factory=dict)
@@ -51,7 +52,15 @@ class Account:
     description: Description | None = None
 
     def skip(self, where: str, reason: str) -> None:
-        """Record a part."""
+        """Record a part that is left out.
+
+        Parameters
+        ----------
+        where
+            Its place, such as "line 7".
+        reason
+            Why it is no demand.
+        """
         if len(self.set_aside) < _LISTED:
             self.set_aside.append(SetAside(where, reason))
         else:

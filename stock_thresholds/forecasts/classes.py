@@ -1,13 +1,21 @@
 """A class table: a mean and perhaps a deviation for each fare, and no periods."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
 
 _NEAR_POISSON = 0.3  # a deviation this far off moves a protection level by about a unit
 _ROUNDING = 0.05  # of a deviation that is written with one decimal
+
+
+class Remark(NamedTuple):
+    """A sentence on how a forecast was read."""
+
+    text: str
+    is_warning: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,20 +41,29 @@ class Classes:
         """Whether no deviation is given."""
         return bool(np.isnan(self.deviations).all())
 
-    def assumptions(self) -> list[tuple[str, bool]]:
-        """What a forecast made of these classes assumes; and whether that deserves a warning."""
-        if self.arrivals == "cheapest-first":
-            found = [("Demand is taken as Poisson, and as arriving cheapest first.", False)]
-        else:
-            mixed = "No column is the period, so all demand arrives mixed, and is taken as Poisson."
-            found = [(f"{mixed} --arrivals cheapest-first is the other choice.", not self.arrivals)]
+    def assumptions(self) -> list[Remark]:
+        """What a forecast made of these classes assumes."""
+        remarks = [self._order_assumed()]
         poisson = np.sqrt(self.means)
         far = abs(self.deviations - poisson) > _NEAR_POISSON * poisson + _ROUNDING
-        for n in np.flatnonzero(far)[:1]:
+        if far.any():
+            n = far.argmax()
             said = (
                 f"On {far.sum()} of {len(far)} rows the deviation is far from Poisson's: the fare "
                 f"{self.values[n]:g} has {self.deviations[n]:.3g} against {poisson[n]:.3g}. "
                 "`policy` assumes the latter, and `limits` uses yours."
             )
-            found.append((said, True))
-        return found + [(f"{self.fault} It is not used.", True)] * bool(self.fault)
+            remarks.append(Remark(said, is_warning=True))
+        if self.fault:
+            remarks.append(Remark(f"{self.fault} It is not used.", is_warning=True))
+        return remarks
+
+    def _order_assumed(self) -> Remark:
+        if self.arrivals == "cheapest-first":
+            said = "Demand is taken as Poisson, and as arriving cheapest first."
+        else:
+            said = (
+                "No column is the period, so all demand arrives mixed, and is taken as Poisson. "
+                "--arrivals cheapest-first is the other choice."
+            )
+        return Remark(said, is_warning=self.arrivals is None)

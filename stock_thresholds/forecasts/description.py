@@ -1,11 +1,11 @@
 """All that is needed to read a table, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Self, TypeGuard
 
 from .. import storage
 from ..errors import InputError
@@ -21,15 +21,64 @@ CHOICES = {
     "turned": (False, True),
 }
 _MAPPINGS = ("fares", "where", "skip_rows", "skip_columns")
+_NO_TEXTS = ("header", "fill", "turned")
 
 
 @dataclass(frozen=True)
 class Description(storage.Stored):
-    """Where a table's periods, values and demand stand. docs/forecasts.md explains each field.
+    """Where a table's periods, values and demand stand, so that it is read with no guess.
 
-    A column goes by its heading, or as "column 3". One without a `header` is incomplete: its
-    fields are then hints to the guess.
+    A column goes by its heading, or as "column 3". A description without a `header` is
+    incomplete, and its fields are then hints to the guess.
 
+    Parameters
+    ----------
+    header
+        The line of the headings, counted from 1.
+    layout
+        "long" (the default) has a row for each period and value. "periods-down" has a row for each
+        period and a column for each fare, and "fares-down" is the other way round.
+    period, value, demand
+        Their columns. In a wide table, every column without another role is demand.
+    times
+        The column of the periods' lengths, if the counts are rates.
+    deviation, variance
+        The column of a class table's spread. Give at most one.
+    fares
+        The fare of each class or band that the file only names.
+    fares_row
+        The label of the row that has a wide table's fares.
+    counts
+        "per-period" (the default), "to-date", "to-come" or "demand-curve".
+    order
+        How the periods run in time: "file" (the default), "ascending", "descending" or "countdown".
+    arrivals
+        How a class table's classes book: "mixed" (the default) or "cheapest-first".
+    fill
+        The columns in which a blank repeats the label above it.
+    where
+        The label to pick under each of some headings. The label "*" adds all rows up.
+    skip_rows, skip_columns
+        What to leave out: a list, or a dictionary that gives reasons. A row goes by the text of
+        any cell, by the start of its first cell followed by ``*``, or as "line 7".
+    hidden
+        "read" or "skip" a workbook's hidden rows and columns.
+    turned
+        Whether to swap rows and columns first.
+    decimal
+        The decimal mark, "." or ",".
+    delimiter, encoding
+        Those of a text file.
+    sheet
+        That of a workbook.
+
+    Raises
+    ------
+    InputError
+        If a field has the wrong type, or is none of its choices.
+
+    Examples
+    --------
     >>> Description(header=1, period="week", value="fare", demand="pax", skip_rows=["Total"]).header
     1
     """
@@ -48,7 +97,7 @@ class Description(storage.Stored):
     order: str | None = None
     arrivals: str | None = None
     fill: tuple[str, ...] = ()
-    where: Mapping[str, Any] = field(default_factory=dict)
+    where: Mapping[str, object] = field(default_factory=dict)
     skip_rows: Mapping[str, str] = field(default_factory=dict)
     skip_columns: Mapping[str, str] = field(default_factory=dict)
     hidden: str | None = None
@@ -60,20 +109,10 @@ class Description(storage.Stored):
 
     def __post_init__(self) -> None:
         for name, given in list(vars(self).items()):
-            if name in CHOICES and given not in (None, *CHOICES[name]):
-                choices = ", ".join(map(repr, CHOICES[name]))
-                raise InputError(f"The option {name} must be one of {choices}, not {given!r}.")
-            if name.startswith("skip") and _is_texts(given):
-                given = dict.fromkeys(given, "as described")
+            _check_choice(name, given)
             if name in _MAPPINGS:
-                if not isinstance(given, Mapping):
-                    raise InputError(
-                        f'Give `{name}` as names and what goes with each: {{"Y": ...}}.'
-                    )
-                object.__setattr__(
-                    self, name, MappingProxyType({str(k): v for k, v in given.items()})
-                )
-            elif name not in ("header", "fill", "turned") and not isinstance(given, str | None):
+                object.__setattr__(self, name, _read_only(name, given))
+            elif name not in _NO_TEXTS and not isinstance(given, str | None):
                 raise InputError(f"Give `{name}` as text, not {given!r}.")
         if self.header is not None and (type(self.header) is not int or self.header < 1):
             raise InputError(f"Give `header` as the number of a line, not {self.header!r}.")
@@ -81,46 +120,100 @@ class Description(storage.Stored):
             raise InputError(f"Give `fill` as a list of headings, not {self.fill!r}.")
         object.__setattr__(self, "fill", tuple(self.fill))
         for name, fare in self.fares.items():
-            if isinstance(fare, bool) or not isinstance(fare, Real) or not 0 <= float(fare) < 1e100:
-                raise InputError(
-                    f"The fare of {name!r} must be a number, at least 0, not {fare!r}."
-                )
+            _check_fare(name, fare)
 
-    def _given(self) -> dict[str, Any]:
-        own = {k: dict(v) if k in _MAPPINGS else v for k, v in vars(self).items()}
-        return {name: value for name, value in own.items() if value or value == ""}
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form, without the fields that are not set."""
-        own = self._given()
+    def to_dict(self) -> storage.JsonObject:
+        data = storage.header("description") | set_fields(self)
         if self.where:
-            own["where"] = {heading: str(label) for heading, label in self.where.items()}
-        return {**storage.header("description"), **own}
+            data["where"] = {heading: str(label) for heading, label in self.where.items()}
+        return data
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Rebuild a description, and refuse a misspelled field."""
+    def from_dict(cls, data: Mapping[str, object]) -> Self:
+        """Rebuild a description.
+
+        Parameters
+        ----------
+        data
+            Fields by name, as `to_dict` gives them.
+
+        Returns
+        -------
+        Description
+
+        Raises
+        ------
+        InputError
+            If a field is misspelled or has a bad value.
+        """
         known = [part.name for part in fields(cls)]
-        own = {key: value for key, value in data.items() if key not in storage.header("")}
-        for key in (key for key in own if key not in known):
-            raise InputError(f"A description has no field {key!r}. Choose from {', '.join(known)}.")
-        return cls(**own)
+        given = {key: value for key, value in data.items() if key not in storage.header("")}
+        unknown = [key for key in given if key not in known]
+        if unknown:
+            raise InputError(
+                f"A description has no field {unknown[0]!r}. Choose from {', '.join(known)}."
+            )
+        return cls(**given)  # type: ignore[arg-type]  # __post_init__ checks the types
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `forecast --describe` wrote."""
+        """Read a stored description.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``forecast --describe`` wrote.
+
+        Returns
+        -------
+        Description
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind.
+        """
         with storage.opened(path, "description") as data:
             return cls.from_dict(data)
 
-    def __reduce__(self) -> tuple[Any, ...]:  # a read-only mapping cannot be pickled
-        return self.from_dict, (self._given(),)
+    def __reduce__(self) -> tuple[object, ...]:  # a read-only mapping cannot be pickled
+        return self.from_dict, (set_fields(self),)
 
     def __hash__(self) -> int:
         return hash((self.header, self.period, self.value, self.demand))
 
     def __repr__(self) -> str:
-        return f"Description({', '.join(f'{k}={v!r}' for k, v in self._given().items())})"
+        arguments = (f"{name}={value!r}" for name, value in set_fields(self).items())
+        return f"Description({', '.join(arguments)})"
 
 
-def _is_texts(given: object) -> bool:
+def set_fields(description: Description) -> dict[str, object]:
+    """The fields that say something, as plain data. The period "" says that there is none."""
+    found: dict[str, object] = {}
+    for name, value in vars(description).items():
+        if value or value == "":
+            found[name] = dict(value) if name in _MAPPINGS else value
+    return found
+
+
+def _check_choice(name: str, given: object) -> None:
+    if name in CHOICES and given not in (None, *CHOICES[name]):
+        choices = ", ".join(map(repr, CHOICES[name]))
+        raise InputError(f"The option {name} must be one of {choices}, not {given!r}.")
+
+
+def _check_fare(name: str, fare: object) -> None:
+    if isinstance(fare, bool) or not isinstance(fare, Real) or not 0 <= float(fare) < 1e100:
+        raise InputError(f"The fare of {name!r} must be a number, at least 0, not {fare!r}.")
+
+
+def _read_only(name: str, given: object) -> Mapping[str, object]:
+    if name.startswith("skip") and _is_texts(given):
+        given = dict.fromkeys(given, "as described")
+    if not isinstance(given, Mapping):
+        raise InputError(f'Give `{name}` as names and what goes with each: {{"Y": ...}}.')
+    return MappingProxyType({str(key): value for key, value in given.items()})
+
+
+def _is_texts(given: object) -> TypeGuard[Sequence[str]]:
     return isinstance(given, list | tuple) and all(isinstance(item, str) for item in given)

@@ -1,35 +1,40 @@
 """Expected arrivals by period and value."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyomo_models import InputError
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
 
 from .. import storage
 from ..display import Block, Shown, frame
 from .account import Account
-from .classes import Classes
+from .classes import Classes, Remark
 from .description import Description
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MAX_PERIODS = 5000
 MAX_VALUES = 50_000
-MAX_CELLS = 10_000_000
+MAX_PAIRS = 10_000_000
 MAX_ARRIVALS = 1e6
+
+_SHOWN_VALUES = 10  # columns that fit a terminal
+_SHOWN_PERIODS = 12  # at each end, so that both fit a screen
 
 
 def check_shape(periods: int, values: int) -> None:
     """Refuse a forecast past the size limits, before its matrix is made."""
-    if periods > MAX_PERIODS or values > MAX_VALUES or periods * values > MAX_CELLS:
+    if periods > MAX_PERIODS or values > MAX_VALUES or periods * values > MAX_PAIRS:
         raise InputError(
             f"{periods:,} periods by {values:,} values is past the limits of {MAX_PERIODS:,} "
-            f"periods, {MAX_VALUES:,} values and {MAX_CELLS:,} pairs. "
+            f"periods, {MAX_VALUES:,} values and {MAX_PAIRS:,} pairs. "
             "Merge periods or round values."
         )
 
@@ -46,7 +51,7 @@ class Rounding(NamedTuple):
     finer: "Forecast"
 
 
-def _amounts(name: str, given: Any, dimensions: int) -> Array:
+def _amounts(name: str, given: ArrayLike, dimensions: int) -> Array:
     try:
         array = np.array(given, dtype=float, ndmin=dimensions)
     except (TypeError, ValueError):
@@ -62,11 +67,34 @@ def _amounts(name: str, given: Any, dimensions: int) -> Array:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Forecast(Shown):
-    """`arrivals[t, j]` customers of value `values[j]` are expected in period `periods[t]`.
+    """Expected arrivals by period and value. Customers come as a Poisson process.
 
-    Periods run in the order given. Values are kept falling, equal ones are added up, and those
-    that nobody has are dropped. `account` says how a file was read, and `classes` holds a
-    class table as it was given.
+    Parameters
+    ----------
+    values
+        What a customer may be worth, in any one currency. They are kept falling. Equal ones are
+        added up, and those that nobody has are dropped.
+    arrivals
+        ``arrivals[t, j]`` customers of value ``values[j]`` are expected in period t.
+    periods
+        A label for each period, by default 1, 2, ... They run in the order given, and how long
+        each lasts does not matter.
+    rounding
+        What `discretize` lost. Leave it out.
+    account
+        How `read_forecast` read a file. Leave it out.
+    classes
+        A class table as the file gave it. Leave it out.
+
+    Raises
+    ------
+    InputError
+        If the shapes do not fit, a number is negative or not finite, or a size limit is passed.
+
+    Examples
+    --------
+    >>> Forecast([100, 400], [[6, 0], [1, 1.5]], periods=["early", "late"])
+    Forecast(2 periods, 2 values, 8.5 expected arrivals)
     """
 
     values: Array
@@ -78,16 +106,19 @@ class Forecast(Shown):
 
     def __init__(
         self,
-        values: Any,
-        arrivals: Any,
+        values: ArrayLike,
+        arrivals: ArrayLike,
         periods: Iterable[object] | None = None,
         *,
         rounding: Rounding | None = None,
         account: Account | None = None,
         classes: Classes | None = None,
     ) -> None:
-        values, arrivals = _amounts("values", values, 1), _amounts("arrivals", arrivals, 2)
-        labels = tuple(map(str, range(1, len(arrivals) + 1) if periods is None else periods))
+        values = _amounts("values", values, 1)
+        arrivals = _amounts("arrivals", arrivals, 2)
+        if periods is None:
+            periods = range(1, len(arrivals) + 1)
+        labels = tuple(map(str, periods))
         if values.ndim != 1 or arrivals.shape != (len(set(labels)), len(values)):
             raise InputError(
                 f"The arrivals have shape {arrivals.shape}. Give a row for each of the "
@@ -118,63 +149,86 @@ class Forecast(Shown):
         """The description by which the file was read. Give it to `read_forecast` for the next."""
         return self.account.description if self.account else None
 
-    def _remarks(self) -> list[tuple[str, bool]]:
+    def _remarks(self) -> list[Remark]:
         account = self.account or Account()
-        return [
-            *((note, False) for note in account.notes),
-            *((warning, True) for warning in account.warnings),
-            *(self.classes.assumptions() if self.classes else ()),
-        ]
+        remarks = [Remark(note, is_warning=False) for note in account.notes]
+        remarks += [Remark(warning, is_warning=True) for warning in account.warnings]
+        if self.classes:
+            remarks += self.classes.assumptions()
+        return remarks
 
     @property
     def warnings(self) -> list[str]:
         """The reader's doubts: each could make this the wrong forecast."""
-        return [remark for remark, loud in self._remarks() if loud]
+        return [remark.text for remark in self._remarks() if remark.is_warning]
 
-    def summary(self) -> dict[str, Any]:
-        """What was read, as JSON keys: the periods, the total demand and the reader's account."""
-        account = dict(vars(self.account or Account("arrays")))
-        del account["warnings"], account["description"]
+    def summary(self) -> storage.JsonObject:
+        """What was read.
+
+        Returns
+        -------
+        dict
+            The reader's account, the first and the last period, and the total demand.
+        """
+        account = self.account or Account("arrays")
         return {
-            **account,
-            "set_aside": [part._asdict() for part in account["set_aside"]],
-            "notes": [remark for remark, _ in self._remarks()],
+            "layout": account.layout,
+            "columns": account.columns,
+            "order": account.order,
+            "counts": account.counts,
+            "set_aside": [part._asdict() for part in account.set_aside],
+            "more_set_aside": account.more_set_aside,
+            "notes": [remark.text for remark in self._remarks()],
             "first_period": self.periods[0],
             "last_period": self.periods[-1],
             "total_demand": float(self.arrivals.sum()),
         }
 
-    def to_frame(self) -> Any:
-        """The long layout as a pandas DataFrame."""
-        return frame(
-            dict(zip(("period", "value", "arrivals"), cell, strict=True)) for cell in self._cells()
-        )
+    def to_frame(self) -> "DataFrame":
+        """The long layout.
 
-    def _cells(self) -> Iterator[tuple[str, float, float]]:
+        Returns
+        -------
+        pandas.DataFrame
+            The columns period, value and arrivals.
+        """
+        return frame(self._long_rows())
+
+    def _long_rows(self) -> Iterator[dict[str, object]]:
         for label, row in zip(self.periods, self.arrivals, strict=True):
-            for j in np.flatnonzero(row) if row.any() else [0]:
-                yield label, self.values[j], row[j]
+            columns = np.flatnonzero(row).tolist() or [0]  # an empty period keeps one row
+            for j in columns:
+                yield {"period": label, "value": self.values[j], "arrivals": row[j]}
 
     def _blocks(self) -> list[Block]:
         """The account, and the first and last periods at the dearest values."""
-        values, count = self.values[:10][::-1], len(self.periods)
-        shown = range(count) if count <= 24 else [*range(12), *range(count - 12, count)]
+        values = self.values[:_SHOWN_VALUES][::-1]
+        shown = list(range(len(self.periods)))
+        del shown[_SHOWN_PERIODS:-_SHOWN_PERIODS]
         lines = [("period", *(f"{value:.12g}" for value in values), "all values")]
         for t in shown:
-            row = self.arrivals[t]
-            lines.append((self.periods[t], *(f"{n:.6g}" for n in (*row[:10][::-1], row.sum()))))
-        cut = count > len(shown) or len(self.values) > len(values)
-        notes = ["This is a part. --output and --json have every cell."] * cut
+            counts = [*self.arrivals[t, :_SHOWN_VALUES][::-1], self.arrivals[t].sum()]
+            lines.append((self.periods[t], *(f"{count:.6g}" for count in counts)))
+        notes = []
+        if len(shown) < len(self.periods) or len(values) < len(self.values):
+            notes.append("This is a part. --output and --json have every cell.")
         return [what_was_read(self), Block(lines, notes, headed=True), warned(self)]
 
     def save(self, path: str | Path) -> None:
-        """Write a CSV file in the long layout."""
-        stream = io.StringIO()
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(["period", "value", "arrivals", "format_version"])
-        for label, value, count in self._cells():
-            writer.writerow([storage.as_text(label), value, count, storage.FORMAT_VERSION])
-        storage.write_atomically(path, stream.getvalue())
+        """Write the long layout, which `read_forecast` reads back unchanged.
+
+        Parameters
+        ----------
+        path
+            The CSV file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
+        columns = ("period", "value", "arrivals", "format_version")
+        storage.write_atomically(path, storage.to_csv(columns, self._long_rows()))
 
     def __repr__(self) -> str:
         return (
@@ -185,19 +239,23 @@ class Forecast(Shown):
 
 def what_was_read(forecast: Forecast) -> Block:
     """The reader's account in words."""
-    account, periods = forecast.account or Account("arrays"), forecast.periods
+    account = forecast.account or Account("arrays")
+    periods = forecast.periods
     taken = "; ".join(f"{role}: {name}" for role, name in account.columns.items() if name)
-    span = f"{len(periods)}, from {periods[0]!r} to {periods[-1]!r}" if periods[1:] else "1"
+    span = str(len(periods))
+    if len(periods) > 1:
+        span += f", from {periods[0]!r} to {periods[-1]!r}"
     high, low = forecast.values[[0, -1]]
     values = f"{len(forecast.values)} values from {low:.12g} to {high:.12g}"
     lines = [
         ("read", f"{account.layout} ({taken})" if taken else account.layout),
         ("periods", f"{span} ({account.order})"),
         ("total demand", f"{forecast.arrivals.sum():.8g}, at {values} (counts {account.counts})"),
-        *(("set aside", f"{where}: {reason}") for where, reason in account.set_aside),
-        *[("set aside", f"{account.more_set_aside} more")] * bool(account.more_set_aside),
-        *(("note", note) for note, loud in forecast._remarks() if not loud),
     ]
+    lines += [("set aside", f"{where}: {reason}") for where, reason in account.set_aside]
+    if account.more_set_aside:
+        lines.append(("set aside", f"{account.more_set_aside} more"))
+    lines += [("note", remark.text) for remark in forecast._remarks() if not remark.is_warning]
     return Block(lines)
 
 

@@ -10,25 +10,27 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, pairwise, product
-from typing import Any
 
 from pyomo_models import Problem
 from pyomo_models.problem import all_vectors, check_size
 from pyomo_models.words import checked_word
 
+from ..defaults import DEFAULT_STARTS
 from ..parallel import Progress, completed, workers
 from .one_vector import screening_word, solve_structured
 from .result import Result, Search
 from .screening import Bound, screen, screen_chain
-from .settings import DEFAULT_STARTS, Settings
+from .settings import Settings, Solver
 
 Vector = tuple[int, ...]
 
-_EXHAUSTIVE_WORK = 20_000
+_EXHAUSTIVE_WORK = 20_000  # vectors times m (1 + K / 300): some seconds of screening
 _CHAIN = 32  # fixed, so that warm starts do not depend on the number of workers
 
 
-def first_problem(units: int, thresholds: int, horizon: float, word: Any = None) -> Problem:
+def first_problem(
+    units: int, thresholds: int, horizon: float, word: str | Sequence[str] | None = None
+) -> Problem:
     """Check the sizes, and guess: good switches crowd into the last sqrt(K) or so units."""
     check_size(units, thresholds)
     reach = 0.3 * math.sqrt(units * (thresholds - 1))
@@ -110,7 +112,7 @@ def guarantee(
     thresholds: int,
     *,
     horizon: float = math.inf,
-    solver: Any = "cyipopt",
+    solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
     word: str | Sequence[str] | None = None,
@@ -118,8 +120,50 @@ def guarantee(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The result of the best switching vector. `search.exhaustive` says if all were examined.
+    """The share of the prophet that m thresholds promise, with the best switches.
 
+    This is the maximum of PoisOPTRe_K(s, M) over the switching vectors s.
+
+    Parameters
+    ----------
+    units
+        K, the initial stock, from 1 to 5000.
+    thresholds
+        m, from 1 to K, and at most 24.
+    horizon
+        M, a bound on the expected number of all customers.
+    solver
+        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+    starts
+        How many points to start the solver from, 1 to 10,000.
+    seed
+        The seed of those points. The same seed gives the same answer.
+    word
+        The order of levels that the adversary may use, like "1 2 1+", or "covering". By default it
+        is covering for m <= 3, and short for more. A word of your own may miss the optimum, so its
+        result has no `guarantee`.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    progress
+        Called with (done, total) as the work goes on.
+
+    Returns
+    -------
+    Result
+        Its `ratio` is computed, so it can only be too high; `certify` proves a lower bound.
+        ``search.exhaustive`` says whether every vector was examined.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the solver cannot be used.
+    SolveError
+        If no trustworthy value is found.
+
+    Examples
+    --------
     >>> best = guarantee(units=3, thresholds=2)
     >>> best.switches, round(best.ratio, 6)
     ((3, 1), 0.673225)

@@ -2,7 +2,6 @@
 
 import math
 from functools import cache, lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -11,16 +10,17 @@ from pyomo_models.starts import scattered_schedule
 from pyomo_models.words import short_word
 
 from .. import storage
+from ..defaults import DEFAULT_STARTS
 from .best_vector import first_problem, guarantee, neighbours
 from .many_starts import PLATEAU
 from .one_vector import solve_structured
 from .screening import Bound, descend, screen
-from .settings import DEFAULT_STARTS, Settings
+from .settings import Settings
 from .switching import switching_functions
 
 
 @cache
-def _shipped() -> dict[tuple[int, int], Any]:
+def _shipped() -> dict[tuple[int, int], storage.JsonObject]:
     with storage.opened(storage.DATA / "guarantees.json", "table") as data:
         return {(row["units"], row["thresholds"]): row for row in data["rows"]}
 
@@ -29,21 +29,26 @@ def _climbed(units: int, thresholds: int) -> Bound:
     """The vector that no neighbour beats, by the descent that screens vectors."""
     word = short_word(thresholds)
     best = screen(first_problem(units, thresholds, math.inf), word)
-    seen, waiting = {best.problem.switches}, list(neighbours(best.problem.switches))
+    seen = {best.problem.switches}
+    waiting = list(neighbours(best.problem.switches))
     while waiting:
-        if (vector := waiting.pop(0)) not in seen:
-            seen.add(vector)
-            if (found := screen(Problem(vector), word, best, best.value)).value > best.value:
-                # The move that helped is likely to help again, so moves like it come first.
-                ahead = 2 * np.array(vector) - best.problem.switches
-                waiting = sorted(neighbours(vector), key=lambda own: abs(own - ahead).sum())
-                best = found
+        vector = waiting.pop(0)
+        if vector in seen:
+            continue
+        seen.add(vector)
+        found = screen(Problem(vector), word, best, best.value)
+        if found.value > best.value:
+            # The move that helped is likely to help again, so moves like it come first.
+            ahead = 2 * np.array(vector) - best.problem.switches
+            waiting = sorted(neighbours(vector), key=lambda near: abs(near - ahead).sum())
+            best = found
     return best
 
 
 def _confirmed(found: Bound) -> bool:
     """Whether a random start ends at the same value, none lower, and no inserted level helps."""
-    problem, word = found.problem, found.schedule.word
+    problem = found.problem
+    word = found.schedule.word
     if found.value > PLATEAU or switching_functions(problem, found.schedule).gain > 1e-5:
         return False
     for point in np.random.default_rng(0).random((3, problem.thresholds + len(word))):
@@ -60,14 +65,15 @@ def quick_guarantee(units: int, thresholds: int, fixed: Problem | None) -> tuple
     It comes from the shipped table, else from a confirmed descent, else from the full solve.
     """
     row = _shipped().get((units, thresholds))
-    if row and fixed in (None, problem := Problem(row["switches"])):
-        return problem, evaluate(problem, Schedule(s.values() for s in row["schedule"])).theta
+    if row and fixed in (None, Problem(row["switches"])):
+        problem = Problem(row["switches"])
+        schedule = Schedule((part["level"], part["length"]) for part in row["schedule"])
+        return problem, evaluate(problem, schedule).theta
     found = screen(fixed, short_word(thresholds)) if fixed else _climbed(units, thresholds)
     if _confirmed(found):
         return found.problem, found.value
     if fixed:
-        return fixed, solve_structured(
-            fixed, None, Settings.checked("cyipopt", DEFAULT_STARTS, 0)
-        ).ratio
+        settings = Settings.checked("cyipopt", DEFAULT_STARTS, 0)
+        return fixed, solve_structured(fixed, None, settings).ratio
     best = guarantee(units, thresholds)
     return best.problem, best.ratio

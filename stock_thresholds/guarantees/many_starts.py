@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING
 
 import pyomo_models
-from pyomo_models import Problem, Schedule, evaluate
+from pyomo_models import Problem, Schedule, Segment, evaluate
 from pyomo_models.starts import informed_schedule, scattered_schedule
 from pyomo_models.words import Word
 
 from ..errors import SolveError
-from ..parallel import Progress, in_order
+from ..parallel import Progress
 from .customized import objective_of
+from .runner import Point, Runner
 from .screening import Bound
-from .settings import AGREEMENT, Settings, is_global, refusals_as_input_errors
+from .settings import AGREEMENT, Settings, is_global
 
 if TYPE_CHECKING:
-    from solvers import Attempt, StartReport
+    from pyomo.environ import ConcreteModel
 
-Point = TypeVar("Point")
+    from solvers import Attempt, StartReport
 
 PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
 
-_BATCH = 8  # starts in a worker's task, each of which compiles the model anew
 _ROUNDS = 3  # a tenth of the starts succeed on the hardest vectors, so 48 rarely all fail
 
 
@@ -46,7 +46,8 @@ def best_of_many_starts(
     """
     from solvers import quasi_random, summarize
 
-    runner, count = _structured(problem, word, settings), settings.starts
+    runner = _structured(problem, word, settings)
+    count = settings.starts
     rounds = 1 if is_global(settings.name) else _ROUNDS
     points = quasi_random(count * rounds, problem.thresholds + len(word), settings.seed)
     first = informed_schedule(problem, word)
@@ -60,12 +61,10 @@ def best_of_many_starts(
         attempts += ended if settings.customize else map(_confirmed, ended)
         # 3. The best attempt stands unless there is reason to doubt it.
         best = min(attempts, key=lambda a: (not a.converged, a.value))
-        seen = (
-            [(known.value, known.schedule), *((a.value, a.point) for a in attempts)]
-            if known
-            else [(best.value, best.point)]
-        )
-        lowest = min(seen, key=lambda pair: pair[0])
+        seen = [(best.value, best.point)]
+        if known:
+            seen = [(known.value, known.schedule), *((a.value, a.point) for a in attempts)]
+        lowest, lowest_schedule = min(seen, key=lambda pair: pair[0])
         report = summarize(attempts)
         if not best.converged:
             doubt = none_converged(attempts, settings)
@@ -73,19 +72,19 @@ def best_of_many_starts(
             doubt = "all stalled on the plateau near 1"
         elif report.reached_best < min(count, 2):
             doubt = f"only one reached the best value, {best.value:.7f}"
-        elif best.value > lowest[0] + (1e-6 if turn == rounds else 2e-8):
-            doubt = f"the best reached {best.value:.7f}, yet a schedule has {lowest[0]:.7f}"
+        elif best.value > lowest + (1e-6 if turn == rounds else 2e-8):
+            doubt = f"the best reached {best.value:.7f}, yet a schedule has {lowest:.7f}"
         else:
             return best, report
         # 4. Otherwise go round again, from the lowest schedule seen.
-        first = _embedded(lowest[1], word)
+        first = _embedded(lowest_schedule, word)
     raise SolveError(
         f"No trustworthy value for switches {problem.switches} from {len(attempts)} starts of "
         f"{settings.name}: {doubt}. Try more starts, another seed or another solver."
     )
 
 
-def none_converged(attempts: Sequence[Attempt[Any]], settings: Settings) -> str:
+def none_converged(attempts: Sequence[Attempt[Point]], settings: Settings) -> str:
     """Why there is no result. Our own models are always feasible, but a user's need not be."""
     said = f"none converged ({attempts[-1].message})"
     if settings.customize is None:
@@ -107,25 +106,30 @@ def _confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
 def _embedded(schedule: Schedule, word: Word) -> Schedule:
     """The same schedule, spelled in a word that contains its own."""
     waiting = list(schedule)
-    return Schedule(
-        waiting.pop(0) if waiting and waiting[0].level == level else (level, 0.0) for level in word
-    )
+    segments = []
+    for level in word:
+        if waiting and waiting[0].level == level:
+            segments.append(waiting.pop(0))
+        else:
+            segments.append(Segment(level, 0.0))
+    return Schedule(segments)
 
 
-def _read(problem: Problem, model: Any) -> tuple[Schedule, float]:
+def _read(problem: Problem, model: ConcreteModel) -> tuple[Schedule, float]:
     """The model's schedule, without the slivers that an interior-point method leaves."""
     raw = pyomo_models.read_schedule(model)
     tidy = Schedule((level, length if length > 1e-7 else 0.0) for level, length in raw)
-    raw_value, tidy_value = evaluate(problem, raw).theta, evaluate(problem, tidy).theta
+    raw_value = evaluate(problem, raw).theta
+    tidy_value = evaluate(problem, tidy).theta
     return (tidy, tidy_value) if tidy_value <= raw_value + 1e-9 else (raw, raw_value)
 
 
-def _read_customized(model: Any) -> tuple[Schedule, float]:
+def _read_customized(model: ConcreteModel) -> tuple[Schedule, float]:
     """The schedule as it stands, and the objective, which the user may have changed too."""
     return pyomo_models.read_schedule(model), objective_of(model).cost
 
 
-def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule]:
+def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule, Schedule]:
     from pyomo_models.structured import load_schedule, structured_model
 
     build = partial(structured_model, problem, word)
@@ -133,49 +137,3 @@ def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Sche
     quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
     read = _read_customized if settings.customize else partial(_read, problem)
     return Runner(settings, build, load_schedule, read, quick)
-
-
-@dataclass
-class Runner(Generic[Point]):
-    """Builds and compiles its model on first use, once here or once a task on workers."""
-
-    settings: Settings
-    build: Callable[[], Any]
-    load: Callable[[Any, Point], None]
-    read: Callable[[Any], tuple[Point, float]]
-    ipopt: dict[str, Any]
-    _compiled: tuple[Any, Any, Any] | None = None
-
-    def __call__(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
-        with refusals_as_input_errors():
-            return self._attempts(starts)
-
-    def _attempts(self, starts: Sequence[Point]) -> list[Attempt[Point]]:
-        from pyomo.environ import Var
-
-        from solvers import multistart
-
-        if self._compiled is None:
-            model, own = self.build(), []
-            if self.settings.customize:
-                self.settings.customize(model)
-                own = [(v, v.value) for v in model.component_data_objects(Var)]
-            self._compiled = model, self.settings.backend(model, **self.ipopt), own
-        model, backend, own = self._compiled
-
-        def load(start: Point) -> None:
-            for variable, value in own:  # a user's variables must not remember the last start
-                variable.set_value(value, skip_validation=True)
-            self.load(model, start)
-
-        return multistart(backend, starts, load, partial(self.read, model))
-
-    def run(
-        self, starts: Sequence[Point], executor: Executor | None, progress: Progress | None = None
-    ) -> list[Attempt[Point]]:
-        """The attempts in the order of the starts. Each depends on its own start alone."""
-        if executor is not None:
-            self.settings.check_portable()
-        size = max(_BATCH, math.ceil(len(starts) / 64)) if executor else 1
-        batches = [starts[n : n + size] for n in range(0, len(starts), size)]
-        return [a for attempts in in_order(self, batches, executor, progress) for a in attempts]

@@ -28,8 +28,9 @@ from .switching import switching_functions
 if TYPE_CHECKING:
     from solvers import Attempt
 
-_NEGLIGIBLE_GAIN = 1e-6
-_FAILING_GAIN = 1e-3
+_NEGLIGIBLE_GAIN = 1e-6  # an insertion that gains less moves no printed digit
+_FAILING_GAIN = 1e-3  # a converged solve leaves far less
+_INSERTED = 0.05  # the length of a new segment: short, yet clear of its bound
 
 
 def screening_word(word: Word, thresholds: int) -> Word:
@@ -42,7 +43,8 @@ def _plainest(
     problem: Problem, best: Attempt[Schedule], known: Bound, settings: Settings
 ) -> Schedule:
     """Optima are not unique: prefer one with fewer segments, if the solver finds it as good."""
-    schedule, start = best.point.simplified(), known.schedule.simplified(1e-6)
+    schedule = best.point.simplified()
+    start = known.schedule.simplified(1e-6)
     if 0 < len(start) < len(schedule) and not is_global(settings.name):
         plain = solved_from(problem, start, settings)
         if plain.converged and plain.value <= best.value + 1e-10:
@@ -52,15 +54,16 @@ def _plainest(
 
 def _inserted(schedule: Schedule, level: str, time: float) -> Schedule:
     """Put a short segment in at `time`, cutting the segment there if need be."""
-    segments, clock = list(schedule), 0.0
-    for index, (own, length) in enumerate(segments):
+    segments = list(schedule)
+    clock = 0.0
+    for index, (there, length) in enumerate(segments):
         if time <= clock + length + 1e-9:
             before = min(max(time - clock, 0.0), length)
-            parts = [(own, before), (level, 0.05), (own, length - before)]
+            parts = [(there, before), (level, _INSERTED), (there, length - before)]
             kept = [part for part in parts if part[1] > 1e-9] if length > 1e-8 else parts[1:]
             return Schedule([*segments[:index], *kept, *segments[index + 1 :]])
         clock += length
-    return Schedule([*segments, (level, 0.05)])
+    return Schedule([*segments, (level, _INSERTED)])
 
 
 def _within_island_bounds(schedule: Schedule, thresholds: int) -> bool:
@@ -85,7 +88,8 @@ def grow(
         for trial in trials:
             attempt = solved_from(problem, trial, settings)
             if attempt.converged and attempt.value < best.value - 1e-9:
-                best, insertions = attempt, insertions + 1
+                best = attempt
+                insertions += 1
                 break
         else:
             break
@@ -123,7 +127,8 @@ def solve_structured(
     progress: Progress | None = None,
 ) -> Result:
     """Minimise Theta over a word, or raise SolveError. `known` is a screening bound to beat."""
-    count, levels = problem.thresholds, checked_word(problem, word)
+    count = problem.thresholds
+    levels = checked_word(problem, word)
     if settings.customize:
         return _solve_customized(problem, levels, settings, executor, progress)
     if count <= 4 and contains(levels, covering_word(count)):

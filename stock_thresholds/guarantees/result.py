@@ -3,12 +3,11 @@
 import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 from pyomo_models import (
     Controls,
     Evaluation,
-    InputError,
     PaperVariables,
     Problem,
     Schedule,
@@ -19,21 +18,45 @@ from pyomo_models import (
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, frame, listed
+from ..display import Block, Shown, frame, listed, with_commas
+from ..figures import panels
 from .customized import CUSTOMIZED
 from .drawing import controls
+from .stored_keys import (
+    check_stored_ratio,
+    evaluation_dict,
+    origin_dict,
+    problem_dict,
+    solver_text,
+    stored_origin,
+    stored_problem,
+    stored_starts,
+)
 from .switching import SwitchingFunctions, switching_functions
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
     from solvers import StartReport
 
 
 @dataclass(frozen=True)
 class Structure:
-    """The word solved, and what the switching functions found.
+    """The word that was solved, and what the switching functions found.
 
-    `kind` is "covering" (it holds the paper's optimum), "short" (grown by `insertions` until no
-    level helps) or "custom" (the user's word or model). `gain` is that of `SwitchingFunctions`.
+    Attributes
+    ----------
+    kind
+        "covering" holds the paper's optimum, "short" was grown until no level helps, and "custom"
+        is the user's word or model.
+    word
+        Its levels.
+    insertions
+        How many levels were added to a short word.
+    gain
+        The rate at which inserting a level could still lower Theta.
     """
 
     kind: str
@@ -44,7 +67,15 @@ class Structure:
 
 @dataclass(frozen=True)
 class Search:
-    """How many of the `vectors` were `examined`, and how many of those were `solved` in full."""
+    """How far the search over switching vectors went.
+
+    Attributes
+    ----------
+    exhaustive
+        Whether every vector was examined. If not, another may have a better guarantee.
+    vectors, examined, solved
+        How many there are, how many got a bound, and how many were solved in full.
+    """
 
     exhaustive: bool
     vectors: int
@@ -52,74 +83,32 @@ class Search:
     solved: int
 
 
-def problem_dict(problem: Problem) -> dict[str, Any]:
-    """A problem's JSON keys. JSON has no infinity, so an infinite horizon is null."""
-    return {
-        "units": problem.units,
-        "thresholds": problem.thresholds,
-        "switches": list(problem.switches),
-        "horizon": problem.horizon if math.isfinite(problem.horizon) else None,
-    }
-
-
-def evaluation_dict(evaluation: Evaluation) -> dict[str, Any]:
-    """The JSON keys on which two optima can be compared."""
-    return {
-        "ratios": evaluation.ratios,
-        "binding": list(evaluation.binding()),
-        "total": evaluation.total,
-        "masses": list(evaluation.masses),
-        "final_stock": list(evaluation.final_stock),
-    }
-
-
-def origin_dict(result: Any) -> dict[str, Any]:
-    """The JSON keys that say how a result was made."""
-    own = {
-        name: getattr(result, name) for name in ("solver", "solver_version", "seed", "customized")
-    }
-    warning = {"note": f"No guarantee: {CUSTOMIZED}."} if result.customized else {}
-    return {**own, **warning, "starts": asdict(result.starts)}
-
-
-def stored_origin(data: dict[str, Any]) -> dict[str, Any]:
-    """Those keys as a result's fields. Older files lack the version and were never customized."""
-    from solvers import StartReport
-
-    starts = {**data["starts"], "other_values": tuple(data["starts"]["other_values"])}
-    return {
-        "solver": data["solver"],
-        "solver_version": data.get("solver_version"),
-        "seed": data["seed"],
-        "customized": bool(data.get("customized")),
-        "starts": StartReport(**starts),
-    }
-
-
-def solver_text(result: Any) -> str:
-    """The solver that ran, like "cyipopt (IPOPT 3.14.19)"."""
-    return (
-        f"{result.solver} ({result.solver_version})"
-        if result.solver_version
-        else str(result.solver)
-    )
-
-
-def check_stored_ratio(problem: Problem, stored: float, evaluated: float) -> None:
-    """Refuse a stored ratio that is not the value of the adversary stored with it."""
-    if not abs(stored - evaluated) < 1e-9:
-        raise InputError(
-            f"The stored ratio of {problem.switches} is not the value of its adversary. "
-            "The file was edited or damaged: compute it again."
-        )
-
-
 @dataclass(frozen=True)
 class Result(storage.Stored, Shown):
-    """A computed ratio: the exact Theta of the best schedule found. It can only be too high.
+    """A computed value of PoisOPTRe_K(s, M). It can only be too high.
 
-    If the model was `customized`, the ratio is no guarantee, and `schedule` keeps a segment for
-    each of the model's lengths. `objective` is then the value of that model's objective.
+    Attributes
+    ----------
+    problem
+        The switches s and the horizon M.
+    ratio
+        The exact Theta of the best schedule found. With a finite M, only `guarantee` is one.
+    schedule
+        That schedule: the worst case. For a customized model it has a segment for each length.
+    solver, solver_version
+        What ran.
+    seed
+        The seed of the starts.
+    starts
+        How many of them converged, and how many reached the best value.
+    structure
+        The word that was solved.
+    search
+        How the switches were found; None if they were given.
+    customized
+        Whether the user changed the model. The ratio is then no guarantee.
+    objective
+        The value of a customized model's objective; otherwise None.
     """
 
     problem: Problem
@@ -170,15 +159,36 @@ class Result(storage.Stored, Shown):
         return paper_variables(self.schedule, self.thresholds)
 
     def switching_functions(self) -> SwitchingFunctions:
-        """The first-order test of this schedule against every level at every time."""
+        """Test this schedule, to first order, against every level at every time.
+
+        Returns
+        -------
+        SwitchingFunctions
+        """
         return switching_functions(self.problem, self.schedule)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the controls on Matplotlib axes, and return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the worst case as controls over time.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return controls({"structured": Controls.of(self.schedule, self.thresholds)}, ax)
 
-    def to_frame(self) -> Any:
-        """The schedule as a pandas DataFrame."""
+    def to_frame(self) -> "DataFrame":
+        """The schedule as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The level and the length of each segment.
+        """
         return frame(segment._asdict() for segment in self.schedule)
 
     def _claims(self) -> list[tuple[str, str]]:
@@ -198,31 +208,30 @@ class Result(storage.Stored, Shown):
         return lines
 
     def _blocks(self) -> list[Block]:
-        starts, structure, search, found = self.starts, self.structure, self.search, self.evaluation
-        lines = [("switches", ",".join(map(str, self.switches))), *self._claims()]
+        starts = self.starts
+        structure = self.structure
+        search = self.search
+        found = self.evaluation
+        lines = [("switches", with_commas(self.switches)), *self._claims()]
         if search:
             reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
             lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
+        segments = (f"{level}: {length:.5f}" for level, length in self.schedule.simplified(1e-7))
+        word = f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added"
+        endings = f"{starts.converged} converged, {starts.reached_best} to best"
         lines += [
-            ("schedule", "  ".join(f"{a}: {h:.5f}" for a, h in self.schedule.simplified(1e-7))),
+            ("schedule", "  ".join(segments)),
             ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
             ("binding", ", ".join(found.binding())),
-            (
-                "word",
-                f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added",
-            ),
+            ("word", word),
             ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
-            ("solver", solver_text(self)),
-            (
-                "starts",
-                f"{starts.total}: {starts.converged} converged, {starts.reached_best} to best",
-            ),
+            ("solver", solver_text(self.solver, self.solver_version)),
+            ("starts", f"{starts.total}: {endings}"),
             ("other local values", listed(starts.other_values, ".7f")),
         ]
         return [Block(lines)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
         evaluation = evaluation_dict(self.evaluation)
         return {
             **storage.header("result"),
@@ -242,9 +251,24 @@ class Result(storage.Stored, Shown):
         }
 
     @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> Self:
-        """Rebuild a result, and refuse one whose ratio is not its schedule's."""
-        problem = Problem(data["switches"], data["horizon"] or math.inf)
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        """Rebuild a result.
+
+        Parameters
+        ----------
+        data
+            What `to_dict` gave.
+
+        Returns
+        -------
+        Result
+
+        Raises
+        ------
+        InputError
+            If the ratio is not the value of the adversary that is stored with it.
+        """
+        problem = stored_problem(data)
         schedule = Schedule((part["level"], part["length"]) for part in data["schedule"])
         check_stored_ratio(problem, data["ratio"], evaluate(problem, schedule).theta)
         structure = Structure(**{**data["structure"], "word": tuple(data["structure"]["word"])})
@@ -256,18 +280,43 @@ class Result(storage.Stored, Shown):
             structure=structure,
             search=search,
             objective=data.get("objective"),
+            starts=stored_starts(data),
             **stored_origin(data),
         )
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `solve --output FILE.json` wrote."""
+        """Read a stored result.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``solve --output FILE.json`` wrote.
+
+        Returns
+        -------
+        Result
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "result") as data:
             return cls.from_dict(data)
 
     def __repr__(self) -> str:
+        caveat = ", customized: no guarantee" if self.customized else ""
         return (
             f"{type(self).__name__}(switches={self.switches}, computed ratio={self.ratio!r}, "
             f"solver={self.solver!r}, {self.starts.reached_best} of {self.starts.total} starts"
-            f"{', customized: no guarantee' * self.customized})"
+            f"{caveat})"
         )
+
+
+def figure(result: Result) -> "Figure":
+    """The worst adversary's controls, and its switching functions."""
+    drawn, axes = panels(1, 2, f"Worst case for switches {result.switches}")
+    result.plot(axes[0])
+    result.switching_functions().plot(axes[1])
+    return drawn

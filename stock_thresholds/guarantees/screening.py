@@ -12,8 +12,8 @@ import numpy as np
 import scipy
 
 from pyomo_models import Problem, Schedule, evaluate
+from pyomo_models.arrays import Array
 from pyomo_models.costates import Costates
-from pyomo_models.evaluation import Array
 from pyomo_models.problem import saturation
 from pyomo_models.starts import informed_schedule, shifted_schedule
 from pyomo_models.words import Word
@@ -34,9 +34,12 @@ class _BelowCutoff(Exception):
 
 def descend(problem: Problem, start: Schedule, cutoff: float = 0.0) -> Bound:
     """SQP from one start, until it settles or falls below `cutoff`."""
-    if cutoff and (value := evaluate(problem, start).theta) < cutoff:  # as most rivals are
-        return Bound(problem, start, value, settled=False)
-    best, lowest = start, math.inf
+    if cutoff:
+        value = evaluate(problem, start).theta
+        if value < cutoff:  # as most rivals are
+            return Bound(problem, start, value, settled=False)
+    best = start
+    lowest = math.inf
     # Theta's curvature falls as K grows, and SLSQP starts from a unit Hessian.
     scale = 2.0 * math.sqrt(problem.units)
 
@@ -49,7 +52,8 @@ def descend(problem: Problem, start: Schedule, cutoff: float = 0.0) -> Bound:
         schedule = Schedule(zip(start.word, lengths.tolist(), strict=True))
         costates = Costates(problem, schedule)
         if costates.ratios.max() < lowest:
-            best, lowest = schedule, costates.ratios.max()
+            best = schedule
+            lowest = costates.ratios.max()
         if lowest < cutoff:
             raise _BelowCutoff
         return costates

@@ -6,16 +6,21 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
 
 from ..parallel import check_jobs
 
-Customize = Callable[[Any], object]
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
 
-DEFAULT_STARTS = 16
+    from solvers.outcome import Backend, PyomoSolver
+
+Solver: TypeAlias = Union[str, "PyomoSolver"]  # `Union`, since one of them is only a name here
+Customize: TypeAlias = Callable[["ConcreteModel"], object]
+
 MAX_STARTS = 10_000
 AGREEMENT = 1e-5  # between solver and evaluator; SCIP's tolerances alone leave about 1e-6
 
@@ -36,13 +41,31 @@ _POUNCE = {"mu_oracle": "quality-function"}
 _SCIP = {"display/verblevel": 0, "limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 
 
+class Solving(TypedDict):
+    """The arguments that say how to solve, for code that only passes them on."""
+
+    solver: Solver
+    starts: int
+    seed: int
+    jobs: int
+
+
+class Origin(TypedDict):
+    """The fields of a result that say how it was made."""
+
+    solver: str
+    solver_version: str | None
+    seed: int
+    customized: bool
+
+
 def check_problem(problem: object) -> None:
     """Refuse a bare switching vector where a Problem belongs."""
     if not isinstance(problem, Problem):
         raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
 
 
-def is_global(solver: Any) -> bool:
+def is_global(solver: Solver) -> bool:
     """Whether a solver, or its name, needs no second start."""
     return str(getattr(solver, "name", solver)).partition("_")[0] in ("scip", "baron", "couenne")
 
@@ -81,7 +104,7 @@ class Settings:
     `customize` is the user's change to each model, made before it is compiled.
     """
 
-    solver: Any
+    solver: Solver
     name: str
     starts: int
     seed: int
@@ -89,7 +112,12 @@ class Settings:
 
     @classmethod
     def checked(
-        cls, solver: Any, starts: int, seed: int, jobs: int = 1, customize: Customize | None = None
+        cls,
+        solver: Solver,
+        starts: int,
+        seed: int,
+        jobs: int = 1,
+        customize: Customize | None = None,
     ) -> "Settings":
         """Validate the user's arguments."""
         check_jobs(jobs)
@@ -104,7 +132,7 @@ class Settings:
         starts = 1 if is_global(name) else starts
         return cls(name if isinstance(solver, str) else solver, name, starts, seed, customize)
 
-    def origin(self) -> dict[str, Any]:
+    def origin(self) -> Origin:
         """How a result was made. It is asked where the work ran: a worker may lack cyipopt."""
         from solvers import resolve, version_of
 
@@ -120,7 +148,7 @@ class Settings:
         if not isinstance(self.solver, str):
             raise InputError("A solver object cannot go to workers. Give its name, or use one job.")
 
-    def backend(self, model: Any, **ipopt: Any) -> Any:
+    def backend(self, model: "ConcreteModel", ipopt: Mapping[str, object]) -> "Backend":
         """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
         from solvers import prepare
 

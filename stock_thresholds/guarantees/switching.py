@@ -1,30 +1,42 @@
 """The switching functions along a schedule: can inserting any level at any time lower Theta?"""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
 
 from pyomo_models import Problem, Schedule
+from pyomo_models.arrays import Array
 from pyomo_models.costates import Costates
-from pyomo_models.evaluation import Array
 from pyomo_models.schedule import levels
 
+from .. import storage
 from ..errors import SolveError
 from . import drawing
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 SAMPLES = 24  # per segment
-_BINDING = 1e-4
+_BINDING = 1e-4  # a ratio this near Theta may have a multiplier
 _STEP = 0.01  # a multiplier on a slack constraint is charged slack / _STEP
 
 
 @dataclass(frozen=True)
 class SwitchingFunctions:
-    """`values[n, l]` is dTheta / dlength for inserting `levels[l]` at `times[n]`.
+    """The first-order test of a schedule: can inserting any level at any time lower Theta?
 
-    At an optimum it is zero for the level in use and nowhere negative. `gain` is the largest
-    violation of that: the most that Theta can fall, to first order, per unit of length changed.
+    Attributes
+    ----------
+    gain
+        The most that Theta can fall, to first order, per unit of length changed. It is 0 at an
+        optimum.
+    multipliers
+        The weight of each ratio, and of the horizon.
+    levels, times, values
+        ``values[n, l]`` is dTheta / dlength for inserting ``levels[l]`` at ``times[n]``. At an
+        optimum it is zero for the level in use, and nowhere negative.
     """
 
     gain: float
@@ -34,18 +46,40 @@ class SwitchingFunctions:
     values: Array = field(repr=False, compare=False)
 
     def steepest(self) -> tuple[str, float]:
-        """The level and the time where a switching function is lowest."""
+        """Where an insertion would help most.
+
+        Returns
+        -------
+        tuple
+            The level and the time at which a switching function is lowest.
+        """
         row, column = np.unravel_index(self.values.argmin(), self.values.shape)
         return self.levels[column], float(self.times[row])
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form, without the curves."""
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON form.
+
+        Returns
+        -------
+        dict
+            The gain, where it is, and the multipliers, without the curves.
+        """
         level, time = self.steepest()
         return {"gain": self.gain, "level": level, "time": time, "multipliers": self.multipliers}
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the curves on Matplotlib axes, and return the axes."""
-        return drawing.switching_functions(self, ax)
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a curve for each level.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.switching_functions(self.levels, self.times, self.values, self.gain, ax)
 
 
 def switching_functions(problem: Problem, schedule: Schedule) -> SwitchingFunctions:

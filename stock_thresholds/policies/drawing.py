@@ -1,105 +1,116 @@
-"""The cover condition of a policy, and its thresholds over the dynamic program's."""
+"""A policy's value, its thresholds over the dynamic program's, and its cover condition."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pyomo_models.evaluation import prophet_sales
 
+from ..digits import rounded
 from ..figures import legend, or_new, panels
-from ..forecasts.forecast import Forecast
+from ..rules.bands import band_names, band_ranges
 from ..rules.baselines import NAMES
 from ..rules.dynamic_program import dynamic_program
-from ..rules.policy import Policy, band_names
-from ..rules.prices import PriceList, virtual_forecast
+from ..rules.prices import PriceList, ranked_by, thresholds_of
 from ..rules.ranking import Ranking
+from .findings import Findings
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
-def _setting(seller: Policy | PriceList, forecast: Forecast) -> tuple[Policy, Ranking, str]:
-    if isinstance(seller, PriceList):
-        ranking = Ranking(virtual_forecast(forecast), seller.switches[0])
-        return seller.virtual, ranking, "virtual value"
-    return seller, Ranking(forecast, seller.switches[0]), "value"
+def _ranking(result: Findings) -> Ranking:
+    return Ranking(ranked_by(result.policy, result.forecast), result.switches[0])
 
 
-def cover(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
+def _ranked_by(result: Findings) -> str:
+    return "virtual value" if isinstance(result.policy, PriceList) else "value"
+
+
+def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
     """theta * H_1 and H_2 by type, with the best types at the right as in the paper."""
     ax = or_new(ax)
-    policy, ranking, name = _setting(seller, forecast)
-    masses = policy.masses(ranking.forecast)
-    theta = ranking.cover_ratio(policy.switches, masses)
+    ranking = _ranking(result)
+    masses = thresholds_of(result.policy).masses(ranking.forecast)
+    theta = ranking.cover_ratio(result.switches, masses)
     widest = min(ranking.edges[-1], max(1.3 * masses[0], 2 * ranking.units + 2))
     types = np.union1d(np.linspace(0, widest, 400), masses)
-    ax.plot(types, ranking.taken(policy.switches, masses, types), label="$H_2$: the policy")
-    label = rf"$\theta H_1$: the prophet, times {np.floor(theta * 1e4) / 1e4:.4f}"
+    ax.plot(types, ranking.taken(result.switches, masses, types), label="$H_2$: the policy")
+    label = rf"$\theta H_1$: the prophet, times {rounded(theta, 4)}"
     ax.plot(types, theta * prophet_sales(ranking.units, types), "--", label=label)
     for mass in np.unique(masses):
         ax.axvline(mass, color="grey", lw=0.8)
         names = "=".join(rf"\tau_{i + 1}" for i in np.flatnonzero(masses == mass))
-        ax.text(
-            mass,
-            0.6 if mass < widest / 4 else 0.05,
-            f"${names}$ ",
-            ha="right",
-            transform=ax.get_xaxis_transform(),
-        )
-    ax.set(xlim=(1.02 * widest, 0), ylim=(0, None), title="Cover")
+        height = 0.6 if mass < widest / 4 else 0.05  # clear of the curves
+        ax.text(mass, height, f"${names}$ ", ha="right", transform=ax.get_xaxis_transform())
     ax.set(
-        xlabel=f"type: expected arrivals of higher {name}", ylabel="expected sales above the type"
+        xlim=(1.02 * widest, 0),
+        ylim=(0, None),
+        title="Cover",
+        xlabel=f"type: expected arrivals of higher {_ranked_by(result)}",
+        ylabel="expected sales above the type",
     )
     legend(ax, 1)
     return ax
 
 
-def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: Any = None) -> Any:
+def thresholds(result: Findings, ax: "Axes | None" = None) -> "Axes":
     """For each band, our threshold and the range of the dynamic program's over its stocks."""
     from matplotlib import colormaps
 
     ax = or_new(ax)
-    policy, ranking, name = _setting(seller, forecast)
-    policy, count = policy.merged(), len(forecast.periods)
-    prices = np.diff(dynamic_program(ranking, max(1, 200 // count)), prepend=0.0)
-    times = np.linspace(0, count, len(prices))
+    policy = thresholds_of(result.policy).merged()
+    periods = result.forecast.periods
+    to_go = dynamic_program(_ranking(result), samples=max(1, 200 // len(periods)))
+    prices = np.diff(to_go, prepend=0.0)
+    times = np.linspace(0, len(periods), len(prices))
     colors = colormaps["plasma"](np.linspace(0, 0.75, len(policy.rules)))
-    floors = (*policy.switches[1:], 0)
-    bands = zip(policy.switches, floors, policy.rules, band_names(policy.switches), strict=True)
-    for (top, floor, rule, band), color in zip(bands, colors, strict=True):
-        ax.fill_between(times, prices[:, top - 1], prices[:, floor], color=color, alpha=0.15, lw=0)
-        ax.plot(times, prices[:, [floor, top - 1]], color=color, lw=0.8)
-        ax.axhline(rule.value, color=color, lw=2, ls="--", label=band)
-    ticks = np.unique(np.linspace(0, count - 1, min(count, 10)).round().astype(int))
-    labels = [forecast.periods[t][:20] for t in ticks]
+    bands = zip(band_ranges(policy.switches), band_names(policy.switches), strict=True)
+    for ((lowest, highest), name), rule, color in zip(bands, policy.rules, colors, strict=True):
+        at_the_ends = prices[:, [lowest - 1, highest - 1]]
+        ax.fill_between(times, at_the_ends[:, 1], at_the_ends[:, 0], color=color, alpha=0.15, lw=0)
+        ax.plot(times, at_the_ends, color=color, lw=0.8)
+        ax.axhline(rule.value, color=color, lw=2, ls="--", label=name)
+    ticks = np.unique(np.linspace(0, len(periods) - 1, min(len(periods), 10)).round().astype(int))
+    labels = [periods[t][:20] for t in ticks]
     ax.set_xticks(ticks + 0.5, labels, rotation=30, ha="right", fontsize="small", parse_math=False)
-    ax.set(xlim=(0, count), ylim=(0, None), xlabel="period", ylabel=f"lowest {name} served")
-    ax.set_title("Ours (dashed) and the dynamic program's")
-    legend(ax, 2, title="stock", bbox_to_anchor=(0.5, -0.27))
+    ax.set(
+        xlim=(0, len(periods)),
+        ylim=(0, None),
+        title="Ours (dashed) and the dynamic program's",
+        xlabel="period",
+        ylabel=f"lowest {_ranked_by(result)} served",
+    )
+    legend(ax, 2, title="stock", drop=0.27)
     return ax
 
 
-def values(result: Any, ax: Any = None) -> Any:
+def values(result: Findings, ax: "Axes | None" = None) -> "Axes":
     """Our rule's expected value, between today's practice and the benchmarks."""
-    ax, priced = or_new(ax), isinstance(result.policy, PriceList)
-    bars = {"this rule": result.policy_value, "dynamic program": result.optimal_value}
-    bars["optimal auction" if priced else "prophet"] = result.prophet_value
+    ax = or_new(ax)
+    priced = isinstance(result.policy, PriceList)
+    bars = {}
     if result.baselines:
-        bars = {NAMES[name]: value for name, value in result.baselines.to_dict().items()} | bars
+        bars = {NAMES[key]: value for key, value in result.baselines.to_dict().items()}
+    bars["this rule"] = result.policy_value
+    bars["dynamic program"] = result.optimal_value
+    bars["optimal auction" if priced else "prophet"] = result.prophet_value
     colors = ["C0" if name == "this rule" else "silver" for name in bars]
     ax.bar_label(ax.barh(list(bars), list(bars.values()), color=colors), fmt="%.6g", padding=3)
     ax.invert_yaxis()
-    ax.set(
-        xlim=(0, 1.25 * result.prophet_value), title=f"Expected {'revenue' if priced else 'value'}"
-    )
-    if result.orders:
-        ax.set_xlabel(
-            f"if classes book {result.forecast.classes.arrivals or 'mixed'}, with Poisson demand"
-        )
+    ax.set_xlim(0, 1.25 * result.prophet_value)
+    ax.set_title("Expected revenue" if priced else "Expected value")
+    if result.orders and result.forecast.classes:
+        order = result.forecast.classes.arrivals or "mixed"
+        ax.set_xlabel(f"if classes book {order}, with Poisson demand")
     return ax
 
 
-def figure(result: Any) -> Any:
+def figure(result: Findings) -> "Figure":
     """The values, the thresholds and the cover condition."""
     drawn, axes = panels(1, 3)
-    result.plot_values(axes[0])
-    result.plot_thresholds(axes[1])
-    result.plot_cover(axes[2])
+    values(result, axes[0])
+    thresholds(result, axes[1])
+    cover(result, axes[2])
     return drawn

@@ -1,89 +1,90 @@
-"""From a forecast to a policy in four steps: read, search, evaluate, report."""
+"""From a forecast to a rule in four steps: read, search, evaluate, report."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
+from ..defaults import DEFAULT_STARTS, DEFAULT_THRESHOLDS
 from ..errors import SolveError
 from ..guarantees.lookup import quick_guarantee
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.settings import DEFAULT_STARTS, Settings
-from ..parallel import Progress
-from ..reading.files import read_forecast
-from ..rules.baselines import emsr_b_levels
-from ..rules.policy import Policy, check_limits, rule_at
-from ..rules.prices import PriceList, virtual_forecast
+from ..guarantees.settings import Settings
+from ..parallel import Progress, no_progress
+from ..reading.files import ForecastSource, read_forecast
+from ..rules.policy import check_policy_size
+from ..rules.prices import PriceList
 from ..rules.ranking import Ranking
-from ..search.construction import guaranteed_masses
-from ..search.moves import Vector, carried, cut_down
+from ..rules.virtual_values import virtual_forecast
+from ..search.guaranteed import MISS, SCORE_ERROR, Promise, as_policy, baseline_rules, rule_meeting
 from ..search.no_lottery import without_lottery
-from ..search.rule_search import Search
+from ..search.rule_search import RuleSearch
 from ..search.trust_region import Candidate
-from .result import PolicyResult, reported
+from .result import PolicyResult, evaluated
 from .stress import checked_scales
 
-DEFAULT_THRESHOLDS = 3  # a fourth adds at most half a point to the guarantee
-
 _STEPS = 4
-_ROUNDING = 1e-7  # the error of a score in the search, with room to spare
-_SLACK = 1e-9  # by which a computed guarantee may be too high
-_MISS = 1e-6  # a rule this far below the guarantee shows that it is wrong
 
 
-def _baseline_rules(search: Search) -> list[Candidate]:
-    """First come and static EMSR-b, cut down to the search's m thresholds."""
-    ranking, stocks = search.ranking, np.arange(search.ranking.units, 0, -1)
-    levels = emsr_b_levels(ranking.forecast.values, ranking.atoms, ranking.atoms, ranking.units)
-    by_stock = (ranking.edges[np.searchsorted(own, stocks)] for own in (0 * levels, levels))
-    return [cut_down(masses, search.thresholds, search.switches) for masses in by_stock]
-
-
-def best_rule(search: Search, promised: Vector, ratio: float) -> Candidate:
-    """The best rule found. If that misses the guarantee, go on from the rule of Theorem 1."""
-    best = search.run(_baseline_rules(search) if search.objective == "value" else [])
-    if best.score < ratio + (_ROUNDING if search.objective == "value" else -_SLACK):
-        built = Candidate(
-            0.0, promised, guaranteed_masses(search.ranking, promised, ratio - _SLACK)
-        )
-        best = search.run([best, carried(built, search.switches or promised)])
-    if best.score < ratio - _MISS:
-        raise SolveError(
-            f"The best rule found reaches {best.score:.7f}, below the computed guarantee of "
-            f"{ratio:.7f}. So that guarantee is too high. Try other switches."
-        )
-    return search.plainest(best)
-
-
-def _promise(
-    units: int, thresholds: int, fixed: Problem | None, robust: bool
-) -> tuple[Vector, float]:
+def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str) -> Promise:
     try:
         checked_word(fixed or Problem((units,)))
-    except InputError:
-        fixed, thresholds = Problem((units,)), 1  # any switches can imitate a single threshold
-    if fixed and robust:  # the same solve as `worst_case`, whose forecast this may be
+    except InputError:  # its model is too large, but any switches can imitate a single threshold
+        fixed = Problem((units,))
+        thresholds = 1
+    if fixed and objective == "robust":
+        # The same solve as that of `worst_case`, whose forecast this may be.
         settings = Settings.checked("cyipopt", DEFAULT_STARTS, 0)
-        return fixed.switches, solve_structured(fixed, None, settings).ratio
+        return Promise(fixed.switches, solve_structured(fixed, None, settings).ratio)
     problem, ratio = quick_guarantee(units, thresholds, fixed)
-    return problem.switches, ratio
+    return Promise(problem.switches, ratio)
 
 
 def check_request(units: int | None, thresholds: int | None, objective: str) -> None:
     """Refuse a misspelled objective, and those sizes that are given and past the limits."""
     if objective not in ("value", "robust"):
         raise InputError(f"The objective must be value or robust, not {objective!r}.")
-    check_limits(1 if units is None else units, 1 if thresholds is None else thresholds)
+    check_policy_size(1 if units is None else units, 1 if thresholds is None else thresholds)
+
+
+def _size(units: int | None, thresholds: int | None, fixed: Problem | None) -> tuple[int, int]:
+    """K and m, from the arguments that give them."""
+    if fixed is None and units is not None:
+        return units, min(units, DEFAULT_THRESHOLDS) if thresholds is None else thresholds
+    if fixed and units in (None, fixed.units) and thresholds in (None, fixed.thresholds):
+        return fixed.units, fixed.thresholds
+    raise InputError("Give the number of units, or switches that match it and the thresholds.")
+
+
+def _cost(search: RuleSearch, with_lottery: Candidate, without: Candidate) -> float:
+    """What giving up the lottery loses, in value or in cover ratio."""
+    loss = with_lottery.score - without.score
+    if loss <= SCORE_ERROR:
+        return 0.0
+    return loss * search.ranking.prophet if search.objective == "value" else loss
+
+
+def _kept_promise(result: PolicyResult, promise: Promise, lottery: bool) -> float | None:
+    """The guarantee, if the exact figures meet it. Only a rule without a lottery may miss it."""
+    share = result.cover_ratio
+    if result.objective == "value":
+        share = result.policy_value / result.prophet_value
+    assert share is not None
+    if not lottery:
+        return promise.ratio if share >= promise.ratio else None
+    if not share >= promise.ratio - MISS:
+        raise SolveError(
+            f"The rule found misses the computed guarantee of {promise.ratio:.7f}. "
+            "Try other switches."
+        )
+    return promise.ratio
 
 
 def policy(
-    forecast: Any,
+    forecast: ForecastSource,
     units: int | None = None,
     thresholds: int | None = None,
     *,
@@ -94,13 +95,45 @@ def policy(
     progress: Progress | None = None,
     stress: Iterable[float] = (),
 ) -> PolicyResult:
-    """Choose thresholds for a Forecast, a file or a DataFrame, and switches too unless given.
+    """Choose thresholds for a forecast, and switches too unless they are given.
 
-    The objective "value" is the expected value, and "robust" the cover ratio. With
-    `posted_prices`, values are willingness to pay and the aim is revenue. With `lottery=False`,
-    only rules that toss no coin are searched. Each factor in `stress` values the rule on demand
-    scaled by it. Unless given, `thresholds` is 3, or K if that is less.
+    Parameters
+    ----------
+    forecast
+        A Forecast, or what `read_forecast` takes.
+    units
+        K, the initial stock, from 1 to 1000. It may be left out if `switches` are given.
+    thresholds
+        m, from 1 to 8. By default it is 3, or K if that is less.
+    switches
+        Fixed switches K = s_1 > ... > s_m.
+    objective
+        "value" maximises the expected value. "robust" maximises the cover ratio: the share of the
+        prophet under the worst values that rank customers as the forecast does.
+    posted_prices
+        Whether values are willingness to pay. The aim is then revenue, and the rule a `PriceList`.
+    lottery
+        Whether a threshold may toss a coin at a tie. Booking limits need False.
+    progress
+        Called with (done, total) as the work goes on.
+    stress
+        Factors on all demand, such as (0.8, 1.2), under each of which the rule is valued too.
 
+    Returns
+    -------
+    PolicyResult
+        The best rule found, with its exact expected value and those of the baselines. That no
+        rule is better is not proved.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the forecast cannot be read.
+    SolveError
+        If the figures fail one of their checks.
+
+    Examples
+    --------
     >>> from stock_thresholds import Forecast
     >>> print(policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), units=3, thresholds=2).policy)
     With 3 units left, sell at 100 or more.
@@ -108,48 +141,35 @@ def policy(
     """
     check_request(units, thresholds, objective)
     fixed = None if switches is None else Problem(switches)
-    if fixed and units in (None, fixed.units) and thresholds in (None, fixed.thresholds):
-        units, thresholds = fixed.units, fixed.thresholds
-    elif fixed or units is None:
-        raise InputError("Give the number of units, or switches that match it and the thresholds.")
-    elif thresholds is None:
-        thresholds = min(units, DEFAULT_THRESHOLDS)
+    units, thresholds = _size(units, thresholds, fixed)
     scales = checked_scales(stress)
-    check_limits(units, thresholds)
+    check_policy_size(units, thresholds)
     check_size(units, thresholds)
-    forecast, vector = read_forecast(forecast), fixed.switches if fixed else None
+    forecast = read_forecast(forecast)
     ranking = Ranking(virtual_forecast(forecast) if posted_prices else forecast, units)
-    step = progress or (lambda done, total: None)
+    step = progress or no_progress
+    fixed_switches = fixed.switches if fixed else None
+    new_search = partial(RuleSearch, ranking, objective, thresholds, fixed_switches)
 
     step(0, _STEPS)
-    promised, ratio = _promise(units, thresholds, fixed, objective == "robust")
-    search = Search(ranking, objective, thresholds, vector, partial(step, 1, _STEPS))
-    best, cost = best_rule(search, promised, ratio), None
+    promise = _promise(units, thresholds, fixed, objective)
+    best = rule_meeting(promise, new_search(partial(step, 1, _STEPS)))
+    cost = None
     if not lottery:
-        search = Search(ranking, objective, thresholds, vector, partial(step, 2, _STEPS))
-        free, best = best, search.plainest(without_lottery(search, best, _baseline_rules(search)))
-        loss = free.score - best.score
-        cost = (
-            loss * (ranking.prophet if objective == "value" else 1.0) if loss > _ROUNDING else 0.0
-        )
+        search = new_search(partial(step, 2, _STEPS))
+        plain = search.plainest(without_lottery(search, best, baseline_rules(search)))
+        cost = _cost(search, best, plain)
+        best = plain
 
     step(3, _STEPS)
-    chosen = Policy(best.switches, [rule_at(ranking, mass) for mass in best.masses])
-    found = reported(
-        PriceList.of(chosen, forecast) if posted_prices else chosen, forecast, ranking, scales
-    )
-    cover = ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast))
-    share = found.policy_value / found.prophet_value if objective == "value" else cover
-    kept = share >= ratio - _MISS * lottery
-    if lottery and not kept:
-        raise SolveError(
-            f"The rule found misses the computed guarantee of {ratio:.7f}. Try other switches."
-        )
-    step(_STEPS, _STEPS)
-    return replace(
-        found,
+    chosen = as_policy(best, ranking)
+    seller = PriceList.of(chosen, forecast) if posted_prices else chosen
+    result = replace(
+        evaluated(seller, forecast, ranking, scales),
         objective=objective,
-        guarantee=ratio if kept else None,
-        cover_ratio=cover,
+        cover_ratio=ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast)),
         no_lottery_cost=cost,
     )
+    result = replace(result, guarantee=_kept_promise(result, promise, lottery))
+    step(_STEPS, _STEPS)
+    return result

@@ -1,139 +1,145 @@
-"""A result in words."""
+"""A policy's result in words."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from ..digits import rounded
 from ..display import Block
 from ..forecasts.forecast import warned, what_was_read
-from ..rules.baselines import NAMES
-from ..rules.prices import PriceList
-
-_SAME = 1e-7  # values this close differ only by the search's precision
-
-
-def verdict(ours: float, rivals: dict[str, float]) -> str:
-    """The comparison with the best baseline, which is the only gain that we print."""
-    best = max(rivals, key=rivals.__getitem__)
-    name, theirs = f"the best baseline, {NAMES[best]}", rivals[best]
-    if abs(ours - theirs) <= _SAME * ours:
-        return f"This rule earns the same as {name}."
-    change = f" ({ours / theirs - 1:+.2%})" if theirs > 0.01 * ours else ""
-    if theirs > ours:
-        return f"This rule loses to {name}: it earns {theirs - ours:.6g} less{change}."
-    return f"This rule earns {ours - theirs:.6g} more{change} than {name}."
+from ..rules.baselines import NAMES, is_beaten, verdict
+from ..rules.prices import PriceList, thresholds_of
+from .class_orders import Order
+from .findings import Findings
+from .stress import Stress
 
 
-def gain_in_doubt(result: Any) -> str | None:
+def _order_is_unknown(result: Findings) -> bool:
+    """Whether it is a class table, and the user has not said how its classes book."""
+    classes = result.forecast.classes
+    return bool(result.orders) and classes is not None and classes.arrivals is None
+
+
+def gain_in_doubt(result: Findings) -> str | None:
     """Why no single gain may be printed for a class table, if that is so."""
-    if not result.orders:
+    classes = result.forecast.classes
+    if classes is None or result.baselines is None:
         return None
-    if result.forecast.classes.arrivals is None:
+    if _order_is_unknown(result):
         return "the table does not say in which order the classes book (--arrivals)"
-    stated, wins = result.orders[-1], result.policy_value > max(result.baselines.to_dict().values())
-    cheapest_first = result.forecast.classes.arrivals == stated.arrivals
-    if wins and cheapest_first and stated.emsr_b > stated.policy_value:
+    as_stated = result.orders[-1]
+    wins = result.policy_value > max(result.baselines.to_dict().values())
+    loses_as_stated = as_stated.emsr_b > as_stated.policy_value
+    if wins and classes.arrivals == as_stated.arrivals and loses_as_stated:
         return "with the table's own deviations, EMSR-b earns more"
     return None
 
 
-def _comparison(result: Any) -> list[Block]:
-    if result.baselines is None:
-        return []
-    rivals = result.baselines.to_dict()
-    if doubt := gain_in_doubt(result):
-        lead = [f"No single gain is given, because {doubt}."]
-    else:
-        lead = [verdict(result.policy_value, rivals)]
-        if result.orders:
-            lead[0] += " That is for Poisson demand, in the order that you chose."
-        if max(rivals.values()) > result.policy_value * (1 + _SAME):
-            promise = "has a guarantee" if result.guarantee else "has no guarantee in this form"
-            lead.append(f"What it offers instead: it is set once, needs no clock, and {promise}.")
-    if not result.orders:
-        return [Block([], lead)]
+def _rule(result: Findings) -> Block:
+    used = len(thresholds_of(result.policy).merged().rules)
+    allowed = len(result.rules)
+    notes = []
+    if used < allowed:
+        notes.append(f"Fewer thresholds were enough: {used} of the {allowed} allowed.")
+    return result.policy._blocks()[0]._replace(notes=notes)
+
+
+def _comparison(result: Findings, rivals: dict[str, float]) -> Block:
+    doubt = gain_in_doubt(result)
+    if doubt:
+        return Block([], [f"No single gain is given, because {doubt}."])
+    lead = verdict(result.policy_value, rivals)
+    if result.orders:
+        lead += " That is for Poisson demand, in the order that you chose."
+    notes = [lead]
+    if is_beaten(result.policy_value, rivals):
+        promise = "has a guarantee" if result.guarantee else "has no guarantee in this form"
+        notes.append(f"What it offers instead: it is set once, needs no clock, and {promise}.")
+    return Block([], notes)
+
+
+def _orders_table(orders: Sequence[Order]) -> Block:
     lines = [("classes book", "demand", "this rule", "EMSR-b")]
-    lines += [
-        (a, demand, f"{ours:.8g}", f"{theirs:.8g}") for a, demand, ours, theirs in result.orders
-    ]
+    for order in orders:
+        values = f"{order.policy_value:.8g}", f"{order.emsr_b:.8g}"
+        lines.append((order.arrivals, order.demand, *values))
     pointer = "If the cheapest class books first, the command `limits` gives the optimal limits."
-    return [Block([], lead), Block(lines, [pointer], headed=True)]
+    return Block(lines, [pointer], headed=True)
 
 
-def _stress(result: Any) -> list[Block]:
-    if not result.stress:
+def _stress_table(cases: Sequence[Stress]) -> Block:
+    keys = list(reversed(cases[0].baselines or {}))
+    benchmark = "prophet" if keys else "optimal auction"
+    lines = [("demand times", "this rule", *(NAMES[key] for key in keys), benchmark)]
+    losing_scales = []
+    for case in cases:
+        rivals = case.baselines or {}
+        values = case.policy_value, *(rivals[key] for key in keys), case.prophet_value
+        lines.append((f"{case.scale:g}", *(f"{value:.8g}" for value in values)))
+        if rivals and is_beaten(case.policy_value, rivals):
+            losing_scales.append(f"{case.scale:g}")
+    notes = []
+    if losing_scales:
+        scales = ", ".join(losing_scales)
+        notes.append(f"A baseline earns more than this rule at {scales} times the demand.")
+    return Block(lines, notes, headed=True)
+
+
+def _promise_lines(result: Findings) -> list[tuple[str, str]]:
+    if result.objective is None:
         return []
-    names = [NAMES[name] for name in result.stress[0].baselines or ()][::-1]
-    lines = [("demand times", "this rule", *names, "prophet" if names else "optimal auction")]
-    for scale, ours, prophet, rivals in result.stress:
-        values = ours, *list((rivals or {}).values())[::-1], prophet
-        lines.append((f"{scale:g}", *(f"{value:.8g}" for value in values)))
-    beaten = [
-        f"{found.scale:g}"
-        for found in result.stress
-        if found.baselines and max(found.baselines.values()) > found.policy_value * (1 + _SAME)
-    ]
-    notes = [f"A baseline earns more than this rule at {', '.join(beaten)} times the demand."]
-    return [Block(lines, notes * bool(beaten), headed=True)]
-
-
-def _promise_lines(result: Any) -> list[tuple[str, str]]:
-    subject, cost = (
-        "share" if result.objective == "value" else "cover ratio",
-        result.no_lottery_cost,
-    )
-    if cost is None:
-        promise = f"(computed: the least {subject} of such a policy, on any forecast)"
-        return [("guarantee", f"{rounded(result.guarantee, 4)} {promise}")] * bool(result.objective)
-    lost = (
-        f"{cost:.4g} in {'expected value' if result.objective == 'value' else subject}"
-        if cost
-        else "nothing"
-    )
-    met = f"{rounded(result.guarantee, 4)} (computed; met here, but promised only with a lottery)"
+    for_value = result.objective == "value"
+    guarantee = rounded(result.guarantee, 4)
+    if result.no_lottery_cost is None:
+        subject = "share" if for_value else "cover ratio"
+        scope = f"the least {subject} of such a policy, on any forecast"
+        return [("guarantee", f"{guarantee} (computed: {scope})")]
+    promise = "none: without a lottery, it is not met here"
+    if result.guarantee:
+        promise = f"{guarantee} (computed; met here, but promised only with a lottery)"
+    lost = "nothing"
+    if result.no_lottery_cost:
+        lost = f"{result.no_lottery_cost:.4g} in {'expected value' if for_value else 'cover ratio'}"
     return [
-        ("guarantee", met if result.guarantee else "none: without a lottery, it is not met here"),
+        ("guarantee", promise),
         ("no lottery", f"costs {lost}, against the best rule found with one"),
     ]
 
 
-def _values(result: Any, priced: bool) -> Block:
-    ours, best = result.policy_value, "optimal auction" if priced else "prophet"
-    lines = [(f"expected {'revenue' if priced else 'value'}", f"{ours:.8g}")]
+def _values(result: Findings) -> Block:
+    if isinstance(result.policy, PriceList):
+        aim, benchmark, ranked = "revenue", "optimal auction", "virtual values"
+    else:
+        aim, benchmark, ranked = "value", "prophet", "values"
+    lines = []
+    if _order_is_unknown(result):
+        lines.append(("what follows assumes", "that the classes book mixed, with Poisson demand"))
+    lines.append((f"expected {aim}", f"{result.policy_value:.8g}"))
     if result.baselines:
-        rivals = list(result.baselines.to_dict().items())[::-1]
-        lines += [(NAMES[name], f"{value:.8g}") for name, value in rivals]
+        for key, value in reversed(result.baselines.to_dict().items()):
+            lines.append((NAMES[key], f"{value:.8g}"))
     lines += [
         ("dynamic program", f"{result.optimal_value:.8g}"),
-        (best, f"{result.prophet_value:.8g}"),
-        (f"share of the {best}", rounded(ours / result.prophet_value, 4)),
+        (benchmark, f"{result.prophet_value:.8g}"),
+        (f"share of the {benchmark}", rounded(result.policy_value / result.prophet_value, 4)),
     ]
     if result.cover_ratio is not None:
-        ranked = f"(worst {'virtual ' * priced}values of this rank)"
-        lines.append(("cover ratio", f"{rounded(result.cover_ratio, 4)} {ranked}"))
+        cover = rounded(result.cover_ratio, 4)
+        lines.append(("cover ratio", f"{cover} (worst {ranked} of this rank)"))
     lines += [
         *_promise_lines(result),
         ("expected sales", f"{result.expected_sales:.6g} of {result.switches[0]}"),
         ("chance of selling out", f"{result.sellout_probability:.4f}"),
     ]
-    assumed = [("what follows assumes", "that the classes book mixed, with Poisson demand")]
-    unchosen = result.orders and result.forecast.classes.arrivals is None
-    return Block(assumed * bool(unchosen) + lines)
+    return Block(lines)
 
 
-def blocks(result: Any) -> list[Block]:
+def blocks(result: Findings) -> list[Block]:
     """What was read, the rule, and what it earns."""
-    priced = isinstance(result.policy, PriceList)
-    used, allowed = (
-        len((result.policy.virtual if priced else result.policy).merged().rules),
-        len(result.rules),
-    )
-    fewer = [f"Fewer thresholds were enough: {used} of the {allowed} allowed."] * (used < allowed)
-    rule = result.policy._blocks()[0]._replace(notes=fewer)
-    return [
-        what_was_read(result.forecast),
-        rule,
-        *_comparison(result),
-        _values(result, priced),
-        *_stress(result),
-        warned(result.forecast),
-    ]
+    found = [what_was_read(result.forecast), _rule(result)]
+    if result.baselines:
+        found.append(_comparison(result, result.baselines.to_dict()))
+    if result.orders:
+        found.append(_orders_table(result.orders))
+    found.append(_values(result))
+    if result.stress:
+        found.append(_stress_table(result.stress))
+    return [*found, warned(result.forecast)]

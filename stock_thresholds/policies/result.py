@@ -1,63 +1,106 @@
 """A policy with its performance: what is reported, drawn and saved."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .. import storage
 from ..display import Block
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
-from ..rules.baselines import Baselines, baselines
+from ..rules.baselines import baselines
+from ..rules.booking_limits import Limit, write_limits
 from ..rules.earnings import Performance, performance
-from ..rules.policy import Limit, Policy, Rule, write_limits
-from ..rules.prices import PriceList, virtual_forecast
+from ..rules.policy import Policy
+from ..rules.prices import PriceList, ranked_by
 from ..rules.ranking import Ranking
 from . import drawing, report
-from .stress import Order, Stress, checked_scales, orders, stressed
+from .class_orders import Order, orders
+from .findings import Findings
+from .stress import checked_scales, stressed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
-class PolicyResult(Performance, storage.Stored):
-    """A policy and its performance on the forecast that it was made for.
+class PolicyResult(Findings, storage.Stored):
+    """A rule and its performance on the forecast that it was made for. All values are exact.
 
-    `guarantee` is the computed share of the prophet's value that this way of choosing a policy
-    earns on every forecast. It is None, like `objective`, for a policy that was only evaluated.
-    Without a lottery it is given only if this forecast meets it, and `no_lottery_cost` is the
-    value, or the cover ratio, that the best rule found with one has more. For a class table,
-    `orders` sets the rule beside EMSR-b under each order of arrival.
+    Attributes
+    ----------
+    policy
+        The rule, or for posted prices the price list.
+    policy_value, optimal_value, prophet_value
+        The expected value of the rule, of the best policy that may also use the clock, and of the
+        K best customers in hindsight. For posted prices they are revenues.
+    cover_ratio
+        The rule's share of the prophet under the worst values that rank customers alike.
+    expected_sales, sellout_probability
+        The mean number of units sold, and the chance that all K are.
+    value_error, time_error
+        Only for a forecast from `discretize`: a bound on what rounding the values cost, and an
+        estimate of what the periods did.
+    objective
+        "value" or "robust"; None for a rule that was only evaluated.
+    guarantee
+        The computed share of the prophet that this way of choosing a rule earns on every forecast.
+        Without a lottery it is given only if this forecast meets it, and is otherwise None.
+    forecast
+        The demand, with the account of how it was read.
+    baselines
+        What first come and EMSR-b earn on it; None for posted prices.
+    no_lottery_cost
+        The value, or the cover ratio, that the best rule found with a lottery has more. It is None
+        unless the lottery was ruled out.
+    stress
+        The same values under each factor on demand.
+    orders
+        For a class table, the rule beside EMSR-b under each order of arrival.
     """
 
-    policy: Policy | PriceList
-    objective: str | None
-    guarantee: float | None
-    forecast: Forecast = field(repr=False, compare=False)
-    baselines: Baselines | None = None
-    no_lottery_cost: float | None = None
-    stress: tuple[Stress, ...] = ()
-    orders: tuple[Order, ...] = ()
+    def plot_cover(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the paper's cover condition: H_2 above theta H_1.
 
-    @property
-    def switches(self) -> tuple[int, ...]:
-        """The switching vector."""
-        return self.policy.switches
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
 
-    @property
-    def rules(self) -> tuple[Rule, ...]:
-        """The thresholds; for posted prices, those on virtual values."""
-        return self.policy.rules
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.cover(self, ax)
 
-    def plot_cover(self, ax: Any = None) -> Any:
-        """Draw theta * H_1 against H_2 on Matplotlib axes, and return the axes."""
-        return drawing.cover(self.policy, self.forecast, ax)
+    def plot_thresholds(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the thresholds over those of the dynamic program.
 
-    def plot_thresholds(self, ax: Any = None) -> Any:
-        """Draw the thresholds over those of the dynamic program."""
-        return drawing.thresholds(self.policy, self.forecast, ax)
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
 
-    def plot_values(self, ax: Any = None) -> Any:
-        """Draw the expected value beside today's practice and the two benchmarks."""
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.thresholds(self, ax)
+
+    def plot_values(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the expected value beside the baselines and the two benchmarks.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return drawing.values(self, ax)
 
     @property
@@ -70,28 +113,44 @@ class PolicyResult(Performance, storage.Stored):
         return tuple(self.policy.limits(self.forecast.values))
 
     def save_limits(self, path: str | Path) -> None:
-        """Write the limits as CSV, one row a fare."""
+        """Write the limits for a booking system, one row a fare.
+
+        Parameters
+        ----------
+        path
+            The CSV file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the rule has a lottery or is a price list, or the file cannot be written.
+        """
         write_limits(path, [limit._asdict() for limit in self.limits])
 
-    def to_frame(self) -> Any:
-        """The bands of the rule, or the prices, as a pandas DataFrame."""
+    def to_frame(self) -> "DataFrame":
+        """The rule as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each band; for posted prices, for each period and band.
+        """
         return self.policy.to_frame()
 
     def _blocks(self) -> list[Block]:
         return report.blocks(self)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form, which `load_policy` also reads."""
+    def to_dict(self) -> storage.JsonObject:
         return {
-            **self.policy.to_dict(),
+            **self.policy.to_dict(),  # so that `load_policy` reads it
             "units": self.switches[0],
             "thresholds": len(self.switches),
             "objective": self.objective,
             **{part.name: getattr(self, part.name) for part in fields(Performance)},
             "guarantee": self.guarantee,
-            "baselines": self.baselines and self.baselines.to_dict(),
-            "stress": [found._asdict() for found in self.stress],
-            "orders": [found._asdict() for found in self.orders],
+            "baselines": self.baselines.to_dict() if self.baselines else None,
+            "stress": [case._asdict() for case in self.stress],
+            "orders": [order._asdict() for order in self.orders],
             "no_lottery_cost": self.no_lottery_cost,
             "periods": list(self.forecast.periods),
             "read": self.forecast.summary(),
@@ -99,32 +158,29 @@ class PolicyResult(Performance, storage.Stored):
         }
 
 
-def reported(
+def evaluated(
     seller: Policy | PriceList,
     forecast: Forecast,
     ranking: Ranking | None = None,
     stress: Iterable[float] = (),
 ) -> PolicyResult:
-    """Evaluate any policy, with no objective and no guarantee. `ranking` spares making it again."""
-    if isinstance(seller, PriceList):
-        ranking = ranking or Ranking(virtual_forecast(forecast), seller.switches[0])
-        cover = beside = None
-    else:
-        ranking = ranking or Ranking(forecast, seller.switches[0])
-        cover, beside = (
-            ranking.cover_ratio(seller.switches, seller.masses(forecast)),
-            baselines(forecast, ranking.units),
-        )
-    found = vars(performance(seller, forecast, ranking, cover))
+    """The result of any rule, with no objective and no guarantee. `ranking` spares making it."""
+    ranking = ranking or Ranking(ranked_by(seller, forecast), seller.switches[0])
+    cover = None
+    rivals = None
+    by_order: tuple[Order, ...] = ()
+    if isinstance(seller, Policy):
+        cover = ranking.cover_ratio(seller.switches, seller.masses(forecast))
+        rivals = baselines(forecast, ranking.units)
+        if forecast.classes:
+            by_order = orders(seller, forecast.classes)
     return PolicyResult(
-        **found,
+        **vars(performance(seller, forecast, ranking, cover)),
         policy=seller,
         objective=None,
         guarantee=None,
         forecast=forecast,
-        baselines=beside,
+        baselines=rivals,
         stress=tuple(stressed(seller, forecast, scale) for scale in checked_scales(stress)),
-        orders=orders(seller, forecast.classes)
-        if isinstance(seller, Policy) and forecast.classes
-        else (),
+        orders=by_order,
     )

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,25 +9,38 @@ from pyomo_models import InputError, Problem, Schedule
 from pyomo_models.problem import saturation
 from pyomo_models.schedule import rank
 
+from .. import storage
+from ..defaults import DEFAULT_STARTS
 from ..digits import rounded
-from ..display import Block, Shown
+from ..display import Block, Shown, with_commas
 from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.result import problem_dict
-from ..guarantees.settings import DEFAULT_STARTS, Settings, check_problem
-from ..rules.policy import Policy, check_limits, rule_at
+from ..guarantees.settings import Settings, Solver, check_problem
+from ..guarantees.stored_keys import problem_dict
+from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking
-from ..search.rule_search import Search
-from .for_forecast import best_rule
+from ..search.guaranteed import Promise, as_policy, rule_meeting
+from ..search.rule_search import RuleSearch
 
-_RARE = 1e-9
+_RARE = 1e-9  # the mass of the last value; it moves the cover ratio by about as much
 
 
 @dataclass(frozen=True)
 class WorstCase(Shown):
-    """`lower` is the computed guarantee and `upper` the best cover ratio found on `forecast`.
+    """The demand that is worst for a switching vector. Neither bound is certified.
 
-    Both are for these switches and come from searches; neither is certified.
+    Attributes
+    ----------
+    problem
+        The switches.
+    lower
+        Their computed guarantee.
+    upper
+        The best cover ratio that was found on `forecast` with these switches.
+    forecast
+        The worst schedule as an instance. Only the ranking of its values matters.
+    policy
+        The rule that has that cover ratio.
     """
 
     problem: Problem
@@ -44,19 +56,23 @@ class WorstCase(Shown):
 
     def _blocks(self) -> list[Block]:
         verdict = "tight for these switches" if self.gap < 1e-5 else "not shown to be tight"
+        upper = rounded(self.upper, up=True)
         lines = [
-            ("switches", ",".join(map(str, self.problem.switches))),
+            ("switches", with_commas(self.problem.switches)),
             ("lower", f"{rounded(self.lower)} (the computed guarantee)"),
-            (
-                "upper",
-                f"{rounded(self.upper, up=True)} (the best cover ratio found on this instance)",
-            ),
+            ("upper", f"{upper} (the best cover ratio found on this instance)"),
             ("gap", f"{self.gap:.1e}: {verdict}"),
         ]
         return [Block(lines)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON form.
+
+        Returns
+        -------
+        dict
+            What ``worst-case --json`` prints.
+        """
         return {
             **problem_dict(self.problem),
             "status": "computed",
@@ -79,17 +95,41 @@ def instance(problem: Problem, schedule: Schedule) -> Forecast:
 
 
 def worst_case(
-    problem: Problem, *, solver: Any = "cyipopt", starts: int = DEFAULT_STARTS, seed: int = 0
+    problem: Problem, *, solver: Solver = "cyipopt", starts: int = DEFAULT_STARTS, seed: int = 0
 ) -> WorstCase:
-    """Solve for the worst schedule, make it a forecast, and find its most robust policy."""
+    """Find the worst schedule, make it a forecast, and find the most robust rule for that.
+
+    Parameters
+    ----------
+    problem
+        The switches, with an infinite horizon.
+    solver, starts, seed
+        As in `solve`.
+
+    Returns
+    -------
+    WorstCase
+
+    Raises
+    ------
+    InputError
+        If the horizon is finite, or K > 1000, or m > 8.
+    SolveError
+        If no trustworthy value is found.
+
+    Examples
+    --------
+    >>> worst_case(Problem((2, 1))).gap < 1e-6
+    True
+    """
     check_problem(problem)
-    check_limits(problem.units, problem.thresholds)
+    check_policy_size(problem.units, problem.thresholds)
     if math.isfinite(problem.horizon):
         raise InputError("The worst instance opens with a flood, so leave the horizon infinite.")
     worst = solve_structured(problem, None, Settings.checked(solver, starts, seed))
     ranking = Ranking(instance(problem, worst.schedule), problem.units)
-    search = Search(ranking, "robust", problem.thresholds, problem.switches)
-    best = best_rule(search, problem.switches, worst.ratio)
-    chosen = Policy(problem.switches, [rule_at(ranking, mass) for mass in best.masses])
+    search = RuleSearch(ranking, "robust", problem.thresholds, problem.switches)
+    best = rule_meeting(Promise(problem.switches, worst.ratio), search)
+    chosen = as_policy(best, ranking)
     # Where the bound is tight, rounding errors can put the two in the wrong order.
     return WorstCase(problem, worst.ratio, max(best.score, worst.ratio), ranking.forecast, chosen)

@@ -1,19 +1,21 @@
 """Split a file by a column of products, so that each is read as if it had a file of its own."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..forecasts.account import Account, Doubt, Options
+from ..forecasts.account import Account
+from ..forecasts.description import Description
 from ..forecasts.forecast import Forecast
-from . import files
-from .guess.header_search import COMMENT
-from .sources import loading as cells
+from .alternatives import SHOWN, Doubt, Options, picks
+from .files import forecast_of
+from .options import hints_of, totals_choice
 from .sources.grid import HEAD, Grid
+from .sources.loading import Content, Loaded, Source, content_of, load_grid, name_of
+from .strict.row_kinds import comment_rows, is_total_label, is_total_row
 from .strict.selection import column, filled, picked, visible
-from .vocabulary import says, without
 
 MAX_PRODUCTS = 20_000
 
@@ -23,110 +25,124 @@ class Product:
     """One product's lines, below the file's header, and its cells in the column of capacities."""
 
     grid: Grid
-    options: Options
+    hints: Description
+    totals: str | None
     capacities: Grid | None
 
     def forecast(self) -> Forecast:
         """Its forecast, with the reader's doubts in it."""
-        return files.forecast_of(lambda hints, _: (self.grid, hints), "its rows", self.options)
+        loaded = Loaded(self.grid, self.hints.delimiter, self.hints.sheet, Account())
+        options = {"description": self.hints, "totals": self.totals}
+        return forecast_of(lambda hints: loaded, "its rows", options)
 
     def units(self) -> int:
         """The one whole number that its rows give as the capacity."""
         assert self.capacities is not None
-        numbers = self.capacities.numbers(0, self.options["description"].decimal)
+        numbers = self.capacities.numbers(0, self.hints.decimal)
         if len(set(numbers.tolist())) != 1 or not numbers[0].is_integer():
-            shown = self.capacities.distinct(0)[0][:5]
+            shown = self.capacities.distinct(0).names[:SHOWN]
             raise InputError(f"its capacity must be one whole number, not {shown or 'nothing'}.")
         return int(numbers[0])
 
 
+class SplitFile(NamedTuple):
+    """Each product by its label, and the warnings that concern the whole file."""
+
+    products: dict[str, Product]
+    warnings: list[str]
+
+
 def _header_row(grid: Grid, heading: str) -> int | None:
-    rows = (row for row in range(min(len(grid), HEAD)) if np.count_nonzero(grid.codes[row]) > 2)
-    return next((row for row in rows if grid.rows([row]).find(heading) is not None), None)
+    for row in range(min(len(grid), HEAD)):
+        if np.count_nonzero(grid.codes[row]) > 2 and grid.rows([row]).find(heading) is not None:
+            return row
+    return None
 
 
-def _labelled(top: Grid, body: Grid, n: int, doubts: list[str]) -> Grid:
+def _data_rows(top: Grid, body: Grid, warnings: list[str]) -> Grid:
+    """The body without notes, comments and repeats of the header."""
+    is_data = body.has_number() | (np.count_nonzero(body.codes, axis=1) > 2)
+    is_comment = comment_rows(body, is_data)
+    for row in np.flatnonzero(is_comment & (body.numeric.sum(axis=1) > 1))[:SHOWN]:
+        place = body.place(row).capitalize()
+        warnings.append(f"{place} is a comment: {body.quoted(row)}. It was left out.")
+    is_header = (body.codes == top.codes).all(axis=1)
+    return body.rows(is_data & ~is_comment & ~is_header)
+
+
+def _labelled(top: Grid, body: Grid, label_column: int, warnings: list[str]) -> Grid:
     """The rows that belong to a product, each with its label."""
-    texts = np.unique(body.leading[~body.amounts.numeric[body.leading]])
-    comment = np.isin(
-        body.leading, [c for c in texts if COMMENT.match(str(body.amounts.contents[c]))]
-    )
-    data = body.numeric.any(axis=1) | (np.count_nonzero(body.codes, axis=1) > 2)
-    comment &= not comment[data].all()  # products may all be called #1, #2
-    for row in np.flatnonzero(comment & (body.numeric.sum(axis=1) > 1))[:5]:
-        doubts.append(
-            f"{body.place(row).capitalize()} is a comment: {body.quoted(row)}. It was left out."
-        )
-    body = body.rows(data & ~comment & (body.codes != top.codes).any(axis=1))
-    heads = body.codes[body.codes[:, n] > 0, n]
-    if (
-        len(heads) and body.codes[0, n] and len(np.unique(heads)) == len(heads)
-    ):  # as in a pivot table
-        return filled(body, [n])
-    for row in np.flatnonzero(body.codes[:, n] == 0):
-        if not says(" ".join(body.row(row)), "total"):
-            raise InputError(f"{body.place(row, n)}: {top.text(0, n)!r} is missing. Write it.")
-        doubts.append(f"{body.place(row).capitalize()} is a total. It was left out.")
-    return body.rows(body.codes[:, n] > 0)
+    labels = body.codes[:, label_column]
+    written = labels[labels > 0]
+    written_once = len(written) > 0 and labels[0] and len(np.unique(written)) == len(written)
+    if written_once:  # as in a pivot table
+        return filled(body, [label_column])
+    for row in np.flatnonzero(labels == 0):
+        if not is_total_row(body, row):
+            heading = top.text(0, label_column)
+            raise InputError(f"{body.place(row, label_column)}: {heading!r} is missing. Write it.")
+        warnings.append(f"{body.place(row).capitalize()} is a total. It was left out.")
+    return body.rows(labels > 0)
 
 
-def _split(
-    content: Any, heading: str, capacity: str | None, options: Options
-) -> tuple[dict[str, Product], list[str]]:
-    account = Account()
-    grid, how = cells.grid_of(
-        content,
-        files.hints_of(options),
-        lambda head: _header_row(head, heading) is not None,
-        account,
-    )
-    grid, doubts = visible(grid, how), account.warnings
-    if (start := _header_row(grid, heading)) is None:
+def _without_columns(hints: Description, top: Grid, columns: list[int]) -> Description:
+    """The hints for a product's own table, which lacks these columns."""
+    where = {name: label for name, label in hints.where.items() if top.find(name) not in columns}
+    fill = tuple(name for name in hints.fill if top.find(name) not in columns)
+    return replace(hints, where=where, fill=fill)
+
+
+def _split(content: Content, heading: str, capacity: str | None, options: Options) -> SplitFile:
+    hints = hints_of(options)
+    loaded = load_grid(content, hints, lambda head: _header_row(head, heading) is not None)
+    hints = loaded.completed(hints)
+    grid = visible(loaded.grid, hints)
+    warnings = loaded.account.warnings
+    start = _header_row(grid, heading)
+    if start is None:
         seen = f" {grid.place(0).capitalize()} starts {grid.quoted(0)}." if len(grid) else ""
         raise InputError(f"no header has the column {heading!r}.{seen}")
+
     top = grid.rows([start])
-    own = [column(top, name) for name in (heading, capacity) if name is not None]
-    body = _labelled(top, grid.rows(slice(start + 1, None)), own[0], doubts)
-    mine = {name: label for name, label in how.where.items() if top.find(name) in own}
-    body = picked(
-        top,
-        body,
-        {name: label for name, label in (options.get("where") or {}).items() if name in mine},
-        account,
-    )
-    how = replace(
-        how,
-        where={name: label for name, label in how.where.items() if name not in mine},
-        fill=tuple(name for name in how.fill if top.find(name) not in own),
-    )
-    names, _, places = body.distinct(own[0])
-    if not 0 < len(names) <= MAX_PRODUCTS:
+    label_column = column(top, heading)
+    capacity_columns = [] if capacity is None else [column(top, capacity)]
+    taken = [label_column, *capacity_columns]
+    body = _data_rows(top, grid.rows(slice(start + 1, None)), warnings)
+    body = _labelled(top, body, label_column, warnings)
+    # A description's own pick of one product does not hold here, but the user's option does.
+    wanted = {name: label for name, label in picks(options).items() if top.find(name) in taken}
+    body = picked(top, body, wanted, Account())
+    labels = body.distinct(label_column)
+    if not 0 < len(labels.names) <= MAX_PRODUCTS:
         raise InputError(
-            f"it has {len(names):,} products under {heading!r}. Give 1 to {MAX_PRODUCTS:,}."
+            f"it has {len(labels.names):,} products under {heading!r}. Give 1 to {MAX_PRODUCTS:,}."
         )
-    rest, products = np.delete(np.arange(len(grid.columns)), own), {}
-    groups = np.split(np.argsort(places, kind="stable"), np.cumsum(np.bincount(places))[:-1])
-    for name, rows in zip(names, groups, strict=True):
-        if says(name, "total") and not without(name, "total"):
-            doubts.append(f"{name!r} is a total, and no product. It was left out.")
+
+    hints = _without_columns(hints, top, taken)
+    other_columns = np.delete(np.arange(len(grid.columns)), taken)
+    products = {}
+    for name, rows in zip(labels.names, labels.rows_of_each(), strict=True):
+        if is_total_label(name):
+            warnings.append(f"{name!r} is a total, and no product. It was left out.")
             continue
-        lines = grid.rows(
-            np.append(np.arange(start + 1), np.searchsorted(grid.lines, body.lines[rows]))
-        )
-        capacities = body.rows(rows).only(own[1:]).compact() if own[1:] else None
-        given = {"description": how, "totals": options.get("totals")}
-        products[name] = Product(lines.only(rest).compact(), given, capacities)
-    return products, doubts
+        in_grid = np.searchsorted(grid.lines, body.lines[rows])
+        table = grid.rows(np.append(np.arange(start + 1), in_grid)).only(other_columns).compact()
+        capacities = None
+        if capacity_columns:
+            capacities = body.rows(rows).only(capacity_columns).compact()
+        products[name] = Product(table, hints, totals_choice(options), capacities)
+    return SplitFile(products, warnings)
 
 
 def read_products(
-    source: Any, heading: str, capacity: str | None, **options: Any
-) -> tuple[dict[str, Product], list[str]]:
-    """Each product by its label, and the doubts that concern the whole file."""
-    files.hints_of(options)
-    content = files.content_of(source)
+    source: Source, heading: str, capacity: str | None, options: Options
+) -> SplitFile:
+    """Split by the labels under `heading`. `capacity` is the heading of each product's K."""
+    hints_of(options)  # a bad option is no fault of the file
+    content = content_of(source)
     try:
         return _split(content, heading, capacity, options)
+    except Doubt as error:  # the only doubt so far is which sheet is meant
+        raise InputError(f"{name_of(source)}: {error} Name one (--sheet).") from None
     except InputError as error:
-        more = " Name one (--sheet)." * isinstance(error, Doubt)
-        raise InputError(f"{files.name_of(source)}: {error}{more}") from None
+        raise InputError(f"{name_of(source)}: {error}") from None

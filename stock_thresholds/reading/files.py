@@ -1,96 +1,65 @@
-"""`read_forecast`: from bytes to a grid, to a description, to a forecast."""
+"""`read_forecast`: from a source to a grid, to a description, to a forecast."""
 
-import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from .. import storage
 from ..errors import InputError
-from ..forecasts.account import SHOWN, Account, Doubt, Options
 from ..forecasts.description import Description
 from ..forecasts.forecast import Forecast
+from .alternatives import SHOWN, Doubt, Options, merged
 from .guess import advice
 from .guess.header_search import best_header
 from .guess.steps import guess
-from .sources import loading as cells
-from .sources.grid import Grid
-from .strict import reader as reading
+from .options import Described, hints_of, totals_choice
+from .sources.loading import Loaded, Source, content_of, load_grid, name_of
+from .strict.reader import read
 from .vocabulary import says
 
-Load = Callable[[Description, Account], tuple[Grid, Description]]
+ForecastSource = Forecast | Source
+Load = Callable[[Description], Loaded]
 
 
-def hints_of(options: Options) -> Description:
-    """The options of `read_forecast` as a description. They override one that is given."""
-    own = {name: given for name, given in options.items() if given is not None and given != {}}
-    base, columns = own.pop("description", Description()), own.pop("columns", None)
-    if own.pop("totals", "drop") not in ("drop", "keep"):
-        raise InputError(
-            f"The option totals must be one of 'drop', 'keep', not {options['totals']!r}."
-        )
-    if isinstance(base, str | os.PathLike):
-        base = Description.load(str(base))
-    elif isinstance(base, Mapping):
-        base = Description.from_dict(base)
-    elif not isinstance(base, Description):
-        raise InputError(
-            "Give the description as a Description, a dict or the path of a JSON file."
-        )
-    if columns is not None:
-        if isinstance(columns, str) or len(columns) != 3:
-            raise InputError("Name three columns: the period, the value and the arrivals.")
-        own |= dict(zip(("period", "value", "demand"), map(str, columns), strict=True))
-    Description.from_dict(own)
-    return replace(base, **advice.merged({"where": base.where}, own))
-
-
-def content_of(source: Any) -> Any:
-    """A file's bytes, or the DataFrame."""
-    if isinstance(source, str | os.PathLike):
-        return storage.read_bytes(str(source), cells.MAX_BYTES)
-    if not hasattr(source, "reset_index"):
-        raise InputError("Give a file, a DataFrame, or arrays as Forecast(values, arrivals).")
-    return source
-
-
-def name_of(source: Any) -> object:
-    """What an error calls the source."""
-    return source if isinstance(source, str | os.PathLike) else "The DataFrame"
-
-
-def _doubts_of_described(forecast: Forecast, how: Description) -> list[Doubt]:
+def _doubts_of_described(forecast: Forecast, description: Description) -> list[Doubt]:
     """What may have changed since the description was written."""
+    totals = [label for label in forecast.periods if says(label, "total")]
     doubts = [
         Doubt(f"{label!r} was read as a period. If it is a total, add it to the description.")
-        for label in forecast.periods
-        if says(label, "total")
-    ][:SHOWN]
-    if lines := ", ".join([entry for entry in how.skip_rows if entry.startswith("line ")][:SHOWN]):
+        for label in totals[:SHOWN]
+    ]
+    by_number = [entry for entry in description.skip_rows if entry.startswith("line ")]
+    if by_number:
+        lines = ", ".join(by_number[:SHOWN])
         doubts.append(
             Doubt(f"The description leaves out {lines} by number. Check that none moved.")
         )
     return doubts
 
 
-def forecast_of(load: Load, name: object, options: Options) -> Forecast:
-    """Read by the description if it is complete, and else by a guess. Nothing is printed."""
+@np.errstate(all="ignore")  # roles are inferred before infinite cells are refused
+def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
+    """Read by the description if it is complete, and else by a guess."""
+    hints = hints_of(options)
+    loaded = load(hints)
+    hints = loaded.completed(hints)
+    account = deepcopy(loaded.account)
+    if hints.header is not None:
+        account.order = f"{hints.order or 'file'}, as described"
+        forecast = read(loaded.grid, hints, account)
+        return forecast, _doubts_of_described(forecast, hints)
+    guessed = guess(loaded.grid, hints, totals_choice(options))
+    account.order = guessed.order
+    account.notes = guessed.notes
+    return read(loaded.grid, guessed.description, account), guessed.doubts
 
-    @np.errstate(all="ignore")  # roles are inferred before infinite cells are refused
+
+def forecast_of(load: Load, name: str, options: Options) -> Forecast:
+    """The forecast with its warnings in its account, or a refusal. Both have tried advice."""
+
     def attempt(more: Options) -> tuple[Forecast, list[Doubt]]:
-        account, given = Account(), advice.merged(options, more)
-        grid, how = load(hints_of(given), account)
-        if how.header is not None:
-            account.order = f"{how.order or 'file'}, as described"
-            forecast = reading.read(grid, how, account)
-            return forecast, _doubts_of_described(forecast, how)
-        how, draft = guess(grid, how, given.get("totals"))
-        account.order, account.notes = draft.order, draft.notes
-        return reading.read(grid, how, account), draft.doubts
+        return _read_once(load, merged(options, more))
 
     hints_of(options)  # a bad option is no fault of the file
     try:
@@ -102,43 +71,37 @@ def forecast_of(load: Load, name: object, options: Options) -> Forecast:
     return forecast
 
 
-def warn_of(doubts: Iterable[str]) -> None:
-    """Raise the reader's doubts as Python warnings."""
+def _warn_of(doubts: Iterable[str]) -> None:
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=3)
 
 
-def _quietly(source: Any, options: Options) -> Forecast:
-    hints_of(options)
-    content, grids = content_of(source), {}
+def _read_quietly(source: Source, options: Options) -> Forecast:
+    hints_of(options)  # before the file is opened
+    content = content_of(source)
+    loaded: dict[tuple[str | None, str | None], Loaded] = {}
 
-    def load(hints: Description, account: Account) -> tuple[Grid, Description]:
+    def load(hints: Description) -> Loaded:
         key = hints.sheet, hints.demand  # all other options that advice tries leave the cells alone
-        if key not in grids:
-            grids[key] = (
-                cells.grid_of(
-                    content, hints, lambda head: bool(best_header(head, hints)), own := Account()
-                ),
-                own,
-            )
-        (grid, found), own = grids[key]
-        vars(account).update(deepcopy(vars(own)))
-        return grid, replace(hints, delimiter=found.delimiter, sheet=found.sheet)
+        if key not in loaded:
+            loaded[key] = load_grid(content, hints, lambda head: bool(best_header(head, hints)))
+        return loaded[key]
 
     return forecast_of(load, name_of(source), options)
 
 
-def read_classes(source: Any, **options: Any) -> Forecast:
+def read_classes(source: ForecastSource, options: Options) -> Forecast:
     """As `read_forecast`, but with no warning that only a Poisson forecast needs."""
     if isinstance(source, Forecast):
         return source
-    forecast = _quietly(source, options)
-    warn_of((forecast.account or Account()).warnings)
+    forecast = _read_quietly(source, options)
+    assert forecast.account
+    _warn_of(forecast.account.warnings)
     return forecast
 
 
 def read_forecast(
-    source: Any,
+    source: ForecastSource,
     *,
     order: str | None = None,
     columns: Sequence[str] | None = None,
@@ -153,29 +116,70 @@ def read_forecast(
     fares: Mapping[str, float] | None = None,
     times: str | None = None,
     hidden: str | None = None,
-    description: Description | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    description: Described | None = None,
 ) -> Forecast:
-    """Read a CSV, TSV, text or xlsx file, or a DataFrame. A Forecast passes through.
+    """Read expected arrivals by period and value from a table. What no option says is guessed.
 
-    With a `description`, such as an earlier forecast's, nothing is guessed. The other options are
-    parts of one; docs/forecasts.md explains each. Where several readings are possible, the
-    InputError has them in `readings`, each with its `options`.
+    Parameters
+    ----------
+    source
+        The path of a CSV, TSV, text or xlsx file, or a DataFrame. A Forecast passes through.
+    order
+        How the periods run in time: "file", "ascending", "descending" or "countdown".
+    columns
+        The headings of the period ("" for none), the value and the arrivals.
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        A text file's, such as "cp1250".
+    sheet
+        The name of a workbook's sheet.
+    where
+        The label to pick under each of some headings. The label "*" adds all rows up.
+    counts
+        What a count is: "per-period", "to-date", "to-come" or "demand-curve".
+    arrivals
+        How a class table's classes book: "mixed" (the default) or "cheapest-first".
+    layout
+        "long", or for a wide table "periods-down" or "fares-down".
+    totals
+        Whether to "drop" or "keep" a row that may be the sum of others.
+    fares
+        The fare of each class or band that the file only names.
+    times
+        The heading of the periods' lengths, if the counts are rates.
+    hidden
+        Whether to "read" or "skip" a workbook's hidden rows and columns.
+    description
+        A `Description`, its dictionary or its JSON file, such as an earlier forecast's. Nothing is
+        guessed then. The other options override its fields.
 
-    - `order`: "file", "ascending", "descending" or "countdown".
-    - `columns`: the headings of the period ("" for none), the value and the arrivals.
-    - `where`: {heading: label} picks rows, and the label "*" adds them all up.
-    - `fares`: {class: fare}. `times`: the heading of the lengths that multiply a rate.
-    - `counts`: "per-period", "to-date", "to-come" or "demand-curve".
-    - `arrivals`, for a class table: "mixed" (default) or "cheapest-first".
-    - `layout`: "periods-down" or "fares-down". `totals`: "drop" or "keep".
-    - `decimal`: "." or ",". `encoding` is a text file's; `sheet` and `hidden` a workbook's.
+    Returns
+    -------
+    Forecast
+        Its `summary` says what was read and what was set aside.
 
-    >>> read_forecast(storage.DATA / "sample-forecast.csv").summary()["last_period"]
-    'week 4'
+    Raises
+    ------
+    InputError
+        If the file cannot be read in one sure way. Where options would settle that, the error's
+        `readings` lists them, each with the forecast that it gives.
+
+    Warns
+    -----
+    UserWarning
+        If the likelier reading was taken, but another is plausible.
+
+    Examples
+    --------
+    >>> from pandas import DataFrame
+    >>> demand = DataFrame({"week": [1, 2], "fare": [100, 400], "demand": [6, 1.5]})
+    >>> read_forecast(demand)
+    Forecast(2 periods, 2 values, 7.5 expected arrivals)
     """
     options = {name: given for name, given in locals().items() if name != "source"}
     if isinstance(source, Forecast):
         return source
-    forecast = _quietly(source, options)
-    warn_of(forecast.warnings)
+    forecast = _read_quietly(source, options)
+    _warn_of(forecast.warnings)
     return forecast

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from enum import IntEnum, StrEnum
 from functools import cache, lru_cache
 
 _UNIT = (
@@ -87,15 +88,29 @@ WORDS = {
     ",sat|saturday,sun|sunday",
     "stages": "early|fruh|temprano,mid|middle|mitte,late|spat|tard|tarde",
 }
-OWN_NAME, NAME, WORD, PERHAPS = (
-    3,
-    2,
-    1,
-    0.5,
-)  # how well a heading fits a role; only the order counts
-ROLES = ("period", "value", "arrivals")
 RUNNING = ("to-date", "to-come", "demand-curve", "cumulative")
 SERIES = ("months", "weekdays", "stages")
+SPREADS = ("deviation", "variance")
+
+_BRACKETS = r"\(.*?\)|\[.*?\]"
+
+
+class Role(StrEnum):
+    """What a column of a long table holds. Each is a kind in `WORDS`."""
+
+    PERIOD = "period"
+    VALUE = "value"
+    ARRIVALS = "arrivals"
+
+
+class Fit(IntEnum):
+    """How well a heading names a role. Only the order counts."""
+
+    NONE = 0
+    PERHAPS = 1  # it often means this, as "pickup" does
+    WORD = 2  # one of its words is a name of the role
+    NAME = 3  # as a whole it is a name of the role
+    OUR_NAME = 4  # it is the heading that we write
 
 
 @cache
@@ -106,9 +121,10 @@ def _pattern(kinds: tuple[str, ...]) -> re.Pattern[str]:
 
 def places(series: str) -> dict[str, int]:
     """Each name in a series, such as "feb", with its place."""
-    return {
-        name: n for n, names in enumerate(WORDS[series].split(",")) for name in names.split("|")
-    }
+    found: dict[str, int] = {}
+    for place, names in enumerate(WORDS[series].split(",")):
+        found |= dict.fromkeys(names.split("|"), place)
+    return found
 
 
 def plain(text: str) -> str:
@@ -145,41 +161,55 @@ def is_rate(heading: str) -> bool:
 
 
 def _key(text: str) -> str:
-    kept = without(re.sub(r"\(.*?\)|\[.*?\]|%", "", text), "filler").replace(" ", "")
+    """A heading without spaces, fillers, brackets and a plural's s."""
+    kept = without(re.sub(rf"{_BRACKETS}|%", "", text), "filler").replace(" ", "")
     return re.sub(r"^(expected|mean|average|avg|numberof)+(?=.)", "", kept).removesuffix("s")
 
 
-_KEYS = {role: [_key(name) for name in WORDS[role].split("|")] for role in ROLES}
+_KEYS = {role: [_key(name) for name in WORDS[role].split("|")] for role in Role}
+
+
+def _fit_of_words(heading: str, role: Role) -> Fit:
+    """How well a heading that is no name of the role fits it by single words."""
+    timely = says(heading, "unit") and not says(heading, *RUNNING) and not is_rate(heading)
+    if role == Role.PERIOD:
+        return Fit.WORD if timely and not says(heading, "product") else Fit.NONE
+    if timely:
+        return Fit.NONE
+    keys = {_key(word) for word in words(heading).split()}
+    named = {other for other in Role if keys.intersection(_KEYS[other])}
+    if role == Role.VALUE:
+        known = Role.VALUE in named and Role.ARRIVALS not in named and "total" not in words(heading)
+    else:
+        known = Role.ARRIVALS in named or (Role.VALUE not in named and says(heading, "mean"))
+    if known:
+        return Fit.WORD
+    if not named and says(heading, f"perhaps {role}"):
+        return Fit.PERHAPS
+    return Fit.NONE
 
 
 @lru_cache(maxsize=2**14)
-def fit(heading: str, role: str) -> float:
-    """How well a heading names a role, or 0."""
-    if not re.search(r"[^\W\d]", heading) or says(heading, "deviation", "variance", "length"):
-        return 0
-    if (key := _key(heading)) in _KEYS[role]:
-        return OWN_NAME if key == _KEYS[role][0] else NAME
-    if re.search(r"\d", re.sub(r"\(.*?\)|\[.*?\]", "", heading)):  # "week 1" is a label
-        return 0
+def fit(heading: str, role: Role) -> Fit:
+    """How well a heading names a role."""
+    if not re.search(r"[^\W\d]", heading) or says(heading, *SPREADS, "length"):
+        return Fit.NONE
+    key = _key(heading)
+    if key in _KEYS[role]:
+        return Fit.OUR_NAME if key == _KEYS[role][0] else Fit.NAME
+    if re.search(r"\d", re.sub(_BRACKETS, "", heading)):  # "week 1" is a label
+        return Fit.NONE
     if says(heading, "countdown"):
-        return NAME * (role == "period")
+        return Fit.NAME if role == Role.PERIOD else Fit.NONE
     if says(heading, "revenue", "class", "sale"):
-        return 0
-    timely = says(heading, "unit") and not says(heading, *RUNNING) and not is_rate(heading)
-    if role == "period" or timely:
-        return WORD * (role == "period" and timely and not says(heading, "product"))
-    named = {r for r in ROLES for word in words(heading).split() if _key(word) in _KEYS[r]}
-    if role == "value":
-        known = "value" in named and "arrivals" not in named and "total" not in words(heading)
-    else:
-        known = "arrivals" in named or ("value" not in named and says(heading, "mean"))
-    return WORD if known else PERHAPS * (not named and says(heading, f"perhaps {role}"))
+        return Fit.NONE
+    return _fit_of_words(heading, role)
 
 
 def tells_time(label: str) -> bool:
     """Whether a label can only be a period, as "week 3", "D-7", "late" or a date can."""
     bare = re.sub(r"\d+", " ", words(label)).strip()
-    worded = says(bare, "unit", "countdown", *SERIES) or fit(bare, "period")
+    worded = says(bare, "unit", "countdown", *SERIES) or fit(bare, Role.PERIOD)
     dated = re.search(r"\d[-./]\d+[-./]\d|\d[/:]\d|^\d{4}-\d\d$|\d\.\d\d?\.$", label)
     return bool(worded or dated or bare in ("w", "cw", "j", "s"))
 
@@ -187,7 +217,8 @@ def tells_time(label: str) -> bool:
 def unexplained(heading: str) -> str:
     """The words of a demand heading that might change what its numbers mean."""
     known = "mean", "filler", "unit", "counted", "rate", "perhaps arrivals"
-    return " ".join(word for word in without(heading, *known).split() if not fit(word, "arrivals"))
+    rest = without(heading, *known).split()
+    return " ".join(word for word in rest if not fit(word, Role.ARRIVALS))
 
 
 def shape(label: str) -> str:

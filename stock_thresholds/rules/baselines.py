@@ -9,16 +9,18 @@ from typing import NamedTuple, Self
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Integers
 
 from ..forecasts.forecast import Forecast
-from .occupancy import Vectors, occupancy
+from .occupancy import occupancy
 
 NAMES = {
     "first_come": "first come",
     "emsr_b": "static EMSR-b",
     "emsr_b_reoptimised": "re-optimised EMSR-b",
 }
+
+_SAME = 1e-7  # values this close differ only by the search's precision
 
 
 class _Static(NamedTuple):
@@ -28,9 +30,20 @@ class _Static(NamedTuple):
 
 
 class Baselines(_Static):
-    """Expected values, and how many thresholds static EMSR-b uses.
+    """What sellers run today earns on a forecast, exactly.
 
-    `emsr_b_reoptimised` is no item of the tuple, so that it still unpacks into three.
+    It unpacks into its first three fields, as a tuple does.
+
+    Attributes
+    ----------
+    first_come
+        The expected value of accepting everyone.
+    emsr_b
+        That of EMSR-b's protection levels, set once.
+    emsr_b_thresholds
+        How many thresholds those use.
+    emsr_b_reoptimised
+        That of EMSR-b, set again at the start of each period.
     """
 
     emsr_b_reoptimised: float
@@ -55,7 +68,13 @@ class Baselines(_Static):
     __replace__ = _replace
 
     def to_dict(self) -> dict[str, float]:
-        """The expected value of each baseline."""
+        """The baselines by name.
+
+        Returns
+        -------
+        dict
+            The expected value of each.
+        """
         return {name: getattr(self, name) for name in NAMES}
 
     def __repr__(self) -> str:
@@ -63,14 +82,14 @@ class Baselines(_Static):
 
 
 @np.errstate(all="ignore")
-def emsr_b_levels(values: Array, means: Array, variances: Array, units: int) -> Vectors:
+def emsr_b_levels(values: Array, means: Array, variances: Array, units: int) -> Integers:
     """Each fare's protection level, for falling fares on the last axis.
 
     The dearer fares are pooled, and Littlewood's rule is applied to a normal approximation.
     """
-    mean, variance, revenue = (
-        np.cumsum(x, axis=-1)[..., :-1] for x in (means, variances, values * means)
-    )
+    mean = np.cumsum(means, axis=-1)[..., :-1]
+    variance = np.cumsum(variances, axis=-1)[..., :-1]
+    revenue = np.cumsum(values * means, axis=-1)[..., :-1]
     fractile = (1 - values[1:] * mean / revenue).clip(0, 1)
     levels = mean + np.sqrt(variance) * scipy.special.ndtri(fractile)
     levels = np.where(variance > 0, np.nan_to_num(levels), mean)
@@ -78,12 +97,12 @@ def emsr_b_levels(values: Array, means: Array, variances: Array, units: int) -> 
     return np.maximum.accumulate(np.insert(whole, 0, 0, axis=-1), axis=-1)
 
 
-def nested_values(forecast: Forecast, units: int, levels: Vectors) -> Array:
+def nested_values(forecast: Forecast, units: int, levels: Integers) -> Array:
     """For each b, the value if fare j is open in period t above `levels[t, b, j]` units."""
     stocks = np.arange(units, 0, -1)  # each is a band of its own
     rates, rewards = np.empty((2, *levels.shape[:2], units))
     for t, arrivals in enumerate(forecast.arrivals):
-        opened = np.array([np.searchsorted(own, stocks) for own in levels[t]])
+        opened = np.array([np.searchsorted(row, stocks) for row in levels[t]])
         rates[t] = np.append(0.0, arrivals.cumsum())[opened]
         rewards[t] = np.append(0.0, (arrivals * forecast.values).cumsum())[opened]
     shares, _ = occupancy(np.tile(stocks, (levels.shape[1], 1)), rates)
@@ -94,6 +113,26 @@ def baselines(planned: Forecast, units: int, actual: Forecast | None = None) -> 
     """The baselines as set from one forecast, and valued on it or on the `actual` demand."""
     to_come = np.cumsum(planned.arrivals[::-1], axis=0)[::-1]
     renewed = emsr_b_levels(planned.values, to_come, to_come, units)
-    levels = np.stack(np.broadcast_arrays(0, renewed[0], renewed), axis=1)
-    first, static, again = nested_values(actual or planned, units, levels).tolist()
-    return Baselines(first, static, len(np.unique(renewed[0][renewed[0] < units])), again)
+    static = renewed[0]
+    levels = np.stack(np.broadcast_arrays(0, static, renewed), axis=1)
+    first_come, emsr_b, reoptimised = nested_values(actual or planned, units, levels).tolist()
+    thresholds = len(np.unique(static[static < units]))
+    return Baselines(first_come, emsr_b, thresholds, reoptimised)
+
+
+def is_beaten(ours: float, rivals: dict[str, float]) -> bool:
+    """Whether a baseline earns more than a rule, and not just by rounding."""
+    return max(rivals.values()) > ours * (1 + _SAME)
+
+
+def verdict(ours: float, rivals: dict[str, float]) -> str:
+    """The comparison with the best baseline, which is the only gain that we print."""
+    best = max(rivals, key=rivals.__getitem__)
+    name = f"the best baseline, {NAMES[best]}"
+    theirs = rivals[best]
+    if abs(ours - theirs) <= _SAME * ours:
+        return f"This rule earns the same as {name}."
+    change = f" ({ours / theirs - 1:+.2%})" if theirs > 0.01 * ours else ""
+    if theirs > ours:
+        return f"This rule loses to {name}: it earns {theirs - ours:.6g} less{change}."
+    return f"This rule earns {ours - theirs:.6g} more{change} than {name}."

@@ -9,11 +9,10 @@ class of fare f should get the units with D_k <= f, and it turns D into
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Integers
 
 from ..forecasts.classes import Classes
 from .baselines import emsr_b_levels
-from .occupancy import Vectors
 
 _NEGLIGIBLE = 1e-15  # a probability that changes no digit of an expected value
 
@@ -27,9 +26,10 @@ def _more_than(counts: Array, mean: float, deviation: float) -> Array:
     return np.asarray(scipy.special.ndtr((mean - counts - 0.5) / deviation))
 
 
-def best_levels(classes: Classes, units: int) -> tuple[Vectors, float]:
+def best_levels(classes: Classes, units: int) -> tuple[Integers, float]:
     """The optimal protection levels, and their expected value."""
-    prices, levels = np.zeros(units), []
+    prices = np.zeros(units)
+    levels = []
     for fare, mean, deviation in zip(
         classes.values, classes.means, classes.deviations, strict=True
     ):
@@ -39,12 +39,12 @@ def best_levels(classes: Classes, units: int) -> tuple[Vectors, float]:
     return np.maximum.accumulate(levels), float(prices.sum())
 
 
-def textbook_levels(classes: Classes, units: int) -> Vectors:
+def textbook_levels(classes: Classes, units: int) -> Integers:
     """EMSR-b's protection levels, from the same means and deviations."""
     return emsr_b_levels(classes.values, classes.means, classes.variances, units)
 
 
-def open_above(levels: Vectors, units: int) -> Array:
+def open_above(levels: Integers, units: int) -> Array:
     """Nested limits as chances of a sale, by class and by stock from 1 to K."""
     return np.asarray(np.arange(1, units + 1) > levels[:, None])
 
@@ -55,14 +55,18 @@ def class_value(classes: Classes, chances: Array) -> float:
     A customer of class j is served with probability `chances[j, k - 1]` at stock k.
     """
     units = chances.shape[1]
-    stock, earned = np.eye(1, units, units - 1)[0], 0.0
+    stock = np.zeros(units)
+    stock[-1] = 1.0
+    earned = 0.0
     for j in reversed(range(len(chances))):
-        mean, deviation = classes.means[j], classes.deviations[j]
+        mean = classes.means[j]
+        deviation = classes.deviations[j]
         most = int(mean + 9 * classes.variances[j] ** 0.5) + 25
         now = stock.copy()  # the stock's law after some customers, if that many come
         for comes in _more_than(np.arange(float(most)), mean, deviation).tolist():
             sold = now * chances[j]
-            if comes * (sales := sold.sum()) < _NEGLIGIBLE * min(mean, 1) or not sales:
+            sales = sold.sum()
+            if comes * sales < _NEGLIGIBLE * min(mean, 1) or not sales:
                 break
             change = np.append(sold[1:], 0.0) - sold
             now += change

@@ -1,11 +1,9 @@
 """The optimal policy that may depend on time and stock: the dynamic program."""
 
-from typing import Any
-
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
 
 from ..errors import SolveError
 from .ranking import Ranking
@@ -16,14 +14,15 @@ def dynamic_program(ranking: Ranking, samples: int = 1) -> Array:
 
     Backwards in time it grows at the rate E (value - price of the k-th unit)^+ per arrival.
     """
-    forecast, units = ranking.forecast, ranking.units
+    forecast = ranking.forecast
+    units = ranking.units
     scale = ranking.prophet / units
     knots = np.append(forecast.values / scale, -1.0)  # falling; a price may round below zero
 
-    def growth(to_go: Array, _: float, surplus: Array) -> Any:
+    def growth(to_go: Array, _: float, surplus: Array) -> Array:
         prices = to_go.copy()
         prices[1:] -= to_go[:-1]
-        return np.interp(-prices, -knots, surplus)
+        return np.asarray(np.interp(-prices, -knots, surplus))
 
     history = [np.zeros(units)]
     band = {"ml": 1, "mu": 0} if units > 1 else {}

@@ -1,11 +1,11 @@
 """What a policy earns on a forecast, beside the two benchmarks."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
 
 from ..display import Block, Shown
 from ..errors import SolveError
@@ -26,11 +26,23 @@ class Seller(Protocol):
 
 @dataclass(frozen=True)
 class Performance(Shown):
-    """Expected values. For posted prices they are revenues, and the prophet is the best auction.
+    """What a rule earns on a forecast, exactly.
 
-    Only for discretized distributions: `value_error` bounds what rounding the values down took
-    from any policy or the prophet; `time_error` is the change in `policy_value` on twice the
-    periods, an estimate and not a bound.
+    Attributes
+    ----------
+    policy_value, optimal_value, prophet_value
+        The expected value of the rule, of the best policy that may also use the clock, and of the
+        K best customers in hindsight. For posted prices they are revenues, and the prophet is the
+        optimal auction.
+    cover_ratio
+        The rule's share of the prophet under the worst values that rank customers alike.
+    expected_sales, sellout_probability
+        The mean number of units sold, and the chance that all K are.
+    value_error
+        Only for a forecast from `discretize`: a bound on what rounding the values down took from
+        any policy or the prophet.
+    time_error
+        Likewise: the change in `policy_value` on twice the periods. It is an estimate, not a bound.
     """
 
     policy_value: float
@@ -49,14 +61,27 @@ class Performance(Shown):
         ]
 
 
-def earnings(seller: Seller, forecast: Forecast) -> tuple[float, float, float]:
+class Earnings(NamedTuple):
     """The expected value, the expected sales, and the probability of selling out."""
+
+    value: float
+    sales: float
+    sellout: float
+
+
+def earnings(seller: Seller, forecast: Forecast) -> Earnings:
+    """What a seller earns, by the time that the stock spends in each band."""
     rates, rewards = np.empty((2, len(forecast.periods), 1, len(seller.switches)))
     for t, arrivals in enumerate(forecast.arrivals):
         chances, earned = seller.terms(forecast, t)
-        rates[t], rewards[t] = chances @ arrivals, (chances * earned) @ arrivals
+        rates[t] = chances @ arrivals
+        rewards[t] = (chances * earned) @ arrivals
     shares, in_stock = occupancy(np.array([seller.switches]), rates)
-    return float((shares * rewards).sum()), float((shares * rates).sum()), 1 - float(in_stock[0])
+    return Earnings(
+        value=float((shares * rewards).sum()),
+        sales=float((shares * rates).sum()),
+        sellout=1 - float(in_stock[0]),
+    )
 
 
 def performance(
@@ -64,7 +89,8 @@ def performance(
 ) -> Performance:
     """Evaluate a seller, and refuse numbers that break policy <= dynamic program <= prophet."""
     value, sales, sellout = earnings(seller, forecast)
-    optimal, prophet = float(dynamic_program(benchmark)[0, -1]), benchmark.prophet
+    optimal = float(dynamic_program(benchmark)[0, -1])
+    prophet = benchmark.prophet
     if not value - 1e-7 * prophet <= optimal <= prophet * (1 + 1e-7):
         raise SolveError(
             f"The policy ({value!r}), the dynamic program ({optimal!r}) and the prophet "
@@ -74,7 +100,7 @@ def performance(
     if forecast.rounding and benchmark.forecast is forecast:  # not for virtual values
         widths, tail, finer = forecast.rounding
         value_error = prophet_value(benchmark.units, widths, benchmark.atoms) + tail
-        time_error = abs(earnings(seller, finer)[0] - value)
+        time_error = abs(earnings(seller, finer).value - value)
     value = min(value, prophet)
     optimal = min(max(optimal, value), prophet)
     sellout = max(sellout, 0.0)

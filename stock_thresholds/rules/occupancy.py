@@ -15,20 +15,16 @@ from itertools import pairwise
 
 import numpy as np
 import scipy
-from numpy.typing import NDArray
 
-from pyomo_models.evaluation import Array, log_poisson
+from pyomo_models.arrays import Array, Integers
+from pyomo_models.evaluation import log_poisson
 from pyomo_models.problem import saturation
-
-Vectors = NDArray[np.int64]
 
 _EXACT = 1e-15  # the probability that `occupancy` leaves out of a period: a rounding error
 _ROUGH = 1e-9  # the same for the search, whose last steps gain about 1e-8
 _SUBNORMAL = 1e-100  # smaller probabilities become 0, before they get slow to compute with
 _BLOCK = 16  # steps that are kept, and then weighted by one matrix product
-_FASTEST = (
-    4096.0  # a period with a higher pace is cut, since the stocks that are left may be slower
-)
+_FASTEST = 4096.0  # a period with a higher pace is cut, since the stocks left may be slower
 _PACES = 8  # paces for each doubling; rounding up to one lets periods share their weights
 
 
@@ -48,11 +44,17 @@ def _pace(rate: float) -> float:
 
 def _advance(state: Array, chances: Array, weights: Array) -> Array:
     """The end state and the mean state, if a step sells with these chances."""
-    size, rules = state.size, state.shape[1]
-    steps, sums = np.empty((_BLOCK + 1, size)), np.zeros((2, size))
+    size = state.size
+    rules = state.shape[1]
+    chances = chances.ravel()
+    steps = np.empty((_BLOCK + 1, size))
+    steps[0] = state.ravel()
+    views = list(steps)
+    sums = np.zeros((2, size))
+    # Two views of one array, a row apart: what leaves a row comes to the next.
     sold = np.zeros(rules + size)
-    leaving, coming = sold[rules:], sold[:size]  # what leaves a row comes to the next
-    steps[0], chances, views = state.ravel(), chances.ravel(), list(steps)
+    leaving = sold[rules:]
+    coming = sold[:size]
     for start in range(0, weights.shape[1], _BLOCK):
         block = weights[:, start : start + _BLOCK]
         for now, after in pairwise(views[: block.shape[1] + 1]):
@@ -65,31 +67,34 @@ def _advance(state: Array, chances: Array, weights: Array) -> Array:
     return np.where(sums > _SUBNORMAL, sums, 0.0).reshape(2, *state.shape)
 
 
-def _slots(vectors: Vectors, stocks: Vectors) -> Vectors:
+def _slots(vectors: Integers, stocks: Integers) -> Integers:
     """By stock and rule, the place of its band in a period's flattened rates."""
     band = (vectors[None] >= stocks[:, None, None]).sum(axis=2) - 1
     return np.asarray(band + np.arange(len(vectors)) * vectors.shape[1])
 
 
-def occupancy(vectors: Vectors, rates: Array) -> tuple[Array, Array]:
+def occupancy(vectors: Integers, rates: Array) -> tuple[Array, Array]:
     """Exactly: the mean share of each period spent in each band, and Pr[stock > 0] at the end."""
     slots = _slots(vectors, np.arange(vectors[0, 0], 0, -1))
-    state, shares = np.zeros(slots.shape), np.zeros_like(rates)
+    shares = np.zeros_like(rates)
+    state = np.zeros(slots.shape)
     state[0] = 1.0
     for t in range(len(rates)):
         left = 1.0
         while left > 0 and len(state):
-            own = rates[t].ravel()[slots]
-            span = min(left, _FASTEST / max(own.max(), 1.0))
-            pace, left = _pace(own.max() * span), left - span
-            state, mean = _advance(state, own * (span / pace), _weights(pace, _EXACT))
+            selling = rates[t].ravel()[slots]
+            span = min(left, _FASTEST / max(selling.max(), 1.0))
+            left -= span
+            pace = _pace(selling.max() * span)
+            state, mean = _advance(state, selling * (span / pace), _weights(pace, _EXACT))
             shares[t].flat += span * np.bincount(slots.ravel(), mean.ravel(), vectors.size)
             gone = np.append(state.any(axis=1), True).argmax()  # the stock never comes back
-            state, slots = state[gone:], slots[gone:]
+            state = state[gone:]
+            slots = slots[gone:]
     return shares, state.sum(axis=0)
 
 
-def rough_shares(vectors: Vectors, rates: Array) -> Array:
+def rough_shares(vectors: Integers, rates: Array) -> Array:
     """The shares of `occupancy` to about 1e-8, and much sooner. For searching only.
 
     While a rule is in its first band, its sales are Poisson. So the chain starts only when that
@@ -98,10 +103,11 @@ def rough_shares(vectors: Vectors, rates: Array) -> Array:
     """
     if rates.max() > _FASTEST:
         return occupancy(vectors, rates)[0]
-    units, closed = int(vectors[0, 0]), np.zeros((len(vectors), 1), int)
-    vectors = np.hstack([vectors, closed])  # sold out is a last band, of rate 0
+    units = int(vectors[0, 0])
+    vectors = np.pad(vectors, [(0, 0), (0, 1)])  # sold out is a last band, of rate 0
     rates = np.pad(rates, [(0, 0), (0, 0), (0, 1)])
-    slots, shares = _slots(vectors, np.arange(units, -1, -1)), np.zeros_like(rates)
+    slots = _slots(vectors, np.arange(units, -1, -1))
+    shares = np.zeros_like(rates)
     offered = np.cumsum(rates[:, :, 0], axis=0)
     may_end = offered > scipy.special.gammaincinv(units - vectors[:, 1], _ROUGH)
     begin = int(may_end.any(axis=1).argmax())
@@ -116,7 +122,8 @@ def rough_shares(vectors: Vectors, rates: Array) -> Array:
     shared = units - int(vectors[:, 1].max())  # the rows that are in every rule's first band
     state = poisson(begin, slice(None))
     for t in range(begin, len(rates)):
-        weights = _weights(pace := _pace(rates[t].max()), _ROUGH)
+        pace = _pace(rates[t].max())
+        weights = _weights(pace, _ROUGH)
         near = max(shared - weights.shape[1], 0)
         state[near:shared] = poisson(t, slice(near, shared))
         held = near + np.flatnonzero(state[near:].max(axis=1) > _ROUGH / units)

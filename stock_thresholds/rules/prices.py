@@ -1,26 +1,41 @@
-"""Posted prices: thresholds on each period's ironed virtual values, turned back into prices."""
+"""Posted prices: thresholds on each period's virtual values, turned back into prices."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pyomo_models import InputError
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
 
 from .. import storage
 from ..display import Block, Shown, frame
-from ..forecasts.forecast import Forecast, check_shape
-from ..reading.files import read_forecast
+from ..forecasts.forecast import Forecast
+from ..reading.files import ForecastSource, read_forecast
+from .bands import band_in_force, band_names
 from .earnings import Performance, performance
-from .policy import Policy, Rule, band_names, band_of, check_amount
+from .policy import Policy, Rule, check_amount
 from .ranking import Ranking
+from .virtual_values import Ironed, ironed, virtual_forecast
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Price(NamedTuple):
-    """Ask `price`, or nothing if it is None; but ask `lower_price` with `lower_probability`."""
+    """What to ask of a customer.
+
+    Attributes
+    ----------
+    price
+        The usual price, or None if sales are closed.
+    lower_price
+        Another price that is asked by chance, or None.
+    lower_probability
+        That chance.
+    """
 
     price: float | None
     lower_price: float | None = None
@@ -33,65 +48,74 @@ class Price(NamedTuple):
         return f"{usual}, or {self.lower_price:.12g} with probability {self.lower_probability:.4g}"
 
 
-def ironed(values: Array, arrivals: Array) -> tuple[Array, Array, Array]:
-    """The rising part of one period's concave revenue curve, piece by piece.
-
-    For each piece: its slope (the ironed virtual value), its arrivals, and the price at its end.
-    """
-    hull = [(0.0, 0.0, np.inf, np.inf)]
-    for value, demand in zip(values[arrivals > 0], np.cumsum(arrivals[arrivals > 0]), strict=True):
-        if demand > hull[-1][0]:
-            while (slope := (value * demand - hull[-1][1]) / (demand - hull[-1][0])) >= hull[-1][2]:
-                hull.pop()
-            hull.append((demand, value * demand, slope, value))
-    demands, _, slopes, prices = np.array(hull).T
-    # Equal virtual values of different periods must stay equal despite rounding errors.
-    slopes = np.array([float(f"{slope:.12g}") for slope in slopes[1:]])
-    rising = slopes > 1e-12 * slopes.max(initial=0)
-    return slopes[rising], np.diff(demands)[rising], prices[1:][rising]
-
-
-def virtual_forecast(forecast: Forecast) -> Forecast:
-    """The forecast of positive ironed virtual values. Its prophet is the optimal auction."""
-    pieces = [ironed(forecast.values, row) for row in forecast.arrivals]
-    values = np.unique(np.concatenate([slopes for slopes, _, _ in pieces]))
-    check_shape(len(pieces), len(values))
-    arrivals = np.zeros((len(pieces), len(values)))
-    for row, (slopes, counts, _) in zip(arrivals, pieces, strict=True):
-        np.add.at(row, np.searchsorted(values, slopes), counts)
-    return Forecast(values, arrivals, forecast.periods)
-
-
-def _price(rule: Rule, slopes: Array, prices: Array) -> Price:
-    chances = rule.chances(slopes)
-    sure, possible = prices[chances == 1], prices[chances > 0]
+def _price(rule: Rule, curve: Ironed) -> Price:
+    chances = rule.chances(curve.slopes)
+    sure = curve.prices[chances == 1]
+    possible = curve.prices[chances > 0]
     usual = float(sure[-1]) if len(sure) else None
     if len(possible) == len(sure):
         return Price(usual)
     return Price(usual, float(possible[-1]), rule.tie_probability)
 
 
+def _check_price(price: Price) -> None:
+    check_amount("A price", price.price or 0)
+    check_amount("A lower price", price.lower_price or 0)
+    most = 0 if price.lower_price is None else 1
+    check_amount("A probability", price.lower_probability, most)
+
+
 @dataclass(frozen=True)
 class PriceList(storage.Stored, Shown):
-    """`prices[t][i]` is posted in `periods[t]` in band i. `virtual` has the thresholds."""
+    """A price for each period and band of stock, as ``policy(..., posted_prices=True)`` finds.
+
+    Parameters
+    ----------
+    virtual
+        The switches, and the thresholds on virtual values that the prices come from.
+    periods
+        The periods' labels.
+    prices
+        ``prices[t][i]`` is posted in period t while the stock is in band i.
+
+    Raises
+    ------
+    InputError
+        If a price is missing, negative or not finite.
+    """
 
     virtual: Policy
     periods: tuple[str, ...]
     prices: tuple[tuple[Price, ...], ...]
 
     def __post_init__(self) -> None:
-        if [len(row) for row in self.prices] != [len(self.switches)] * len(set(self.periods)):
+        a_row_a_period = len(self.prices) == len(set(self.periods))
+        if not a_row_a_period or any(len(row) != len(self.switches) for row in self.prices):
             raise InputError("A price list needs one price for each period and stock band.")
-        for price in (price for row in self.prices for price in row):
-            check_amount("A price", price.price or 0)
-            check_amount("A lower price", price.lower_price or 0)
-            check_amount("A probability", price.lower_probability, price.lower_price is not None)
+        for row in self.prices:
+            for price in row:
+                _check_price(price)
 
     @classmethod
     def of(cls, virtual: Policy, forecast: Forecast) -> "PriceList":
-        """The prices that sell to just those whom the thresholds on virtual values accept."""
-        pieces = (ironed(forecast.values, row) for row in forecast.arrivals)
-        rows = (tuple(_price(rule, s, p) for rule in virtual.rules) for s, _, p in pieces)
+        """Turn thresholds into prices.
+
+        Parameters
+        ----------
+        virtual
+            Thresholds on ironed virtual values.
+        forecast
+            Expected customers by period and willingness to pay.
+
+        Returns
+        -------
+        PriceList
+            It sells to just those whom the thresholds accept.
+        """
+        rows = []
+        for arrivals in forecast.arrivals:
+            curve = ironed(forecast.values, arrivals)
+            rows.append(tuple(_price(rule, curve) for rule in virtual.rules))
         return cls(virtual, forecast.periods, tuple(rows))
 
     @property
@@ -113,37 +137,85 @@ class PriceList(storage.Stored, Shown):
         return self.prices[self.periods.index(str(period))]
 
     def price(self, period: object, stock: int) -> Price:
-        """What to ask in the period with this label, with this many units left."""
-        band, row = band_of(self.switches, stock), self._row(period)
+        """What to ask now.
+
+        Parameters
+        ----------
+        period
+            The period's label.
+        stock
+            The units that are left, from 0 to K.
+
+        Returns
+        -------
+        Price
+
+        Raises
+        ------
+        InputError
+            If the list has no such period or stock.
+        """
+        band = band_in_force(self.switches, stock)
+        row = self._row(period)
         return Price(None) if band is None else row[band]
 
     def terms(self, forecast: Forecast, period: int) -> tuple[Array, Array]:
-        """By band and value: the probability of a sale, and its mean price."""
+        """What the list offers to each kind of customer.
+
+        Parameters
+        ----------
+        forecast
+            It gives the customers' willingness to pay, and the periods' labels.
+        period
+            The index of one of its periods.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            By band and value: the probability of a sale, and its mean price.
+        """
         row = self._row(forecast.periods[period])
         chances, paid = np.zeros((2, len(row), len(forecast.values)))
-        for i, (price, lower, odds) in enumerate(row):
+        for band, (price, lower, odds) in enumerate(row):
             for asked, weight in ((price, 1 - odds), (lower, odds)):
                 if asked is not None:
-                    chances[i] += weight * (forecast.values >= asked)
-                    paid[i] += weight * asked * (forecast.values >= asked)
+                    buys = forecast.values >= asked
+                    chances[band, buys] += weight
+                    paid[band, buys] += weight * asked
         return chances, paid / np.maximum(chances, 1e-300)
 
-    def evaluate(self, forecast: Any) -> Performance:
-        """The exact revenue on a forecast of willingness to pay, beside the optimal auction's."""
+    def evaluate(self, forecast: ForecastSource) -> Performance:
+        """Value the prices exactly.
+
+        Parameters
+        ----------
+        forecast
+            Expected customers by willingness to pay, with this list's period labels.
+
+        Returns
+        -------
+        Performance
+            The expected revenue. The prophet is the optimal auction.
+        """
         forecast = read_forecast(forecast)
         ranking = Ranking(virtual_forecast(forecast), self.switches[0])
         return performance(self, forecast, ranking, None)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
         prices = [
             {"period": period, "bands": [price._asdict() for price in row]}
             for period, row in zip(self.periods, self.prices, strict=True)
         ]
         return {**self.virtual.to_dict(), "posted_prices": True, "prices": prices}
 
-    def to_frame(self) -> Any:
-        """The price of each period and band, as a pandas DataFrame."""
+    def to_frame(self) -> "DataFrame":
+        """The prices as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each period and band.
+        """
         return frame(
             {"period": period, "highest_stock": top, **price._asdict()}
             for period, row in zip(self.periods, self.prices, strict=True)
@@ -152,17 +224,43 @@ class PriceList(storage.Stored, Shown):
 
     def _blocks(self) -> list[Block]:
         switches = self.virtual.merged().switches
-        lines = [("period", *(f"price at {band}" for band in band_names(switches)))]
+        bands = [self.switches.index(switch) for switch in switches]
+        lines = [("period", *(f"price at {name}" for name in band_names(switches)))]
         for period, prices in zip(self.periods, self.prices, strict=True):
-            lines.append((period, *(str(prices[self.switches.index(s)]) for s in switches)))
+            lines.append((period, *(str(prices[band]) for band in bands)))
         return [Block(lines, headed=True)]
 
     def __repr__(self) -> str:
         return f"PriceList(switches={self.switches}, {len(self.periods)} periods)"
 
 
+def thresholds_of(seller: Policy | PriceList) -> Policy:
+    """A policy itself, or the thresholds behind a price list."""
+    return seller.virtual if isinstance(seller, PriceList) else seller
+
+
+def ranked_by(seller: Policy | PriceList, forecast: Forecast) -> Forecast:
+    """The forecast of what the seller's thresholds compare: values, or virtual values."""
+    return virtual_forecast(forecast) if isinstance(seller, PriceList) else forecast
+
+
 def load_policy(path: str | Path) -> Policy | PriceList:
-    """Read what `save` or `policy --output FILE` wrote."""
+    """Read a stored rule or price list.
+
+    Parameters
+    ----------
+    path
+        What `save` or ``policy --output`` wrote.
+
+    Returns
+    -------
+    Policy or PriceList
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged or of another kind.
+    """
     with storage.opened(path, "policy") as data:
         policy = Policy(data["switches"], [Rule(**rule) for rule in data["rules"]])
         if not data["posted_prices"]:

@@ -7,11 +7,12 @@ numbers of customers within mass c that the prophet and the policy take.
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.arrays import Array, Integers
+from pyomo_models.evaluation import prophet_sales
 from pyomo_models.problem import saturation
 
 from ..forecasts.forecast import Forecast
-from .occupancy import Vectors, occupancy, rough_shares
+from .occupancy import occupancy, rough_shares
 
 
 def _running(amounts: Array) -> Array:
@@ -26,10 +27,15 @@ def prophet_value(units: int, values: Array, masses: Array) -> float:
 
 
 class Ranking:
-    """Scores batches of rules: `vectors[b]` are switches and `masses[b]` falling thresholds."""
+    """Scores batches of rules: `vectors[b]` are switches and `masses[b]` falling thresholds.
+
+    An atom is the mass of one value's customers, and `edges` are the masses between atoms.
+    `timing[t, j]` is the share of atom j that comes in period t.
+    """
 
     def __init__(self, forecast: Forecast, units: int) -> None:
-        self.forecast, self.units = forecast, units
+        self.forecast = forecast
+        self.units = units
         self.atoms = forecast.arrivals.sum(axis=0)
         self.edges = _running(self.atoms)
         self.prophet = prophet_value(units, forecast.values, self.atoms)
@@ -40,11 +46,12 @@ class Ranking:
         self._taken = prophet_sales(units, self._ends)
         # A line a + b c is lowest against H_1 where a / b = K Pr[N > K] / Pr[N < K], N ~ Pois(c).
         grid = np.union1d(np.geomspace(1e-9, 1, 2000), np.linspace(1, saturation(units), 8000))
-        more, fewer = scipy.special.gammainc(units + 1, grid), scipy.special.gammaincc(units, grid)
+        more = scipy.special.gammainc(units + 1, grid)
+        fewer = scipy.special.gammaincc(units, grid)
         usable = np.minimum(more, fewer) > 1e-250
         self._tangents = np.log(units * more[usable] / fewer[usable]), grid[usable]
 
-    def locate(self, masses: Array) -> tuple[Vectors, Array]:
+    def locate(self, masses: Array) -> tuple[Integers, Array]:
         """The atom that holds each mass, and how far into it the mass reaches."""
         atom = np.clip(np.searchsorted(self.edges, masses) - 1, 0, len(self.atoms) - 1)
         return atom, np.clip(masses - self.edges[atom], 0.0, self.atoms[atom])
@@ -60,14 +67,13 @@ class Ranking:
         tied = self.timing[:, atom] * (part * self.forecast.values[atom])
         return np.asarray(self._worth_above[:, atom] + tied)
 
-    def value(self, vectors: Vectors, masses: Array) -> Array:
+    def value(self, vectors: Integers, masses: Array) -> Array:
         """Expected values as shares of the prophet's, in one column. They are for searching."""
         shares = rough_shares(vectors, self.rates(masses))
-        return np.asarray(
-            np.einsum("tbi,tbi->b", shares, self.rewards(masses))[:, None] / self.prophet
-        )
+        earned = np.einsum("tbi,tbi->b", shares, self.rewards(masses))
+        return np.asarray(earned[:, None] / self.prophet)
 
-    def _lines(self, vectors: Vectors, masses: Array) -> tuple[Array, Array]:
+    def _lines(self, vectors: Integers, masses: Array) -> tuple[Array, Array]:
         """Curves whose minimum is H_2: their heights where each atom starts, and slopes in it.
 
         Curve i lets the first i bands take every type, and holds the others at their thresholds.
@@ -79,10 +85,11 @@ class Ranking:
         slopes = np.tensordot(_running(shares), self.timing, axes=(0, 0))
         return held[..., None] + _running(slopes * self.atoms)[..., :-1], slopes
 
-    def cover(self, vectors: Vectors, masses: Array) -> Array:
+    def cover(self, vectors: Integers, masses: Array) -> Array:
         """Each curve's lowest ratio to H_1 on each atom. A row's minimum is the cover ratio."""
         heights, slopes = self._lines(vectors, masses)
-        low, high = self._ends[:-1], self._ends[1:]
+        low = self._ends[:-1]
+        high = self._ends[1:]
         offsets = heights - slopes * self.edges[:-1]
         tangent = np.log(np.maximum(offsets, 1e-300)) - np.log(np.maximum(slopes, 1e-300))
         inside = np.interp(tangent, *self._tangents)

@@ -1,13 +1,13 @@
 """The values that are worst for a policy, among all with the forecast's ranking."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from pyomo_models import InputError
-from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import prophet_sales
 from pyomo_models.problem import saturation
 from pyomo_models.valuation import valuation_model
 from solvers.linear import LinearSolver
@@ -15,18 +15,25 @@ from solvers.linear import LinearSolver
 from ..digits import rounded
 from ..display import Block, Shown
 from ..errors import SolveError
-from ..reading.files import read_forecast
+from ..reading.files import ForecastSource, read_forecast
 from .policy import Policy, Rule, rule_at
 from .ranking import Ranking
 
-_GRID = 60
+_GRID = 60  # types around the worst, and ten times as many over all
 
 
 @dataclass(frozen=True)
 class WorstValues(Shown):
-    """Customers whom `cutoff` accepts are worth `value` and all others 0.
+    """The values that are worst for a rule. They are a single step.
 
-    The prophet then earns 1 and the policy earns `ratio`, which by duality is its cover ratio.
+    Attributes
+    ----------
+    ratio
+        What the rule earns when the prophet earns 1. By duality it is the cover ratio.
+    cutoff
+        The customers who pass this threshold are worth something, and all others 0.
+    value
+        What each of those is worth.
     """
 
     ratio: float
@@ -50,8 +57,29 @@ def _solve(ranking: Ranking, policy: Policy, types: Array) -> tuple[float, int]:
     return pyo.value(model.objective), int(np.argmax([v.value for v in model.share.values()]))
 
 
-def worst_values(policy: Policy, forecast: Any) -> WorstValues:
-    """Solve the paper's OP on a grid of types, and again on a finer one around the worst."""
+def worst_values(policy: Policy, forecast: ForecastSource) -> WorstValues:
+    """Solve the paper's OP: the worst values among those that rank customers as a forecast does.
+
+    It is an LP on a grid of types, solved again on a finer grid around the worst.
+
+    Parameters
+    ----------
+    policy
+        The rule. A price list is not taken.
+    forecast
+        A Forecast, or what `read_forecast` takes.
+
+    Returns
+    -------
+    WorstValues
+
+    Raises
+    ------
+    InputError
+        If the LP would be too large.
+    SolveError
+        If HiGHS does not solve it.
+    """
     if not isinstance(policy, Policy):
         raise InputError("Give a Policy, such as the field `policy` of a result without prices.")
     ranking = Ranking(read_forecast(forecast), policy.switches[0])

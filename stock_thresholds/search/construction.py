@@ -12,7 +12,8 @@ rounding error of g(N) would swamp the surplus of a very rare value.
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array, prophet_sales
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import prophet_sales
 
 from ..rules.occupancy import occupancy
 from ..rules.ranking import Ranking

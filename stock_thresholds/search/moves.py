@@ -5,7 +5,8 @@ from itertools import pairwise, permutations
 
 import numpy as np
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array
+from pyomo_models.problem import band_index
 
 from .trust_region import Candidate
 
@@ -18,11 +19,14 @@ _PLACES = 14  # for a new switch; they crowd toward low stocks, as good switches
 
 def shifted(switches: Vector, most: float = math.inf) -> list[Vector]:
     """Move one switch, or it and all after it; or move two by one unit, in opposite ways."""
-    units, count = switches[0], len(switches)
-    sizes = [size for size in _SHIFTS if size <= min(1 + units // _FARTHEST, most)]
-    alone, onward = np.eye(count, dtype=int), np.triu(np.ones((count, count), int))
-    steps = [s * run for s in sizes for run in (*alone[1:], *onward[1:])]
-    steps += [-step for step in steps] + [a - b for a, b in permutations(alone[1:], 2)]
+    count = len(switches)
+    sizes = [size for size in _SHIFTS if size <= min(1 + switches[0] // _FARTHEST, most)]
+    # The first switch is K, and never moves.
+    alone = np.eye(count, dtype=int)[1:]
+    onward = np.triu(np.ones((count, count), int))[1:]
+    upward = [size * run for size in sizes for run in (*alone, *onward)]
+    opposite = [up - down for up, down in permutations(alone, 2)]
+    steps = [*upward, *(-step for step in upward), *opposite]
     vectors = {tuple((switches + step).tolist()) for step in steps}
     return sorted(v for v in vectors if all(a > b for a, b in pairwise((*v, 0))))
 
@@ -45,7 +49,7 @@ def spread(switches: Vector) -> list[Vector]:
 def carried(source: Candidate, switches: Vector) -> Candidate:
     """Give each band the threshold that the source uses in its middle."""
     middles = [(top + floor + 1) // 2 for top, floor in pairwise((*switches, 0))]
-    bands = [sum(s >= stock for s in source.switches) - 1 for stock in middles]
+    bands = [band_index(source.switches, stock) for stock in middles]
     return Candidate(0.0, switches, source.masses[bands])
 
 
@@ -58,4 +62,5 @@ def cut_down(by_stock: Array, thresholds: int, fixed: Vector | None) -> Candidat
     if len(kept) > thresholds:
         kept = kept[np.linspace(0, len(kept), thresholds, endpoint=False).astype(int)]
     spare = stocks[~changes][::-1][: thresholds - len(kept)]
-    return carried(source, fixed or tuple(sorted([*kept.tolist(), *spare.tolist()], reverse=True)))
+    switches = tuple(sorted([*kept.tolist(), *spare.tolist()], reverse=True))
+    return carried(source, fixed or switches)

@@ -6,10 +6,11 @@ from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 
+from pyomo_models.arrays import Array
 from pyomo_models.problem import all_vectors
 
 from .moves import Vector, shifted, spread
-from .rule_search import Search
+from .rule_search import RuleSearch
 from .trust_region import Candidate
 
 Fares = tuple[int, ...]  # for each band, the place of its threshold among the edges; they fall
@@ -26,34 +27,40 @@ def _nearby(fares: Fares, count: int) -> set[Fares]:
     moves = [{i: sign * step} for i in range(len(fares)) for step in _STEPS for sign in (1, -1)]
     pairs = combinations(range(len(fares)), 2)
     moves += [{i: a, j: b} for i, j in pairs for a, b in product((1, -1), repeat=2)]
-    moved = (
-        [min(max(f + move.get(i, 0), 0), count - 1) for i, f in enumerate(fares)] for move in moves
-    )
-    return {tuple(sorted(own, reverse=True)) for own in moved}
+    found = set()
+    for move in moves:
+        moved = [min(max(fare + move.get(i, 0), 0), count - 1) for i, fare in enumerate(fares)]
+        found.add(tuple(sorted(moved, reverse=True)))
+    return found
 
 
 class _Lattice:
     """Remembers each rule's score, and for each choice of thresholds its best switches so far."""
 
-    def __init__(self, search: Search, edges: np.ndarray) -> None:
-        self._search, self._edges = search, edges
+    def __init__(self, search: RuleSearch, edges: Array) -> None:
+        self._search = search
+        self._edges = edges
         self._seen: set[tuple[Fares, Vector]] = set()
         self.best: dict[Fares, tuple[float, Vector]] = {}
 
     def attempt(self, rules: Iterable[tuple[Fares, Vector]]) -> set[Fares]:
         """Score the rules that are new, and return the thresholds that gained."""
-        fresh, gained = sorted(set(rules) - self._seen), set()
+        fresh = sorted(set(rules) - self._seen)
+        if not fresh:
+            return set()
         self._seen.update(fresh)
-        if fresh:
-            fares, vectors = map(np.array, zip(*fresh, strict=True))
-            scores = self._search.climber.scores(vectors, self._edges[fares][:, None]).min(axis=2)
-            for (own, vector), score in zip(fresh, scores[:, 0].tolist(), strict=True):
-                if score > self.best.get(own, (-1.0,))[0] + 1e-12:
-                    self.best[own] = score, vector
-                    gained.add(own)
+        masses = self._edges[np.array([fares for fares, _ in fresh])]
+        vectors = np.array([vector for _, vector in fresh])
+        scores = self._search.climber.scores(vectors, masses[:, None]).min(axis=(1, 2))
+        gained = set()
+        for (fares, vector), score in zip(fresh, scores.tolist(), strict=True):
+            if fares not in self.best or score > self.best[fares][0] + 1e-12:
+                self.best[fares] = score, vector
+                gained.add(fares)
         return gained
 
     def leaders(self, count: int) -> list[Fares]:
+        """The thresholds with the highest scores."""
         return sorted(self.best, key=lambda fares: -self.best[fares][0])[:count]
 
     def tune(self, moving: set[Fares]) -> None:
@@ -64,7 +71,7 @@ class _Lattice:
             width = max(width // 2, min(width, _NARROWEST))
 
 
-def _roundings(masses: np.ndarray, edges: np.ndarray) -> set[Fares]:
+def _roundings(masses: Array, edges: Array) -> set[Fares]:
     """Each threshold rounded either way; and those with one band split, to do a tie's work."""
     above = np.searchsorted(edges, masses).clip(max=len(edges) - 1)
     below = np.where(edges[above] == masses, above, np.maximum(above - 1, 0))
@@ -75,7 +82,29 @@ def _roundings(masses: np.ndarray, edges: np.ndarray) -> set[Fares]:
     return {tuple(sorted(fares, reverse=True)) for fares in rounded + split}
 
 
-def without_lottery(search: Search, start: Candidate, seeds: Sequence[Candidate]) -> Candidate:
+def _search_outward(
+    lattice: _Lattice, search: RuleSearch, starts: Sequence[Candidate], edges: Array
+) -> None:
+    """Round the starts, then move thresholds and switches until the leaders stay the same."""
+    gained = lattice.attempt(
+        (fares, rule.switches) for rule in starts for fares in _roundings(rule.masses, edges)
+    )
+    if not search.switches:
+        lattice.attempt(product(lattice.leaders(search.racers), spread(starts[0].switches)))
+    done: set[tuple[Fares, Vector]] = set()
+    while True:
+        if not search.switches:
+            lattice.tune(gained)
+        leaders = {(fares, lattice.best[fares][1]) for fares in lattice.leaders(_BEAM)} - done
+        if not leaders:
+            return
+        done |= leaders
+        gained = lattice.attempt(
+            (near, vector) for fares, vector in leaders for near in _nearby(fares, len(edges))
+        )
+
+
+def without_lottery(search: RuleSearch, start: Candidate, seeds: Sequence[Candidate]) -> Candidate:
     """Try all rules if they are few. Else search outward from the seeds and from `start`.
 
     `start` is the best rule with a lottery.
@@ -83,29 +112,17 @@ def without_lottery(search: Search, start: Candidate, seeds: Sequence[Candidate]
     # The last edge may lie past the search's range: a flood is taken whole or not at all.
     edges = search.ranking.edges[1:]
     edges = edges[: np.searchsorted(edges, search.climber.edges[-1]) + 1]
-    units, count, fixed = start.switches[0], search.thresholds, search.switches
+    units = start.switches[0]
+    count = search.thresholds
+    fixed = search.switches
     lattice = _Lattice(search, edges)
     rules = math.comb(len(edges) + count - 1, count)
-    rules *= 1 if fixed else math.comb(units - 1, count - 1)
+    if not fixed:
+        rules *= math.comb(units - 1, count - 1)
     if rules <= min(_ALL_RULES, _ALL_RULES_WORK / search.work):
         choices = combinations_with_replacement(range(len(edges) - 1, -1, -1), count)
         lattice.attempt(product(choices, [fixed] if fixed else all_vectors(units, count)))
     else:
-        gained = lattice.attempt(
-            (fares, rule.switches)
-            for rule in (start, *seeds)
-            for fares in _roundings(rule.masses, edges)
-        )
-        if not fixed:
-            lattice.attempt(product(lattice.leaders(search.racers), spread(start.switches)))
-        done: set[tuple[Fares, Vector]] = set()
-        while True:
-            if not fixed:
-                lattice.tune(gained)
-            leaders = {(f, lattice.best[f][1]) for f in lattice.leaders(_BEAM)} - done
-            if not leaders:
-                break
-            done |= leaders
-            gained = lattice.attempt((n, v) for f, v in leaders for n in _nearby(f, len(edges)))
+        _search_outward(lattice, search, [start, *seeds], edges)
     fares = lattice.leaders(1)[0]
     return Candidate(*lattice.best[fares], edges[list(fares)])

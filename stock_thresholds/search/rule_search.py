@@ -18,11 +18,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Integers
 from pyomo_models.problem import all_vectors, saturation
 
 from ..forecasts.forecast import Forecast
-from ..rules.occupancy import Vectors
 from ..rules.ranking import Ranking
 from .moves import Vector, additions, carried, shifted, spread
 from .trust_region import Candidate, Climber, Strides, moved
@@ -53,7 +52,7 @@ _MEMORY = 1_000_000  # numbers in a batch's largest array
 _REACH = 30  # stocks above the second switch that the chain holds, about
 
 
-class Search:
+class RuleSearch:
     """Maximises the expected value ("value") or the cover ratio ("robust").
 
     `switches`, if given, are fixed. `tick` is called for each batch of rules that is scored.
@@ -69,9 +68,14 @@ class Search:
         tick: Callable[[], None] = lambda: None,
         racers: int | None = None,
     ) -> None:
-        self.ranking, self.objective, self.thresholds = ranking, objective, thresholds
-        self.switches, self._tick, self._robust = switches, tick, objective == "robust"
-        units, (periods, values) = ranking.units, ranking.forecast.arrivals.shape
+        self.ranking = ranking
+        self.objective = objective
+        self.thresholds = thresholds
+        self.switches = switches
+        self._tick = tick
+        self._robust = objective == "robust"
+        units = ranking.units
+        periods, values = ranking.forecast.arrivals.shape
         # Past this mass every band sells out; and for value, refusing the top value never pays.
         top = min(ranking.edges[-1], thresholds * saturation(units))
         low = _NEARLY_CLOSED * top if self._robust else min(ranking.edges[1], top)
@@ -81,15 +85,21 @@ class Search:
         edges = np.unique(np.clip(ranking.edges, low, top))
         self.climber = Climber(self._score, edges, self._batch, self.racers)
 
-    def _score(self, vectors: Vectors, masses: Array) -> Array:
+    def _score(self, vectors: Integers, masses: Array) -> Array:
         self._tick()
-        return (self.ranking.cover if self._robust else self.ranking.value)(vectors, masses)
+        if self._robust:
+            return self.ranking.cover(vectors, masses)
+        return self.ranking.value(vectors, masses)
 
     def _batch(self, second: int) -> int:
         """How many rules to score at once, if this is their highest second switch."""
-        units, (periods, values) = self.ranking.units, self.ranking.forecast.arrivals.shape
-        stocks = units if self._robust else min(second + _REACH, units)
-        numbers = (periods + values * self._robust) * (self.thresholds + 1)
+        periods, values = self.ranking.forecast.arrivals.shape
+        if self._robust:
+            stocks = self.ranking.units
+            numbers = (periods + values) * (self.thresholds + 1)
+        else:
+            stocks = min(second + _REACH, self.ranking.units)
+            numbers = periods * (self.thresholds + 1)
         return max(min(_CACHE // stocks, _MEMORY // numbers), 1)
 
     def _tries_all(self, thresholds: int) -> bool:
@@ -117,8 +127,10 @@ class Search:
         for rule in rules:
             new = [i for i, s in enumerate(rule.switches) if s not in source.switches]
             scans = (moved(rule.masses, i, rule.masses[i] * _FACTORS) for i in new)
-            tried += [rule._replace(masses=own) for own in np.vstack([rule.masses, *scans])]
-        return list({rule.switches: rule for rule in self.climber.ranked(tried)[::-1]}.values())
+            tried += [rule._replace(masses=masses) for masses in np.vstack([rule.masses, *scans])]
+        worst_first = self.climber.ranked(tried)[::-1]
+        best_of_each_vector = {rule.switches: rule for rule in worst_first}
+        return list(best_of_each_vector.values())
 
     def _best_of(self, source: Candidate, vectors: Sequence[Vector]) -> Candidate:
         starts = self._fitted(source, [carried(source, vector) for vector in vectors])
@@ -141,8 +153,9 @@ class Search:
     ) -> Candidate:
         """Climb from the best rule and its rivals, again as long as that gains."""
         while True:
-            before, best = best, self.climber.climb([best, *rivals(best)], strides)
-            if best.score < before.score + strides.gain:
+            before = best.score
+            best = self.climber.climb([best, *rivals(best)], strides)
+            if best.score < before + strides.gain:
                 return best
 
     def _shifted(self, rule: Candidate, most: float = math.inf) -> list[Candidate]:
@@ -189,18 +202,22 @@ class Search:
         cuts = np.linspace(0, len(forecast.periods), _SKETCH, endpoint=False).astype(int)
         merged = Forecast(forecast.values, np.add.reduceat(forecast.arrivals, cuts))
         ranking = Ranking(merged, self.ranking.units)
-        sketch = Search(
+        sketch = RuleSearch(
             ranking, self.objective, self.thresholds, self.switches, self._tick, self.racers
         )
-        return self._polished(self.climber.ranked([*sketch._peaks(seeds), *seeds])[0], _POLISH_LONG)
+        ranked = self.climber.ranked([*sketch._peaks(seeds), *seeds])
+        return self._polished(ranked[0], _POLISH_LONG)
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""
-        floor, edges = best.score - _NO_LOSS[self.objective], self.ranking.edges[1:]
+        floor = best.score - _NO_LOSS[self.objective]
+        edges = self.ranking.edges[1:]
         for i in range(len(best.masses)):
             nearest = edges[np.argsort(abs(edges - best.masses[i]), kind="stable")[:2]]
-            tried = moved(best.masses, i, np.append(best.masses[:i][-1:], nearest))
+            as_the_band_before = best.masses[:i][-1:]
+            tried = moved(best.masses, i, np.append(as_the_band_before, nearest))
             scores = self.climber.line(best.switches, tried)
-            for n in np.flatnonzero(scores >= floor)[:1]:
+            if (scores >= floor).any():
+                n = (scores >= floor).argmax()
                 best = Candidate(scores[n], best.switches, tried[n])
         return best

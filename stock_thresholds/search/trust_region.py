@@ -5,16 +5,14 @@ model favours. Steps are in the root of the mass, where a Poisson count's spread
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from pyomo_models.evaluation import Array
+from pyomo_models.arrays import Array, Integers
 
-from ..rules.occupancy import Vectors
-
-Score = Callable[[Vectors, Array], Array]
+Score = Callable[[Integers, Array], Array]
 
 _LONGEST = 0.4  # step in the root of the mass: a little under one standard deviation
 _ROUNDS = 80  # a step shrinks fivefold when it fails, so a climb rarely needs half of these
@@ -49,7 +47,8 @@ def _blend(now: Array, probed: Array) -> Array:
     count, probes = probed.shape[:2]
     if now.shape[1] == 1:
         gains = (probed[..., 0] - now).reshape(count, -1, 2)
-        return np.asarray((gains > 0) & (gains > gains[..., ::-1]), float).reshape(count, probes)
+        is_the_better_way = (gains > 0) & (gains > gains[..., ::-1])
+        return is_the_better_way.astype(float).reshape(count, probes)
     # An LP for each rule, on the lowest scores only: at most m + 1 of them bind at its optimum.
     rows = np.argsort(np.minimum(now, probed.min(axis=1)), axis=1)[:, : 2 * probes + 4]
     level = np.take_along_axis(now, rows, axis=1)
@@ -57,8 +56,8 @@ def _blend(now: Array, probed: Array) -> Array:
     size = np.abs(change).max(axis=(1, 2))[:, None] + 1e-15
     either = np.column_stack([np.repeat(np.eye(probes // 2), 2, axis=1), np.zeros(probes // 2)])
     blocks = [
-        np.vstack([np.column_stack([-own.T / scale, np.ones(rows.shape[1])]), either])
-        for own, scale in zip(change, size, strict=True)
+        np.vstack([np.column_stack([-changes.T / scale, np.ones(rows.shape[1])]), either])
+        for changes, scale in zip(change, size, strict=True)
     ]
     room = np.minimum((level - level.min(axis=1, keepdims=True)) / size, 4 * probes)
     # The small cost keeps a probe that gains nothing out of the step.
@@ -72,7 +71,8 @@ def _blend(now: Array, probed: Array) -> Array:
 
 def moved(masses: Array, i: int, target: Array) -> Array:
     """Set threshold i to `target`, pushing along the neighbours that it passes."""
-    target, place = target[..., None], np.arange(masses.shape[-1])
+    target = target[..., None]
+    place = np.arange(masses.shape[-1])
     pushed = np.where(place < i, np.maximum(masses, target), np.minimum(masses, target))
     return np.where(place == i, target, pushed)
 
@@ -86,22 +86,27 @@ class Climber:
     def __init__(
         self, score: Score, edges: Array, batch: Callable[[int], int], racers: int
     ) -> None:
-        self._score, self.edges, self._batch, self._racers = score, edges, batch, racers
+        self._score = score
+        self.edges = edges
+        self._batch = batch
+        self._racers = racers
         self._longest = _LONGEST * min(float(np.sqrt(edges[-1])), 1.0)
 
     def line(self, switches: tuple[int, ...], masses: Array) -> Array:
         """The lowest score of each row of thresholds."""
         return np.asarray(self.scores(np.array([switches]), masses[None])[0].min(axis=1))
 
-    def scores(self, vectors: Vectors, masses: Array) -> Array:
+    def scores(self, vectors: Integers, masses: Array) -> Array:
         """Score `masses[n, p]` under `vectors[n]`, in batches that fit the processor's cache."""
         flat = masses.reshape(-1, masses.shape[-1])
-        own = np.repeat(vectors, masses.shape[1], axis=0)
-        second = own[:, 1:2].sum(axis=1)  # a batch's work follows its highest second switch
-        order, parts, done = np.argsort(-second, kind="stable"), [], 0
+        repeated = np.repeat(vectors, masses.shape[1], axis=0)
+        second = repeated[:, 1:2].sum(axis=1)  # a batch's work follows its highest second switch
+        order = np.argsort(-second, kind="stable")
+        parts = []
+        done = 0
         while done < len(order):
             chosen = order[done : done + self._batch(int(second[order[done]]))]
-            parts.append(self._score(own[chosen], flat[chosen]))
+            parts.append(self._score(repeated[chosen], flat[chosen]))
             done += len(chosen)
         return np.concatenate(parts)[np.argsort(order)].reshape(*masses.shape[:2], -1)
 
@@ -117,7 +122,8 @@ class Climber:
 
     def _probes(self, masses: Array, step: Array) -> Array:
         """Each threshold a step up and a step down, or on a kink that lies nearly as far."""
-        roots, probes = np.sqrt(self.edges), []
+        roots = np.sqrt(self.edges)
+        probes = []
         for i in range(masses.shape[1]):
             for sign in (1, -1):
                 aim = np.clip(np.sqrt(masses[:, i]) + sign * step, roots[0], roots[-1])
@@ -127,7 +133,7 @@ class Climber:
         return np.stack(probes, axis=1)
 
     def _stepped(
-        self, vectors: Vectors, masses: Array, drift: Array, now: Array, step: Array
+        self, vectors: Integers, masses: Array, drift: Array, now: Array, step: Array
     ) -> tuple[Array, Array]:
         """For each rule, the masses and scores of its best trial.
 
@@ -153,15 +159,19 @@ class Climber:
         drift = np.zeros_like(masses)
         racing = np.argsort(-now.min(axis=1), kind="stable")[: self._racers]
         for turn in range(1, _ROUNDS):
-            live, before = racing[step[racing] > strides.last * self._longest], now.min(axis=1)
+            live = racing[step[racing] > strides.last * self._longest]
             if not len(live):
                 break
-            racers: Any = (own[live] for own in (vectors, masses, drift, now, step))
-            there, scores = self._stepped(*racers)
+            before = now.min(axis=1)
+            there, scores = self._stepped(
+                vectors[live], masses[live], drift[live], now[live], step[live]
+            )
             better = scores.min(axis=1) > before[live] + _ROUNDING
             went = np.abs(np.sqrt(there) - np.sqrt(masses[live])).max(axis=1)
-            drift[live] = _MEMORY * drift[live] + better[:, None] * (there - masses[live])
-            masses[live[better]], now[live[better]] = there[better], scores[better]
+            taken = np.where(better[:, None], there - masses[live], 0.0)
+            drift[live] = _MEMORY * drift[live] + taken
+            masses[live[better]] = there[better]
+            now[live[better]] = scores[better]
             longer = np.maximum(_GROW * went, _LEAST * step[live])
             step[live] = np.where(better, longer, step[live] / _SHRINK)
             if turn % _HALVING == 0:

@@ -1,19 +1,18 @@
 """Rows as cells for people, and as CSV, Markdown and LaTeX."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from pyomo_models import InputError
 
 from ..digits import rounded
-from ..storage import FORMAT_VERSION, as_text
+from ..display import with_commas
+from ..storage import FORMAT_VERSION, JsonObject, to_csv
 from .rows import Row
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_VERSION = f"stock-thresholds/table, format version {FORMAT_VERSION}"
 # New columns go last, so that older ones keep their places.
 _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
@@ -36,27 +35,37 @@ def of_path(path: str | Path) -> str:
     return _SUFFIXES[Path(path).suffix.lower()]
 
 
+def _is_local(row: Row) -> bool:
+    return row.search is not None and not row.search.exhaustive
+
+
+def _line(row: Row) -> list[str]:
+    switches = with_commas(row.switches)
+    if _is_local(row):
+        switches += " (local)"
+    published = rounded(row.published, 4)
+    if row.differs:
+        published += "*"
+    return [
+        str(row.units),
+        str(row.thresholds),
+        switches,
+        rounded(row.ratio),
+        rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
+        rounded(row.certified),
+        rounded(row.at_most, up=True),
+        published,
+        rounded(row.adaptive, 4),
+        rounded(row.ceiling, up=True),
+        rounded(row.share_of_ceiling, 4),
+    ]
+
+
 def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     """A header and one line a row, without empty columns; and the notes that go below."""
-    lines = [["K", "m", "switches", "computed", "less correction", "at least", "at most"]]
-    lines[0] += ["paper", "adaptive", "ceiling", "share"]
-    for row in rows:
-        local = row.search is not None and not row.search.exhaustive
-        lines.append(
-            [
-                str(row.units),
-                str(row.thresholds),
-                ",".join(map(str, row.switches)) + " (local)" * local,
-                rounded(row.ratio),
-                rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
-                rounded(row.certified),
-                rounded(row.at_most, up=True),
-                rounded(row.published, 4) + "*" * row.differs,
-                rounded(row.adaptive, 4),
-                rounded(row.ceiling, up=True),
-                rounded(row.share_of_ceiling, 4),
-            ]
-        )
+    header = ["K", "m", "switches", "computed", "less correction", "at least", "at most"]
+    header += ["paper", "adaptive", "ceiling", "share"]
+    lines = [header, *map(_line, rows)]
     columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
     notes = {
         "computed": "the best schedule found, rounded down; it can only be too high.",
@@ -70,14 +79,14 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
     if any(row.differs for row in rows):
         shown.append("*: our value does not round to the paper's figure.")
-    if any("local" in line[2] for line in lines):
+    if any(map(_is_local, rows)):
         shown.append("(local): the best vector of a local search; another may do better.")
     if any(row.guarantee is None for row in rows):
         shown.append("A custom word may miss the optimum, so its value is no guarantee.")
     return [list(line) for line in zip(*columns, strict=True)], shown
 
 
-def record(row: Row) -> dict[str, Any]:
+def record(row: Row) -> JsonObject:
     """A row's single values, with every digit."""
     data = row.to_dict() | {
         "switches": row.switches,
@@ -87,30 +96,35 @@ def record(row: Row) -> dict[str, Any]:
 
 
 def _csv(rows: Sequence[Row]) -> str:
-    stream = io.StringIO()
-    writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        texts = {
-            "switches": " ".join(map(str, row.switches)),
-            "solver": as_text(row.solver),  # a solver object's name is the user's text
-            "solver_version": as_text(row.solver_version or ""),
-        }
-        writer.writerow(record(row) | texts)
-    return stream.getvalue()
+    records = (record(row) | {"switches": " ".join(map(str, row.switches))} for row in rows)
+    return to_csv(_COLUMNS, records)
+
+
+def _markdown(rows: Sequence[Row]) -> str:
+    (header, *body), notes = cells(rows)
+    alignment = ["--:"] * len(header)
+    lines = [f"| {' | '.join(line)} |" for line in (header, alignment, *body)]
+    text = "\n".join([*lines, "", *(f"- {note}" for note in notes)]).replace("*", r"\*")
+    return f"<!-- {_VERSION} -->\n\n{text}\n"
+
+
+def _latex(rows: Sequence[Row]) -> str:
+    table, notes = cells(rows)
+    header, *body = (" & ".join(line).replace("*", "$^*$") + r" \\" for line in table)
+    lines = [
+        f"% {_VERSION}",
+        rf"\begin{{tabular}}{{{'r' * len(table[0])}}}",
+        r"\hline",
+        header,
+        r"\hline",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+        *(f"% {note}" for note in notes),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def render(rows: Sequence[Row], format: str) -> str:
     """The rows as "csv", with every digit, or rounded as "markdown" or "latex"."""
-    if format == "csv":
-        return _csv(rows)
-    (head, *body), notes = cells(rows)
-    version = f"stock-thresholds/table, format version {FORMAT_VERSION}"
-    if format == "markdown":
-        lines = [f"| {' | '.join(line)} |" for line in (head, ["--:"] * len(head), *body)]
-        text = "\n".join([*lines, "", *(f"- {note}" for note in notes)]).replace("*", r"\*")
-        return f"<!-- {version} -->\n\n{text}\n"
-    top, *rest = (" & ".join(line).replace("*", "$^*$") + r" \\" for line in (head, *body))
-    lines = [rf"\begin{{tabular}}{{{'r' * len(head)}}}", r"\hline", top, r"\hline", *rest]
-    ending = [r"\hline", r"\end{tabular}", *(f"% {note}" for note in notes)]
-    return "\n".join([f"% {version}", *lines, *ending, ""])
+    return {"csv": _csv, "markdown": _markdown, "latex": _latex}[format](rows)

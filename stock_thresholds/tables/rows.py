@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 from pyomo_models import Problem
 
 from .. import storage
-from ..ceilings.ceiling import known_ceiling
+from ..ceilings.shipped import known_ceiling
 from ..digits import rounded
 from ..guarantees.result import Result
 
@@ -43,22 +43,33 @@ def _certified(problem: Problem) -> float | None:
 def _at_most(units: int, thresholds: int) -> float | None:
     """The lower of two shipped upper bounds: for m thresholds, and for all policies."""
     folder = storage.DATA / "ceiling-certificates"
-    if not (path := folder / f"{units}-m{thresholds}.json").is_file():
+    path = folder / f"{units}-m{thresholds}.json"
+    if not path.is_file():
         return None
     with (
-        storage.opened(path, "threshold-ceiling-certificate") as own,
-        storage.opened(folder / f"{units}.json", "ceiling-certificate") as general,
+        storage.opened(path, "threshold-ceiling-certificate") as of_rules,
+        storage.opened(folder / f"{units}.json", "ceiling-certificate") as of_policies,
     ):
-        return float(min(own["upper"], general["upper"]))
+        return float(min(of_rules["upper"], of_policies["upper"]))
 
 
 @dataclass(frozen=True, repr=False)
 class Row(Result):
-    """A result with the figures to compare it with."""
+    """A `Result`, with the published and the certified figures as further properties."""
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        """The same result as a row."""
+        """Make a row.
+
+        Parameters
+        ----------
+        result
+            What `solve` or `guarantee` gave.
+
+        Returns
+        -------
+        Row
+        """
         return cls(**vars(result))
 
     @property
@@ -102,14 +113,13 @@ class Row(Result):
         return min(self.guarantee / self.ceiling, 1.0)
 
     def _claims(self) -> list[tuple[str, str]]:
-        proved = ("certified ratio", f"{rounded(self.certified)} (proved lower bound)")
-        bound = f"{rounded(self.at_most, up=True)} (proved for every rule with as many thresholds)"
-        return [
-            *super()._claims(),
-            *[proved] * (self.certified is not None),
-            *[("at most", bound)] * (self.at_most is not None),
-        ]
+        lines = super()._claims()
+        if self.certified is not None:
+            lines.append(("certified ratio", f"{rounded(self.certified)} (proved lower bound)"))
+        if self.at_most is not None:
+            bound = rounded(self.at_most, up=True)
+            lines.append(("at most", f"{bound} (proved for every rule with as many thresholds)"))
+        return lines
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
         return {**super().to_dict(), **{name: getattr(self, name) for name in _BESIDE}}

@@ -5,16 +5,17 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import MAX_THRESHOLDS, MAX_UNITS, whole_number
 
 from .. import storage
+from ..defaults import DEFAULT_STARTS
 from ..errors import SolveError, WorkersLost
 from ..guarantees.best_vector import best_vector, first_problem
-from ..guarantees.result import Result, problem_dict
-from ..guarantees.settings import DEFAULT_STARTS, Settings
+from ..guarantees.result import Result
+from ..guarantees.settings import Settings, Solver
+from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, completed, workers
 from . import formats
 from .rows import Row
@@ -67,7 +68,7 @@ def _files(output: str | Path | None) -> list[Path]:
     return files
 
 
-def _stored(files: list[Path], settings: dict[str, Any]) -> tuple[Row, ...]:
+def _stored(files: list[Path], settings: storage.JsonObject) -> tuple[Row, ...]:
     used = [file for file in files if file.exists() and file.stat().st_size]
     if not used:
         return ()
@@ -96,7 +97,7 @@ def table(
     *,
     entries: Iterable[Entry] | None = None,
     horizon: float = math.inf,
-    solver: Any = "cyipopt",
+    solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
     output: str | Path | None = None,
@@ -105,10 +106,47 @@ def table(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
-    """Compute `guarantee` for every K and m up to the maxima, or for the (K, m) in `entries`.
+    """Compute `guarantee` for many pairs of K and m. By default that is the paper's table.
 
-    With `output`, each entry is saved as it ends, and the same call resumes a stopped run.
+    Parameters
+    ----------
+    max_units, max_thresholds
+        Take every K and m up to these.
+    entries
+        Or take just these pairs (K, m), at most 2000.
+    horizon
+        M, a bound on the expected number of all customers.
+    solver
+        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+    starts
+        How many points to start the solver from, 1 to 10,000.
+    seed
+        The seed of those points. The same seed gives the same answer.
+    output
+        A .json, .csv, .md or .tex file in which each entry is saved as it ends. The same call then
+        resumes a run that was stopped.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    scheduler
+        Or the address of a Dask scheduler.
+    progress
+        Called with (done, total) as the work goes on.
 
+    Returns
+    -------
+    Table
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or `output` was made with other settings.
+    SolveError
+        If an entry has no trustworthy value, or the workers are lost.
+
+    Examples
+    --------
     >>> table(max_units=2, max_thresholds=2)[2, 2].published
     0.6269
     """

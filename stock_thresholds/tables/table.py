@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 from pyomo_models import InputError
 
@@ -11,13 +11,27 @@ from ..display import Block, Shown, frame
 from . import drawing, formats
 from .rows import Row
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
 
 @dataclass(frozen=True)
 class Table(Shown):
-    """Rows by m, then K. `table[K, m]` is one row; `resumed` counts rows read from a file."""
+    """Guarantees for many pairs of K and m. ``table[K, m]`` is one row.
+
+    Attributes
+    ----------
+    rows
+        The rows, by m and then by K. Each is a `Result` with the figures to compare it with.
+    settings
+        The entries that were asked for, and the horizon, solver, starts and seed.
+    resumed
+        How many rows were read from an earlier run.
+    """
 
     rows: tuple[Row, ...]
-    settings: dict[str, Any]
+    settings: storage.JsonObject
     resumed: int = field(default=0, compare=False)
 
     def __getitem__(self, entry: tuple[int, int]) -> Row:
@@ -31,19 +45,41 @@ class Table(Shown):
         """False for a sweep that was stopped on the way."""
         return len(self.rows) == len(self.settings["entries"])
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the guarantee against K for each m on Matplotlib axes, and return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the guarantee against K, a curve for each m.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
         return drawing.curves(self.rows, ax)
 
-    def to_frame(self) -> Any:
-        """The columns of the CSV form, with every digit, as a pandas DataFrame."""
+    def to_frame(self) -> "DataFrame":
+        """The rows with every digit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of the CSV form.
+        """
         return frame(map(formats.record, self.rows))
 
     def _blocks(self) -> list[Block]:
         return [Block(*formats.cells(self.rows), headed=True)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
+    def to_dict(self) -> storage.JsonObject:
+        """The JSON form.
+
+        Returns
+        -------
+        dict
+            What ``table --json`` prints.
+        """
         return {
             **storage.header("table"),
             "complete": self.complete,
@@ -52,18 +88,59 @@ class Table(Shown):
         }
 
     def render(self, format: str) -> str:
-        """The table as "json", "csv", "markdown" or "latex"."""
+        """The table as text for a paper or a program.
+
+        Parameters
+        ----------
+        format
+            "json" or "csv", with every digit; or "markdown" or "latex", rounded.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If the format is none of these.
+        """
         if formats.checked(format) == "json":
             return storage.to_json(self.to_dict())
         return formats.render(self.rows, format)
 
     def save(self, path: str | Path) -> None:
-        """Write in the format that the suffix names: .json, .csv, .md or .tex."""
+        """Write the table, atomically.
+
+        Parameters
+        ----------
+        path
+            Its suffix names the format: .json, .csv, .md or .tex. Only JSON can be loaded again.
+
+        Raises
+        ------
+        InputError
+            If the suffix is none of these, or the file cannot be written.
+        """
         storage.write_atomically(path, self.render(formats.of_path(path)))
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read a JSON table, evaluating each row's schedule again."""
+        """Read a stored table. Each row's schedule is evaluated again.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``table --output FILE.json`` wrote.
+
+        Returns
+        -------
+        Table
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "table") as data:
             loaded = cls(tuple(map(Row.from_dict, data["rows"])), data["settings"])
             entries = [[row.units, row.thresholds] for row in loaded.rows]
@@ -76,5 +153,16 @@ class Table(Shown):
 
 
 def shipped_table() -> Table:
-    """Read the extended table that ships with the package. Nothing is solved."""
+    """Read the table that ships with the package. Nothing is solved.
+
+    Returns
+    -------
+    Table
+        Every m for K <= 10, and round K up to 100 for m <= 4 and up to 1000 for m <= 2.
+
+    Examples
+    --------
+    >>> shipped_table()[8, 3].switches
+    (8, 2, 1)
+    """
     return Table.load(storage.DATA / "guarantees.json")

@@ -1,105 +1,175 @@
 """A description in the making. Each step of the guess narrows it, warns, or refuses."""
 
 import re
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...forecasts.account import SHOWN, Doubt, Options
+from pyomo_models.arrays import Array
+
 from ...forecasts.description import Description
-from ..sources.grid import Grid, label
-from .header_search import COMMENT, Header
+from ..alternatives import SHOWN, Doubt, Options
+from ..sources.grid import Choice, Grid
+from ..strict.counts import Counts, read_counts
+from ..strict.row_kinds import COMMENT
+from ..strict.selection import column as find_column
+from ..vocabulary import Role
+from .facts import Column, Reason, columns_of
+from .header import Header
+from .wide_headers import paired_fares
 
 # What stays the same from one export to the next: the mark, and the words before a date.
-_OPENINGS = {"a comment": COMMENT, "a footer": re.compile(r"\D{3,}(?=\d)")}
+_OPENINGS = {Reason.COMMENT: COMMENT, Reason.FOOTER: re.compile(r"\D{3,}(?=\d)")}
 
 
-@dataclass
+class SkippedRow(NamedTuple):
+    """A row that is no demand, with those of its cells that are text."""
+
+    line: int
+    texts: list[str]
+    reason: Reason
+
+
 class Draft:
-    """`body` has the rows that are still taken for demand. `totals` is the user's word on sums."""
+    """What is known of a table so far. `body` has the rows that are still taken for demand.
 
-    hints: Description
-    totals: str | None
-    header: Header
-    top: Grid
-    body: Grid
-    title: str
-    fields: dict[str, Any] = field(default_factory=dict)
-    doubts: list[Doubt] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    skipped_columns: dict[int, str] = field(default_factory=dict)
-    skipped_rows: list[tuple[int, list[str], str]] = field(default_factory=list)
-    fare_names: list[str] = field(default_factory=list)  # as written, like "Y ($400)"
-    period_name: str | None = None
-    order: str = "as in the file"
+    `hints` and `totals` are what the user said. The other attributes are the steps' findings.
+    """
+
+    def __init__(self, grid: Grid, header: Header, hints: Description, totals: str | None) -> None:
+        self.grid = grid
+        self.header = header
+        self.hints = hints
+        self.top = grid.rows([header.row])
+        self.columns = columns_of(self.top)
+        self.title = " | ".join(" ".join(grid.row(row)) for row in range(header.row))
+        below = grid.rows(slice(header.row + 1, None))
+        self.body = below.rows((below.codes != self.top.codes).any(axis=1))
+        self.header_repeats = len(self.body) < len(below)
+        # If we wrote the file, there is nothing to infer.
+        self.is_ours = any(column.text == "format_version" for column in self.columns)
+        self.totals = "keep" if self.is_ours else totals
+
+        self.fares = paired_fares(self.columns, hints.fares)
+        self.fare_names: list[str] = []  # as written, like "Y ($400)"
+        self.fares_row: str | None = None
+        self.period_name: str | None = None  # from a line of its own below the header
+        self.lengths: Column | None = None
+        self.spread: dict[Reason, str] = {}  # the heading of the deviation, or of the variance
+        self.fill: tuple[str, ...] = ()
+        self.skipped_columns: dict[int, Reason] = {}
+        self.skipped_rows: list[SkippedRow] = []
+        self.doubts: list[Doubt] = []
+        self.notes: list[str] = []
 
     @property
-    def key(self) -> int:
+    def key(self) -> Column:
         """The column that labels a row."""
-        return self.header.period or 0
+        return self.columns[self.header.period or 0]
 
     @property
-    def saved(self) -> bool:
-        """Whether we wrote the file, so that there is nothing to infer."""
-        return "format_version" in self.top.row(0)
+    def demand(self) -> Column:
+        """A long table's column of demand."""
+        return self.columns[self.header.demand[0]]
 
-    def numbers(self, columns: Any) -> Any:
+    def numbers(self, columns: int | list[int]) -> Array:
         """The body's numbers in these columns."""
         return self.body.numbers(columns, self.hints.decimal)
+
+    def has_numbers(self, column: Column) -> bool:
+        """Whether any of the column's cells in the body is a number."""
+        return bool(self.body.is_numeric(column.index).any())
+
+    def spare_columns(self) -> list[Column]:
+        """The columns with cells that have no role yet."""
+        taken = {self.header.period, *self.header.needed}
+        times = self.hints.times or (self.lengths and self.lengths.name)
+        taken |= {find_column(self.top, name) for name in (times, *self.hints.where) if name}
+        used = np.flatnonzero(self.top.codes[0] | self.body.codes.any(axis=0))
+        return [self.columns[n] for n in used if n not in taken]
+
+    def with_role(self, role: Role, column: Column) -> Options:
+        """The option that gives a column this role in a long table."""
+        names = {
+            Role.PERIOD: self._name(self.header.period) or "",
+            Role.VALUE: self._name(self.header.value) or "",
+            Role.ARRIVALS: self.demand.name,
+        }
+        names[role] = column.name
+        return {"columns": tuple(names.values())}
 
     def warn(self, cause: str, *options: Options) -> None:
         """Keep a doubt, with the options for the other readings."""
         self.doubts.append(Doubt(cause, *options))
 
-    def skip_rows(self, rows: Any, reason: str, loudly: bool = False) -> None:
+    def skip_rows(self, chosen: Choice, reason: Reason, loudly: bool = False) -> None:
         """Leave rows out. With `loudly`, warn of the first few that look like demand."""
         body = self.body
-        for row in (rows := np.arange(len(body))[rows]).tolist():
-            codes = body.codes[row][~body.amounts.numeric[body.codes[row]]]
-            texts = [label(body.amounts.contents[code]) for code in codes if code]
-            self.skipped_rows.append((int(body.lines[row]), texts, reason))
-            like_demand = loudly and body.rows([row]).numeric[0, self.header.demand].any()
-            if like_demand and len(self.doubts) < SHOWN:
+        contents = body.contents
+        rows = np.arange(len(body))[chosen]
+        for row in rows:
+            cells = body.codes[row]
+            texts = [contents.label(code) for code in cells if code and not contents.numeric[code]]
+            self.skipped_rows.append(SkippedRow(int(body.lines[row]), texts, reason))
+            like_demand = contents.numeric[cells[self.header.demand]].any()
+            if loudly and like_demand and len(self.doubts) < SHOWN:
                 place = body.place(row).capitalize()
                 self.warn(f"{place} is {reason}: {body.quoted(row)}. It was left out.")
         self.body = body.rows(np.delete(np.arange(len(body)), rows))
 
-    def skip_column(self, n: int, reason: str) -> None:
+    def skip_column(self, index: int, reason: Reason) -> None:
         """Leave a column out."""
-        self.skipped_columns[n] = reason
-        self.header = self.header._replace(
-            demand=tuple(own for own in self.header.demand if own != n)
-        )
+        self.skipped_columns[index] = reason
+        self.header = self.header._replace(demand=[n for n in self.header.demand if n != index])
 
-    def row_entries(self, grid: Grid) -> dict[str, str]:
-        """Name each skipped row by its text if that tells it apart, so that it may move."""
-        if not self.skipped_rows:
-            return {}
-        own = grid.rows(np.isin(grid.lines, self.body.lines))
-        codes = np.union1d(own.codes[~own.numeric], self.body.codes[~self.body.numeric])
-        kept, entries = {label(grid.amounts.contents[code]) for code in codes}, {}
-        for line, texts, reason in self.skipped_rows:
-            opening = _OPENINGS.get(reason)
-            start = opening.match(texts[0]) if opening and texts else None
-            unique = start and not any(name.startswith(start[0]) for name in kept)
-            names = [f"{start[0]}*"] if start and unique else []
-            if not (reason == "a comment" and self.fields.get("fill")):
-                names += [text for text in texts if text not in kept and not text.endswith("*")]
-            entries[next(iter(names), f"line {line}")] = reason
-        return entries
+    def counts(self) -> Counts:
+        """What the strict reader makes of the body so far, or its refusal."""
+        return read_counts(self.top, self.body, self.description())
+
+    def _name(self, index: int | None) -> str | None:
+        return None if index is None else self.columns[index].name
 
     def description(self) -> Description:
         """The description so far, without the rows to skip."""
-        header, names = self.header, self.top.headings()
+        header = self.header
+        skipped = sorted(self.skipped_columns.items())
         return replace(
             self.hints,
             header=int(self.top.lines[0]),
             turned=self.top.turned,
-            layout=header.layout,
-            period=None if header.period is None else names[header.period],
-            value=None if header.value is None else names[header.value],
-            demand=names[header.demand[0]] if header.layout == "long" else None,
-            skip_columns={names[n]: why for n, why in sorted(self.skipped_columns.items())},
-            **self.fields,
+            layout=header.layout.value,
+            period=self._name(header.period),
+            value=self._name(header.value),
+            demand=self.demand.name if header.is_long else None,
+            times=self.lengths.name if self.lengths else self.hints.times,
+            deviation=self.spread.get(Reason.DEVIATION, self.hints.deviation),
+            variance=self.spread.get(Reason.VARIANCE, self.hints.variance),
+            fares=self.fares,
+            fares_row=self.fares_row or self.hints.fares_row,
+            fill=self.fill or self.hints.fill,
+            skip_columns={self.columns[n].name: reason.value for n, reason in skipped},
         )
+
+    def _entry(self, row: SkippedRow, kept_texts: set[str]) -> str:
+        """Name a skipped row by its text if that tells it apart, so that it may move."""
+        if row.reason in _OPENINGS and row.texts:
+            opening = _OPENINGS[row.reason].match(row.texts[0])
+            if opening and not any(text.startswith(opening[0]) for text in kept_texts):
+                return f"{opening[0]}*"
+        # A row that goes by its text is skipped after the fill, which would spread a comment.
+        if not (row.reason == Reason.COMMENT and self.fill):
+            for text in row.texts:
+                if text not in kept_texts and not text.endswith("*"):
+                    return text
+        return f"line {row.line}"
+
+    def row_entries(self) -> dict[str, str]:
+        """The skipped rows, as a description has them."""
+        if not self.skipped_rows:
+            return {}
+        contents = self.grid.contents
+        as_written = self.grid.rows(np.isin(self.grid.lines, self.body.lines))
+        codes = contents.texts_among(as_written.codes) + contents.texts_among(self.body.codes)
+        kept_texts = {contents.label(code) for code in codes}
+        return {self._entry(row, kept_texts): row.reason.value for row in self.skipped_rows}

@@ -1,121 +1,120 @@
-"""Propose a description for a grid. `guess` has the steps in order."""
+"""Propose a description for a grid. `guess` has the steps in order, and each runs once."""
 
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
-from ...forecasts.account import SHOWN, Account
+from ...forecasts.account import Account
 from ...forecasts.description import Description
 from ...storage import FORMAT_VERSION
-from ..sources.amounts import is_band
-from ..sources.grid import Grid, label
-from ..strict import periods
-from ..strict.reader import cells, priced
+from ..alternatives import SHOWN, Doubt
+from ..sources.grid import Grid
+from ..strict.periods import arranged
 from ..strict.selection import picked, visible
-from . import roles
-from . import time_order as meaning
-from . import total_rows as rows
+from .blank_labels import fill_labels, skip_unlabelled_total
+from .count_kinds import check_counts
 from .draft import Draft
-from .header_search import best_header, paired_fares
-from .unknown_headings import classes_header
+from .fare_checks import doubt_the_fares, price_the_names
+from .header_search import best_header
+from .notes import doubt_data_above, skip_comments, skip_footer
+from .rates import find_lengths
+from .roles import settle_roles
+from .spare_columns import account_for_columns
+from .time_order import time_order
+from .totals import skip_totals
+from .unknown_headings import header_of_classes
 
 
-def _draft(grid: Grid, hints: Description, totals: str | None) -> tuple[Grid, Draft]:
-    grid, header = best_header(grid, hints) or (grid, classes_header(grid, hints))
-    top, body = grid.rows([header.row]), grid.rows(slice(header.row + 1, None))
-    title = " | ".join(" ".join(grid.row(row)) for row in range(header.row))
-    draft = Draft(
-        hints, totals, header, top, body.rows((body.codes != top.codes).any(axis=1)), title
-    )
-    draft.fields["fares"] = paired_fares(top.row(0), hints)
-    like_data = np.flatnonzero(grid.rows(slice(header.row)).numeric[:, header.needed].all(axis=1))
-    if len(like_data) and header.layout == "long":
-        place, quoted = grid.place(like_data[0]).capitalize(), grid.quoted(like_data[0])
-        draft.warn(f"{place} is above the header: {quoted}. It was left out.")
-    if draft.saved:
-        draft.totals = "keep"
-        versions, firsts, _ = body.distinct(top.row(0).index("format_version"))
-        for version, row in zip(versions, firsts, strict=True):
-            if version not in ("", str(FORMAT_VERSION)):
-                raise InputError(
-                    f"{body.place(row)} has format version {version}. Upgrade to read it."
-                )
-    return grid, draft
+class Guess(NamedTuple):
+    """A complete description, with what the account should say and the doubts that remain."""
+
+    description: Description
+    order: str
+    notes: list[str]
+    doubts: list[Doubt]
 
 
-def _fare_names(draft: Draft) -> list[str]:
-    """The names that stand for fares. In the body, each is replaced by its amount."""
-    body, n = draft.body, draft.header.value
-    if n is None:
-        return [draft.top.text(0, own) for own in draft.header.demand]
-    codes = body.codes.copy()
-    codes[:, n] = priced(body, body.codes[:, n], draft.hints.fares)
-    draft.body = replace(body, codes=codes)
-    return [label(body.amounts.contents[c]) for c in np.unique(body.codes[codes != body.codes])]
+def _start(grid: Grid, hints: Description, totals: str | None) -> Draft:
+    found = best_header(grid, hints)
+    if found:
+        return Draft(found.grid, found.header, hints, totals)
+    return Draft(grid, header_of_classes(grid, hints), hints, totals)
 
 
-def _doubt_the_fares(draft: Draft, given: Any) -> None:
-    values = np.unique(given)
-    bands = (name for name in draft.fare_names if is_band(name) and name not in draft.hints.fares)
-    if name := next(bands, None):
-        draft.warn(
-            f'{name!r} is a band, and was read as one fare. To give another: --fares "{name}=FARE".'
-        )
-    if meaning.class_numbers(values) and not (
-        draft.hints.fares or draft.saved or draft.body.amounts.currencies
-    ):
-        blanks = ",".join(f"{value:g}=FARE" for value in values)
-        draft.warn(
-            f"The fares {values[0]:g} to {values[-1]:g} look like class numbers. If they are, give "
-            f'their fares: --fares "{blanks}".'
-        )
-    if draft.header.layout == "periods-down" and len(values) < given.size:
-        draft.warn(
-            "Several columns have the same fare, and were added up. Check that none repeats "
-            "another."
-        )
+def _refuse_newer_format(draft: Draft) -> None:
+    if not draft.is_ours:
+        return
+    versions = draft.body.distinct(draft.top.row(0).index("format_version"))
+    for version, row in zip(versions.names, versions.first_rows, strict=True):
+        if version not in ("", str(FORMAT_VERSION)):
+            place = draft.body.place(row)
+            raise InputError(f"{place} has format version {version}. Upgrade to read it.")
 
 
 def _doubt_hidden(draft: Draft) -> None:
     body = draft.body
-    lines = body.lines[np.isin(body.lines, body.hidden[0])]
-    columns = np.intersect1d(body.columns[draft.header.needed], body.hidden[1])
-    kinds = ("column", "line") if body.turned else ("line", "column")
-    places = [f"{kind} {n}" for kind, own in zip(kinds, (lines, columns), strict=True) for n in own]
-    if places and not draft.hints.hidden:
-        more = f" and {len(places) - SHOWN} more" * (len(places) > SHOWN)
-        shown = ", ".join(places[:SHOWN])
-        draft.warn(f"Hidden in the workbook, yet read: {shown}{more}.", {"hidden": "skip"})
+    rows = body.lines[np.isin(body.lines, body.hidden_lines)]
+    columns = np.intersect1d(body.columns[draft.header.needed], body.hidden_columns)
+    down, across = ("column", "line") if body.turned else ("line", "column")
+    places = [f"{down} {n}" for n in rows] + [f"{across} {n}" for n in columns]
+    if not places or draft.hints.hidden:
+        return
+    shown = ", ".join(places[:SHOWN])
+    if len(places) > SHOWN:
+        shown += f" and {len(places) - SHOWN} more"
+    draft.warn(f"Hidden in the workbook, yet read: {shown}.", {"hidden": "skip"})
 
 
-def guess(grid: Grid, hints: Description, totals: str | None) -> tuple[Description, Draft]:
-    """A complete description that agrees with the hints, and the draft, which has the doubts."""
-    grid, draft = _draft(visible(grid, hints), hints, totals)
-    stacked = len(draft.body) < len(grid) - draft.header.row - 1
-    rows.skip_comments(draft)
-    draft.fare_names = _fare_names(draft)
-    rows.skip_footer(draft)
-    roles.settle(draft)
-    roles.find_length(draft)
-    rows.fill_labels(draft)
+def _title(draft: Draft) -> str:
+    """The text that speaks of the whole table. A wide table's corner is part of it."""
+    if draft.header.is_long:
+        return draft.title
+    return f"{draft.title} | {draft.key.text}".strip(" |")
+
+
+def _period_heading(draft: Draft) -> str:
+    if draft.period_name:
+        return draft.period_name
+    return "" if draft.header.period is None else draft.key.text
+
+
+def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
+    """A description that agrees with the hints. `totals` is the user's word on doubtful sums."""
+    # 1. Where the table is.
+    draft = _start(visible(grid, hints), hints, totals)
+    doubt_data_above(draft)
+    _refuse_newer_format(draft)
+    skip_comments(draft)
+    price_the_names(draft)
+    skip_footer(draft)
+
+    # 2. What each column holds.
+    settle_roles(draft)
+    find_lengths(draft)
+    skip_unlabelled_total(draft)
+    fill_labels(draft)
     draft.body = picked(draft.top, draft.body, hints.where, Account())
-    roles.account_for_columns(draft, stacked)
-    rows.skip_totals(draft)
+    account_for_columns(draft)
 
-    found, corner = cells(draft.top, draft.body, draft.description()), draft.top.text(0, draft.key)
-    title = (
-        draft.title if draft.header.layout == "long" else f"{draft.title} | {corner}".strip(" |")
-    )
-    heading = draft.period_name or ("" if draft.header.period is None else corner)
-    draft.fields["order"], draft.order = meaning.time_order(draft, found.periods, heading, title)
-    order = periods.arranged(found.periods, heading, draft.fields["order"])
-    meaning.check_counts(draft, title, found.matrix()[1][order])
-    _doubt_the_fares(draft, found.values)
+    # 3. Which rows and periods are demand.
+    skip_totals(draft)
+
+    # 4. What the numbers mean.
+    found = draft.counts()
+    heading = _period_heading(draft)
+    order, reason = time_order(draft, found.periods, heading, _title(draft))
+    in_time_order = arranged(found.periods, heading, order)
+    _, matrix = found.matrix()
+    check_counts(draft, _title(draft), matrix[in_time_order])
+    doubt_the_fares(draft, found.values)
     _doubt_hidden(draft)
-    draft.fields |= {
-        "counts": hints.counts or "per-period",
-        "skip_rows": {**hints.skip_rows, **draft.row_entries(grid)},
-    }
-    return draft.description(), draft
+
+    description = replace(
+        draft.description(),
+        order=order,
+        counts=hints.counts or "per-period",
+        skip_rows={**hints.skip_rows, **draft.row_entries()},
+    )
+    return Guess(description, reason, draft.notes, draft.doubts)

@@ -1,50 +1,67 @@
-"""Which rows are totals of others. Labels and sums are both evidence, and a doubt is refused."""
+"""Which rows of a matrix add others up. Labels and sums are both evidence; a doubt is refused."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...forecasts.account import Doubt, each
-from ..vocabulary import numbered, says, shape
+from pyomo_models.arrays import Array
 
-ROUNDED = 0.015  # how far a sum of rounded numbers may be off
+from ..alternatives import Doubt, each_choice
+from ..vocabulary import numbered, says, shape
+from .facts import Reason
+from .patterns import series_shape
+
+ROUNDED_SUM = 0.015  # how far a sum of rounded numbers may be off
+
 _EXACT = 1e-9  # the same, where the label gives no reason to suspect a total
-_CHANCE, _PROOF = 4, 6  # cells in a sum before it is no chance: with an odd label, and without
+_NO_CHANCE = 4  # cells in a sum that make it no chance, if the label is odd
+_PROOF = 6  # and if the label is not
 _JUMP = 10  # a last label this many steps past the others, like 99 or 2026, is no period
 _EXAMINED = 5000  # odd labels; a forecast has no more periods
 
 
-def series(labels: list[str]) -> str | None:
-    """The shape that numbered labels share, like "week #", if they are at least half of all."""
-    shapes = Counter(shape(label) for label in set(labels))
-    common, times = max(shapes.items(), key=lambda item: (item[1], "#" in item[0]))
-    return common if "#" in common and times >= max(shapes.total() / 2, 2) else None
+class _Sum(NamedTuple):
+    """A row that adds others up, and whether that is surely no chance."""
+
+    row: int
+    is_sure: bool
 
 
-def _summed(rows: Any, running: Any, n: int, rounding: float) -> Iterator[int]:
-    """The lengths of the runs, next to row n or all around it, that add up to it."""
-    own, sizes = rows[n], running.sum(axis=1)
-    start, stop = np.searchsorted(sizes, [sizes[n] - own.sum(), sizes[n + 1] + own.sum()])
-    sums = [(len(rows) - 1, running[-1] - own)]
-    sums += [(n - a, running[n] - running[a]) for a in (start - 1, start) if 0 <= a < n]
-    sums += [
-        (b - n - 1, running[b] - running[n + 1]) for b in (stop - 1, stop) if n + 1 < b <= len(rows)
-    ]
-    for length, total in sums:
-        if own.any() and (abs(total - own) <= rounding * (own + 0.1 * own.max())).all():
-            yield length
+class _Rows:
+    """The rows of a matrix, with their running sums."""
+
+    def __init__(self, rows: Array) -> None:
+        self.rows = rows
+        self._running = np.vstack([np.zeros((1, rows.shape[1])), rows.cumsum(axis=0)])
+        self._sizes = self._running.sum(axis=1)
+
+    def runs_adding_to(self, n: int, rounding: float) -> list[int]:
+        """The lengths of the runs, next to row n or all around it, that add up to it."""
+        row = self.rows[n]
+        running = self._running
+        if not row.any():
+            return []
+        start = int(np.searchsorted(self._sizes, self._sizes[n] - row.sum()))
+        stop = int(np.searchsorted(self._sizes, self._sizes[n + 1] + row.sum()))
+        runs = [(len(self.rows) - 1, running[-1] - row)]
+        for first in (start - 1, start):
+            if 0 <= first < n:
+                runs.append((n - first, running[n] - running[first]))
+        for end in (stop - 1, stop):
+            if n + 1 < end <= len(self.rows):
+                runs.append((end - n - 1, running[end] - running[n + 1]))
+        allowed = rounding * (row + 0.1 * row.max())
+        return [length for length, total in runs if (abs(total - row) <= allowed).all()]
+
+    def is_alone(self, n: int) -> bool:
+        """Whether row n has a single count, at a value that no other row has."""
+        columns = np.flatnonzero(self.rows[n])
+        exclusive = len(columns) == 1 == np.count_nonzero(self.rows[:, columns])
+        return bool(exclusive and np.count_nonzero(self.rows) > len(self.rows))
 
 
-def _alone(matrix: Any, n: int) -> bool:
-    """Whether row n has a single count, at a value that no other row has."""
-    own = np.flatnonzero(matrix[n])
-    exclusive = len(own) == 1 == np.count_nonzero(matrix[:, own])
-    return bool(exclusive and np.count_nonzero(matrix) > len(matrix))
-
-
-def _is_mean(label: str, rows: Any, n: int) -> bool:
+def _is_mean(label: str, rows: Array, n: int) -> bool:
     """Whether row n has no number in its label, and is the mean of others that differ."""
     rest = np.delete(rows, n, 0)
     if numbered(label) or len(rest) < 2 or not np.ptp(rest, axis=0).any():
@@ -52,7 +69,7 @@ def _is_mean(label: str, rows: Any, n: int) -> bool:
     return bool(np.allclose(rows[n], rest.mean(axis=0), 0.005, 0.02 * rows[n].max()))
 
 
-def _stands_out(labels: list[str]) -> bool:
+def _last_stands_out(labels: list[str]) -> bool:
     """Whether the last of some whole numbers is far past the others, as 99 or 2026 may be."""
     if len(labels) < 4 or not all(label.isdecimal() for label in labels):
         return False
@@ -60,65 +77,102 @@ def _stands_out(labels: list[str]) -> bool:
     return bool(steps[-1] > _JUMP * abs(steps[:-1]).max())
 
 
-def _sums(
-    labels: list[str], matrix: Any, keep: Any, common: str | None
-) -> Iterator[tuple[int, bool]]:
-    """The rows with an odd label that add others up; and whether the evidence is strong."""
-    live = np.flatnonzero(keep)
-    rows = matrix[live]
-    running = np.vstack([0 * matrix[:1], rows.cumsum(axis=0)])
-    sizes = rows.sum(axis=1, keepdims=True), running.sum(axis=1, keepdims=True)
-    odd = [i for i, n in enumerate(live) if shape(labels[n]) != common]
-    for i in odd[:_EXAMINED] + [len(live) - 1] * _stands_out([labels[n] for n in live]):
-        label = labels[live[i]]
-        named, counted = says(label, "all"), numbered(label)
-        stranger = named or (common is not None and not counted)
-        runs = list(_summed(rows, running, i, ROUNDED if stranger else _EXACT))
-        width = np.count_nonzero(rows[i])
-        if not runs and not counted and _alone(rows, i):  # one line, at a mean or a summed fare
-            runs, width = list(_summed(*sizes, i, _EXACT)), rows.shape[1]
-        length, whole = max(runs, default=0), len(rows) - 1 in runs
+class _TotalSearch:
+    """Drops rows one kind after another. `reasons` has those that are dropped so far."""
+
+    def __init__(
+        self, labels: list[str], matrix: Array, place: Callable[[int], str], user_said_drop: bool
+    ) -> None:
+        self._labels = labels
+        self._matrix = np.nan_to_num(matrix)
+        self._place = place
+        self._user_said_drop = user_said_drop
+        self._series = series_shape(labels)
+        self.reasons: dict[int, Reason] = {}
+
+    def _kept(self) -> list[int]:
+        return [n for n in range(len(self._labels)) if n not in self.reasons]
+
+    def _drop_unsure(self, n: int, reason: Reason) -> None:
+        if not self._user_said_drop:
+            cause = f"{self._labels[n]!r} is {reason}, and may be a total or a period."
+            raise Doubt(f"{self._place(n)}: {cause}", *each_choice("totals", ("drop", "keep")))
+        self.reasons[n] = reason
+
+    def drop_by_label(self) -> None:
+        """The rows that call themselves a total, or something else that is no period."""
+        for n, label in enumerate(self._labels):
+            is_odd = not numbered(label) and (self._series is not None or " " not in label)
+            if says(label, "total"):
+                self.reasons[n] = Reason.TOTAL
+            elif is_odd and says(label, "deviation", "revenue", "other"):
+                self.reasons[n] = Reason.NO_PERIOD
+
+    def _sureness(self, label: str, rows: _Rows, n: int) -> bool | None:
+        """Whether row n surely or only perhaps adds others up; None if it does not."""
+        says_all = says(label, "all")
+        is_numbered = numbered(label)
+        is_stranger = says_all or (self._series is not None and not is_numbered)
+        runs = rows.runs_adding_to(n, ROUNDED_SUM if is_stranger else _EXACT)
+        width = np.count_nonzero(rows.rows[n])
+        if not runs and not is_numbered and rows.is_alone(n):  # one line, at a mean or summed fare
+            runs = _Rows(rows.rows.sum(axis=1, keepdims=True)).runs_adding_to(n, _EXACT)
+            width = rows.rows.shape[1]
+        length = max(runs, default=0)
+        of_all = len(rows.rows) - 1 in runs
         # Chance sums of small numbers are common, and less so once one total is known.
-        ample = length > 1 and width * length >= _CHANCE and (whole or width > 2 or length > 2)
-        if length and (named or (stranger and (ample or not keep.all()))):
-            yield live[i], True
-        elif length > 1 and (width > 1 or stranger or (whole and not counted)):
-            strong = width > 1 and width * length >= _PROOF and (whole or counted)
-            yield live[i], bool(strong and shape(label) != common)
+        ample = length > 1 and width * length >= _NO_CHANCE and (of_all or width > 2 or length > 2)
+        if length and (says_all or (is_stranger and (ample or self.reasons))):
+            return True
+        if length > 1 and (width > 1 or is_stranger or (of_all and not is_numbered)):
+            proved = width > 1 and width * length >= _PROOF and (of_all or is_numbered)
+            return bool(proved and shape(label) != self._series)
+        return None
+
+    def _sums(self) -> Iterator[_Sum]:
+        """The rows with an odd label that add others up."""
+        kept = self._kept()
+        labels = [self._labels[n] for n in kept]
+        rows = _Rows(self._matrix[kept])
+        odd = [n for n, label in enumerate(labels) if shape(label) != self._series][:_EXAMINED]
+        if _last_stands_out(labels):
+            odd.append(len(kept) - 1)
+        for n in odd:
+            is_sure = self._sureness(labels[n], rows, n)
+            if is_sure is not None:
+                yield _Sum(kept[n], is_sure)
+
+    def drop_sums(self) -> None:
+        """Subtotals, and then totals of those."""
+        while found := list(self._sums()):
+            sure = [row for row, is_sure in found if is_sure]
+            self.reasons |= dict.fromkeys(sure, Reason.TOTAL_OF_OTHERS)
+            if not sure:
+                self._drop_unsure(found[-1].row, Reason.SUM_OF_OTHERS)
+
+    def drop_strays(self) -> None:
+        """In a series: a row for "all" that is no sum, and a first or last row that is a mean."""
+        if self._series is None:
+            return
+        kept = self._kept()
+        for n in kept:
+            label = self._labels[n]
+            if says(label, "all") and not numbered(label):
+                self._drop_unsure(n, Reason.NOT_THE_SUM)
+            elif n in (kept[0], kept[-1]):
+                now_kept = self._kept()
+                if _is_mean(label, self._matrix[now_kept], now_kept.index(n)):
+                    self._drop_unsure(n, Reason.MEAN_OF_OTHERS)
 
 
-def find(
-    labels: list[str], matrix: Any, place: Callable[[int], str], choice: str | None
-) -> dict[int, str]:
+def find_totals(
+    labels: list[str], matrix: Array, place: Callable[[int], str], choice: str | None
+) -> dict[int, Reason]:
     """The rows of the matrix that are no demand, each with the reason. `choice` settles a doubt."""
-    matrix, keep, reasons = np.nan_to_num(matrix), np.ones(len(labels), bool), {}
     if choice == "keep" or len(set(labels)) < 2:
         return {}
-
-    def drop(n: int, reason: str, sure: bool = True) -> None:
-        if not sure and not choice:
-            cause = f"{labels[n]!r} is {reason}, and may be a total or a period."
-            raise Doubt(f"{place(n)}: {cause}", *each("totals", ("drop", "keep")))
-        keep[n], reasons[int(n)] = False, reason
-
-    common = series(labels)
-    for n, label in enumerate(labels):
-        odd = not numbered(label) and (common is not None or " " not in label)
-        if says(label, "total"):
-            drop(n, "a total")
-        elif odd and says(label, "deviation", "revenue", "other"):
-            drop(n, "no period")
-    while found := list(_sums(labels, matrix, keep, common)):  # subtotals, then totals of those
-        for n, sure in [pair for pair in found if pair[1]] or found[-1:]:
-            drop(n, "a total of others" if sure else "the sum of others", sure)
-    live = np.flatnonzero(keep).tolist()
-    for n in live:
-        if common and says(labels[n], "all") and not numbered(labels[n]):
-            drop(n, "not the sum of the others", sure=False)
-        elif (
-            common
-            and n in (live[0], live[-1])
-            and _is_mean(labels[n], matrix[keep], int(keep[:n].sum()))
-        ):
-            drop(n, "the mean of the others", sure=False)
-    return reasons
+    search = _TotalSearch(labels, matrix, place, user_said_drop=choice == "drop")
+    search.drop_by_label()
+    search.drop_sums()
+    search.drop_strays()
+    return search.reasons

@@ -1,164 +1,175 @@
-"""A table whose headings we do not know: say what it lacks, or which columns could be meant."""
+"""A table in which no row is a known header: say what it lacks, or which columns could be meant."""
 
 from itertools import product
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
 from ...errors import InputError
-from ...forecasts.account import Doubt, Options
 from ...forecasts.description import Description
+from ..alternatives import Doubt, Options
 from ..sources.grid import HEAD, Grid
-from ..strict.selection import column
-from ..vocabulary import fit, numbered, says, tells_time
-from .header_search import SAMPLE, Header, counting
+from ..strict.selection import column as find_column
+from ..vocabulary import SPREADS, Role, tells_time
+from .booking_logs import refuse_log_without_demand
+from .facts import Column, columns_of, indices, named_for
+from .header import Header, Layout
+from .patterns import counting
 
 _DEARER = 5  # with no other sign, a fare must be this many times a demand to be offered as one
+_SAMPLED = 2000  # rows that are enough to tell what a column is
+_NEITHER_FARE_NOR_DEMAND = (*SPREADS, "revenue", "length", "other", "class", "product", "sale")
 
 
-def booking_log(evidence: str) -> InputError:
-    """The refusal of a list of sales. No option is offered, since none makes it a forecast."""
-    return InputError(
-        f"it looks like a booking log, one row a sale: {evidence}. A forecast has the expected "
-        "demand by period and value; docs/forecasts.md shows how to make one from a log."
-    )
-
-
-def _fare_columns(top: Grid, body: Grid, numeric: list[int]) -> list[int]:
-    """The columns that may hold fares. A demand, a deviation or a period is never among them."""
-    names, sizes = top.row(0), {n: np.nanmedian(body.numbers(n)) for n in numeric}
-    money = [
-        n
-        for n in numeric
-        if int(body.codes[0, n]) in body.amounts.currencies and not says(names[n], "revenue")
-    ]
-    if named := [n for n in numeric if fit(names[n], "value")] or money:
-        return named
-    spoken = "deviation", "variance", "revenue", "length", "other", "class", "product", "sale"
-    free = [
-        n
-        for n in numeric
-        if not (says(names[n], *spoken) or fit(names[n], "arrivals") or fit(names[n], "period"))
-    ]
-    dear = [
-        n
-        for n in free
-        if np.nanmin(body.numbers(n)) > 0 and not counting(np.unique(body.numbers(n)))
-    ]
-    # Fares come round again in each period. Else only their size tells them from demand.
-    cycling = [
-        n for n in dear if (np.unique(body.codes[:, n], return_counts=True)[1] > 1).mean() > 0.5
-    ]
-    best = max(cycling or dear, key=sizes.__getitem__, default=None)
-    others = [sizes[n] for n in numeric if n != best and (n in free or fit(names[n], "arrivals"))]
-    if best is None or not others:
+def _mostly_numeric(body: Grid, columns: list[Column]) -> list[Column]:
+    if not len(body):
         return []
-    return (
-        [best]
-        if sizes[best] >= (1 if cycling else _DEARER) * min(others)
-        and sizes[best] >= max(others) / _DEARER
-        else []
-    )
+    return [column for column in columns if body.is_numeric(column.index).mean() > 0.5]
 
 
-def column_readings(top: Grid, body: Grid) -> list[Options]:
-    """Each plausible choice of a long table's period, value and demand."""
-    names, headings = top.row(0), top.headings()
-    body = body.rows(body.numeric.sum(axis=1) > 1)
-    numeric = [n for n in range(len(names)) if len(body) and body.numeric[:, n].mean() > 0.5]
-    spoken = "deviation", "variance", "revenue", "length", "class", "other", "product", "sale"
-    counts = [n for n in numeric if fit(names[n], "arrivals") or not says(names[n], *spoken)]
-    timely = [n for n, name in enumerate(names) if fit(name, "period")] or [
-        n for n in range(len(names)) if n not in numeric and numeric and tells_time(body.text(0, n))
+def _could_be_fares(body: Grid, column: Column) -> bool:
+    numbers = body.numbers(column.index)
+    return bool(np.nanmin(numbers) > 0) and not counting(np.unique(numbers))
+
+
+def _comes_round(body: Grid, column: Column) -> bool:
+    """Whether most contents stand more than once, as fares do in each period."""
+    _, uses = np.unique(body.codes[:, column.index], return_counts=True)
+    return bool((uses > 1).mean() > 0.5)
+
+
+def _fare_columns(body: Grid, numeric: list[Column]) -> list[Column]:
+    """The columns that may hold fares. A demand, a deviation or a period is never among them."""
+    in_a_currency = [c for c in numeric if int(body.codes[0, c.index]) in body.contents.currencies]
+    evident = named_for(Role.VALUE, numeric) or [c for c in in_a_currency if not c.says("revenue")]
+    if evident:
+        return evident
+    unknown = [
+        column
+        for column in numeric
+        if not column.says(*_NEITHER_FARE_NOR_DEMAND) and not any(column.fits.values())
     ]
-    found = []
-    for fare in _fare_columns(top, body, numeric):
-        distinct = len(np.unique(body.codes[:, fare]))
-        keys = [
-            n
-            for n in range(len(names))
-            if n != fare and not says(names[n], "class", "product", "length")
-        ]
-        keys = [n for n in keys if len(np.unique(body.codes[:, n])) < len(body) > distinct]
-        keys = [n for n in keys if len(np.unique(body.codes[:, [n, fare]], axis=0)) == len(body)]
-        periods: list[Any] = timely or keys or [None]
+    possible = [column for column in unknown if _could_be_fares(body, column)]
+    cycling = [column for column in possible if _comes_round(body, column)]
+    if not possible:
+        return []
+    # Unless they come round, only their size tells fares from demand.
+    size = {column: np.nanmedian(body.numbers(column.index)) for column in numeric}
+    best = max(cycling or possible, key=size.__getitem__)
+    counts = [*unknown, *named_for(Role.ARRIVALS, numeric)]
+    sizes = [size[column] for column in counts if column is not best]
+    if not sizes:
+        return []
+    least = min(sizes) if cycling else _DEARER * min(sizes)
+    return [best] if size[best] >= least and size[best] >= max(sizes) / _DEARER else []
+
+
+def _row_keys(body: Grid, columns: list[Column], fare: Column) -> list[Column]:
+    """The columns that tell all rows apart together with the fare, though neither does alone."""
+
+    def kinds(*chosen: Column) -> int:
+        return len(np.unique(body.codes[:, indices(list(chosen))], axis=0))
+
+    if kinds(fare) == len(body):
+        return []
+    others = [c for c in columns if c is not fare and not c.says("class", "product", "length")]
+    return [column for column in others if kinds(column) < len(body) == kinds(column, fare)]
+
+
+def column_readings(columns: list[Column], body: Grid) -> list[Options]:
+    """Each plausible choice of a long table's period, value and demand."""
+    body = body.rows(body.numeric.sum(axis=1) > 1)
+    numeric = _mostly_numeric(body, columns)
+    if not numeric:
+        return []
+    counts = [c for c in numeric if c.fits[Role.ARRIVALS] or not c.says(*_NEITHER_FARE_NOR_DEMAND)]
+    timely = named_for(Role.PERIOD, columns)
+    if not timely:
+        timely = [c for c in columns if c not in numeric and tells_time(body.text(0, c.index))]
+    found: list[Options] = []
+    for fare in _fare_columns(body, numeric):
+        periods: list[Column | None] = [*(timely or _row_keys(body, columns, fare))] or [None]
         for period, demand in product(periods, counts):
             if demand not in (fare, period):
-                period_name = "" if period is None else headings[period]
-                found.append({"columns": (period_name, headings[fare], headings[demand])})
+                found.append({"columns": (period.name if period else "", fare.name, demand.name)})
     return found
 
 
-def _unpriced(grid: Grid, row: int) -> Header | None:
+def _unpriced_header(grid: Grid, row: int) -> Header | None:
     """The header of a table that has classes where fares belong."""
-    top, body = grid.rows([row]), grid.rows(slice(row + 1, None))
-    body, names = body.rows(body.numeric.any(axis=1)), top.row(0)
-    numeric = [n for n, name in enumerate(names) if name and body.numeric[:, n].mean() > 0.5]
-    period = next((n for n, name in enumerate(names) if fit(name, "period")), None)
-    demand = [n for n in numeric if fit(names[n], "arrivals")]
-    side = [n for n, name in enumerate(names) if says(name, "class") or n not in (period, *numeric)]
-    if any(fit(names[n], "value") for n in numeric):
+    columns = columns_of(grid.rows([row]))
+    body = grid.rows(slice(row + 1, None))
+    body = body.rows(body.has_number())
+    numeric = [column for column in _mostly_numeric(body, columns) if column.text]
+    if named_for(Role.VALUE, numeric):
         return None
-    if side and sum(tells_time(name) and numbered(name) for name in names) > 1:
-        return Header(row, "fares-down", None, side[0], tuple(n for n in numeric if n > side[0]))
-    if side and len(demand) == 1 and not column_readings(top, body):
-        return Header(row, "long", period, side[0], (demand[0],))
-    labels, key = [body.text(r, period or 0) for r in range(min(len(body), HEAD))], period or 0
-    classes = tuple(n for n in numeric if n > key and not says(names[n], "deviation", "variance"))
-    by_period = (period is not None or all(map(tells_time, labels))) and len(set(labels)) == len(
-        labels
-    )
-    return (
-        Header(row, "periods-down", key, None, classes)
-        if by_period and classes and len(demand) != 1
-        else None
-    )
+    period = next(iter(indices(named_for(Role.PERIOD, columns))), None)
+    demands = indices(named_for(Role.ARRIVALS, numeric))
+    taken = {period, *indices(numeric)}
+    sides = [
+        column.index for column in columns if column.says("class") or column.index not in taken
+    ]
+
+    periods_across = sum(tells_time(column.text) and column.is_numbered for column in columns)
+    if sides and periods_across > 1:
+        after = [n for n in indices(numeric) if n > sides[0]]
+        return Header(row, Layout.FARES_DOWN, None, sides[0], after)
+    if len(demands) == 1:
+        if sides and not column_readings(columns, body):
+            return Header(row, Layout.LONG, period, sides[0], demands)
+        return None
+
+    key = period or 0
+    labels = body.rows(slice(HEAD)).texts_down(key)
+    are_periods = period is not None or all(map(tells_time, labels))
+    classes = [c.index for c in numeric if c.index > key and not c.says(*SPREADS)]
+    if are_periods and len(set(labels)) == len(labels) and classes:
+        return Header(row, Layout.PERIODS_DOWN, key, None, classes)
+    return None
 
 
-def refuse(grid: Grid, hints: Description) -> NoReturn:
-    """Say why no row is a header."""
-    head = grid.rows(slice(HEAD + SAMPLE))
-    for row in range(min(len(grid), HEAD)):
-        names = head.row(row)
-        priced = any(fit(name, "value") or says(name, "revenue") for name in names)
-        if (
-            priced
-            and any(says(name, "sale") or "date" in name.lower() for name in names)
-            and head.numeric[row + 1 :].sum(axis=1).max(initial=0)
-            <= 1 + any(says(name, "sale") for name in names)
-        ):
-            raise booking_log(f"{grid.place(row)} names no column of demand")
-    start = first_heading(grid)
-    if start is None:
+def _first_heading(grid: Grid) -> int | None:
+    """The first row that is all text, and as wide as the row of numbers below it."""
+    head = grid.rows(slice(HEAD))
+    widths = (head.codes > 0).sum(axis=1)
+    has_numbers = head.has_number()
+    above_numbers = ~has_numbers[:-1] & has_numbers[1:]
+    wide_enough = (widths[:-1] > 1) & (widths[:-1] >= widths[1:] - 1)
+    rows = np.flatnonzero(above_numbers & wide_enough)
+    return int(rows[0]) if len(rows) else None
+
+
+def _refuse(grid: Grid, row: int | None, hints: Description) -> NoReturn:
+    """Say why no row is a header. `row` is the one that looks like it."""
+    refuse_log_without_demand(grid)
+    if row is None:
         seen = f"{grid.place(0)} starts {grid.quoted(0)}" if len(grid) else "it is empty"
         raise InputError(
             f"no header was found ({seen}). Head the columns period, value and arrivals."
         )
-    top = grid.rows([start])
-    for name in filter(None, (hints.value, hints.demand)):
-        column(top, name)
-    lacking = [
-        what
-        for role, what in (("value", "fare"), ("arrivals", "demand"))
-        if not any(fit(name, role) for name in top.row(0))
-    ]
+    top = grid.rows([row])
+    for name in (hints.value, hints.demand):
+        if name:
+            find_column(top, name)
+    columns = columns_of(top)
+    if named_for(Role.VALUE, columns):
+        lacking = "demand"
+    elif named_for(Role.ARRIVALS, columns):
+        lacking = "fare"
+    else:
+        lacking = "fare or the demand"
     raise Doubt(
         f"no header was found: in {top.place(0)}, {top.quoted(0)}, no column is known as the "
-        f"{' or the '.join(lacking) or 'demand'}. Rename the columns period, value and arrivals.",
-        *column_readings(top, grid.rows(slice(start + 1, start + 2000))),
+        f"{lacking}. Rename the columns period, value and arrivals.",
+        *column_readings(columns, grid.rows(slice(row + 1, row + _SAMPLED))),
     )
 
 
-def first_heading(grid: Grid) -> int | None:
-    """The first row that is all text, and as wide as the row of numbers below it."""
-    head = grid.rows(slice(HEAD))
-    cells, numbers = (head.codes > 0).sum(axis=1), head.numeric.any(axis=1)
-    rows = ~numbers[:-1] & numbers[1:] & (cells[:-1] > 1) & (cells[:-1] >= cells[1:] - 1)
-    return int(rows.argmax()) if rows.any() else None
-
-
-def classes_header(grid: Grid, hints: Description) -> Header:
+def header_of_classes(grid: Grid, hints: Description) -> Header:
     """The header of a table of classes, whose fares the user must give; or a refusal."""
-    row = first_heading(grid)
-    header = None if row is None or hints.demand is not None else _unpriced(grid, row)
-    return header or refuse(grid, hints)
+    row = _first_heading(grid)
+    if row is not None and hints.demand is None:
+        header = _unpriced_header(grid, row)
+        if header:
+            return header
+    _refuse(grid, row, hints)

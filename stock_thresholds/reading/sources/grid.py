@@ -1,179 +1,221 @@
-"""A table's cells. Each distinct content is kept and parsed once, so a long file stays cheap."""
+"""A table's cells, with the places that they had in the file."""
 
 import unicodedata
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from itertools import count
-from typing import Any
+from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models import InputError
+from pyomo_models.arrays import Array, Integers, Mask
 
-from ...storage import FORMULA_MARKS
+from ...errors import InputError
 from ..vocabulary import words
-from .amounts import Amounts
+from .contents import Contents
+
+Index = int | np.integer
+Choice = slice | list[int] | Integers | Mask  # some rows or columns
+NumberedRows = Iterable[tuple[int, Sequence[object]]]
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 50_000_000
 HEAD = 60  # the header must be among this many rows
 
+_QUOTED = 60  # characters of a row that identify it in a message
 
-def label(cell: Any) -> str:
-    """A cell as a name."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    text = " ".join(unicodedata.normalize("NFC", str(cell)).split())
-    text = text.removesuffix(" 00:00:00") if isinstance(cell, datetime) else text
-    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_MARKS) else text
+
+class Labels(NamedTuple):
+    """A column's labels in order of appearance, each one's first row, and each row's label."""
+
+    names: list[str]
+    first_rows: Integers
+    of_row: Integers
+
+    def rows_of_each(self) -> list[Integers]:
+        """For each label, its rows."""
+        ends = np.cumsum(np.bincount(self.of_row))
+        return np.split(np.argsort(self.of_row, kind="stable"), ends[:-1])
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`codes[r, c]` indexes `amounts.contents`, and 0 is an empty cell. No row or column is empty.
+    """`codes[r, c]` is a cell's code in `contents`, and 0 if it is empty. No row or column is.
 
     `lines` and `columns` are the places in the file, and `widths` the cells that each line had.
-    `merged` has the places of merged cells, and `hidden` the hidden lines and columns. A `turned`
-    grid's rows are the file's columns.
+    `merged` has the places of merged cells. A `turned` grid's rows are the file's columns.
     """
 
-    codes: Any
-    amounts: Amounts
-    lines: Any
-    columns: Any
-    widths: Any
+    codes: Integers
+    contents: Contents
+    lines: Integers
+    columns: Integers
+    widths: Integers
     merged: frozenset[tuple[int, int]] = field(default_factory=frozenset)
     turned: bool = False
-    hidden: tuple[Sequence[int], Sequence[int]] = ((), ())
+    hidden_lines: Sequence[int] = ()
+    hidden_columns: Sequence[int] = ()
 
     @classmethod
-    def of(cls, rows: Iterable[tuple[int, Sequence[Any]]]) -> "Grid":
+    def of(cls, rows: NumberedRows) -> "Grid":
         """Collect numbered rows of trimmed cells."""
-        index: dict[Any, int] = defaultdict(count(1).__next__, {"": 0})
-        flat, lines, widths = array("i"), array("i"), array("i")
+        code_of: dict[object, int] = defaultdict(count(1).__next__, {"": 0})
+        flat = array("i")
+        lines = array("i")
+        lengths = array("i")
         for line, row in rows:
-            flat.extend(map(index.__getitem__, row))
+            flat.extend(map(code_of.__getitem__, row))
             lines.append(line)
-            widths.append(len(row))
+            lengths.append(len(row))
             if line > MAX_ROWS + HEAD or len(flat) > MAX_CELLS:
                 raise InputError(f"it has over {MAX_ROWS:,} rows. Add up repeated rows first.")
-        sizes = np.array(widths)
-        if len(sizes) * int(sizes.max(initial=0)) > MAX_CELLS:
+        widths = np.array(lengths)
+        widest = int(widths.max(initial=0))
+        if len(widths) * widest > MAX_CELLS:
             raise InputError(f"it spans over {MAX_CELLS:,} cells. Save the forecast alone.")
-        codes = np.zeros((len(sizes), sizes.max(initial=0)), np.int32)
-        codes[np.arange(codes.shape[1]) < sizes[:, None]] = flat
-        down, across = codes.any(axis=1), codes.any(axis=0)
-        places = np.array(lines)[down], np.flatnonzero(across) + 1
-        return cls(codes[down][:, across], Amounts(list(index)), *places, sizes[down])
+        codes = np.zeros((len(widths), widest), np.int32)
+        codes[np.arange(widest) < widths[:, None]] = flat
+        used_rows = codes.any(axis=1)
+        used_columns = codes.any(axis=0)
+        return cls(
+            codes=codes[used_rows][:, used_columns],
+            contents=Contents(list(code_of)),
+            lines=np.array(lines)[used_rows],
+            columns=np.flatnonzero(used_columns) + 1,
+            widths=widths[used_rows],
+        )
 
-    def rows(self, chosen: Any) -> "Grid":
+    @classmethod
+    def head_of(cls, rows: NumberedRows) -> "Grid":
+        """Only those of the rows among which the header must be."""
+        used = ((line, row) for line, row in rows if any(cell != "" for cell in row))
+        return cls.of(islice(used, HEAD))
+
+    def rows(self, chosen: Choice) -> "Grid":
         """Only these rows."""
-        parts = {name: getattr(self, name)[chosen] for name in ("codes", "lines", "widths")}
-        return replace(self, **parts)
+        return replace(
+            self, codes=self.codes[chosen], lines=self.lines[chosen], widths=self.widths[chosen]
+        )
 
-    def only(self, columns: Any) -> "Grid":
+    def only(self, columns: Choice) -> "Grid":
         """Only these columns, and the rows that have a cell in them."""
         narrow = replace(self, codes=self.codes[:, columns], columns=self.columns[columns])
-        return narrow.rows(narrow.codes.any(axis=1))
+        return narrow.rows(np.flatnonzero(narrow.codes.any(axis=1)))
 
     def compact(self) -> "Grid":
         """The same cells, without the contents that none of them has."""
         used, codes = np.unique(np.append(0, self.codes), return_inverse=True)
-        amounts = Amounts([self.amounts.contents[code] for code in used])
-        return replace(self, codes=codes[1:].reshape(self.codes.shape), amounts=amounts)
+        contents = Contents([self.contents.cells[code] for code in used])
+        return replace(self, codes=codes[1:].reshape(self.codes.shape), contents=contents)
 
     def turn(self) -> "Grid":
         """Rows for columns."""
-        widths = np.full(len(self.columns), self.lines.max())
         return Grid(
-            self.codes.T,
-            self.amounts,
-            self.columns,
-            self.lines,
-            widths,
-            self.merged,
-            True,
-            (self.hidden[1], self.hidden[0]),
+            codes=self.codes.T,
+            contents=self.contents,
+            lines=self.columns,
+            columns=self.lines,
+            widths=np.full(len(self.columns), self.lines.max()),
+            merged=self.merged,
+            turned=True,
+            hidden_lines=self.hidden_columns,
+            hidden_columns=self.hidden_lines,
         )
 
     def __len__(self) -> int:
         return len(self.codes)
 
     @property
-    def numeric(self) -> Any:
+    def numeric(self) -> Mask:
         """Which cells are numbers."""
-        return self.amounts.numeric[self.codes]
+        return self.contents.numeric[self.codes]
 
     @property
-    def leading(self) -> Any:
+    def leading(self) -> Integers:
         """Each row's first cell that is not empty."""
-        return self.codes[np.arange(len(self)), (self.codes > 0).argmax(axis=1)]
+        return np.asarray(self.codes[np.arange(len(self)), (self.codes > 0).argmax(axis=1)])
 
-    def numbers(self, columns: Any, mark: str | None = None) -> Any:
+    def is_numeric(self, columns: Index | Choice) -> Mask:
+        """Which cells of these columns are numbers."""
+        return self.contents.numeric[self.codes[:, columns]]
+
+    def has_number(self, columns: Choice = slice(None)) -> Mask:
+        """Which rows have a number in one of these columns."""
+        return np.asarray(self.is_numeric(columns).any(axis=1))
+
+    def numbers(self, columns: Index | Choice, mark: str | None = None) -> Array:
         """These columns' numbers, with NaN for other cells. They serve to guess, unchecked."""
-        return self.amounts.under(mark or ".")[self.codes[:, columns]]
+        return self.contents.under(mark or ".")[self.codes[:, columns]]
 
-    def headings(self, row: int = 0) -> list[str]:
-        """A name for each column: its cell in this row, or "column 3" if blank or shared."""
-        names = self.row(row)
-        counts = Counter(name.casefold() for name in names)
-        pairs = zip(names, self.columns.tolist(), strict=True)
+    def headings(self) -> list[str]:
+        """A name for each column: its cell in the first row, or "column 3" if blank or shared."""
+        cells = self.row(0)
+        uses = Counter(cell.casefold() for cell in cells)
         return [
-            name if name and counts[name.casefold()] == 1 else f"column {n}" for name, n in pairs
+            cell if cell and uses[cell.casefold()] == 1 else f"column {number}"
+            for cell, number in zip(cells, self.columns.tolist(), strict=True)
         ]
 
     def find(self, name: str) -> int | None:
         """The column that the first row gives this name. Case and punctuation may differ."""
-        numbered = [f"column {n}" for n in self.columns]
+        numbered = [f"column {number}" for number in self.columns]
         for names in (self.headings(), numbered):
             if name in names:
                 return names.index(name)
-            if words(name) and words(name) in (keys := list(map(words, names))):
-                return keys.index(words(name))
+            loosely = [words(other) for other in names]
+            if words(name) and words(name) in loosely:
+                return loosely.index(words(name))
         return None
 
-    def text(self, row: Any, column: int) -> str:
+    def text(self, row: Index, column: Index) -> str:
         """One cell as a name."""
-        return label(self.amounts.contents[self.codes[row, column]])
+        return self.contents.label(self.codes[row, column])
 
-    def row(self, row: Any) -> list[str]:
+    def row(self, row: Index) -> list[str]:
         """A row's cells as names."""
-        return [label(self.amounts.contents[code]) for code in self.codes[row]]
+        return [self.contents.label(code) for code in self.codes[row]]
 
-    def distinct(self, column: int) -> tuple[list[str], Any, Any]:
-        """A column's labels in order of appearance, each one's first row, and each row's label.
+    def texts_down(self, column: Index) -> list[str]:
+        """A column's cells as names."""
+        return [self.contents.label(code) for code in self.codes[:, column]]
 
-        Labels that differ only in case, letter width or a closing full stop are one.
-        """
-        _, firsts, inverse = np.unique(
+    def distinct(self, column: int) -> Labels:
+        """A column's labels. Case, letter width and a closing full stop make no difference."""
+        _, firsts, spelling_of_row = np.unique(
             self.codes[:, column], return_index=True, return_inverse=True
         )
-        seen: dict[str, int] = {}
+        label_of_key: dict[str, int] = {}
+        label_of_spelling = np.empty(len(firsts), int)
         names: list[str] = []
-        starts, place = [], np.empty(len(firsts), int)
-        for n in np.argsort(firsts):
-            name = self.text(firsts[n], column)
+        first_rows = []
+        for spelling in np.argsort(firsts):
+            name = self.text(firsts[spelling], column)
             key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-            place[n] = seen.setdefault(key, len(seen))
-            if place[n] == len(names):
+            if key not in label_of_key:
+                label_of_key[key] = len(names)
                 names.append(name)
-                starts.append(firsts[n])
-        return names, np.array(starts, int), place[inverse]
+                first_rows.append(firsts[spelling])
+            label_of_spelling[spelling] = label_of_key[key]
+        return Labels(names, np.array(first_rows, int), label_of_spelling[spelling_of_row])
 
-    def cell(self, row: int, column: int) -> tuple[int, int]:
+    def cell(self, row: Index, column: Index) -> tuple[int, int]:
         """A cell's line and column in the file."""
-        down, across = int(self.lines[row]), int(self.columns[column])
+        down = int(self.lines[row])
+        across = int(self.columns[column])
         return (across, down) if self.turned else (down, across)
 
-    def place(self, row: Any, column: Any = None) -> str:
+    def place(self, row: Index, column: Index | None = None) -> str:
         """Where a row or a cell stands, in words."""
         if column is None:
             return f"{'column' if self.turned else 'line'} {self.lines[row]}"
         return "line {}, column {}".format(*self.cell(row, column))
 
-    def quoted(self, row: Any) -> str:
+    def quoted(self, row: Index) -> str:
         """The start of a row."""
-        return repr(", ".join(filter(None, self.row(row)))[:60])
+        cells = [cell for cell in self.row(row) if cell]
+        return repr(", ".join(cells)[:_QUOTED])
+
+
+HasHeader = Callable[[Grid], bool]  # tells a table's first rows from others, to pick a way in

@@ -2,141 +2,200 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...forecasts.account import Doubt
+from ..alternatives import Doubt
 from ..vocabulary import SERIES, places, plain, says, words
 
+BAND_WORDS = r"\b(to|bis|a|and|or|more|over|under|plus|less|than|inf)\b|s\b|[\W\d_]"
+
+_DAY = 86400  # seconds
+_YEAR = 366 * _DAY
+_WEEK = 7  # weekdays
+_NEVER = 1e9  # the cycle of stages, which are not known well enough to be sorted unasked
+
+# Formats of `strptime`, once every separator is "/" and a month's name is "M" and its number.
 _DAYS = "%d/%m/%Y|%m/%d/%Y|%d/%m/%y|%m/%d/%y|%Y/%m/%d|%d/M%m/%Y|%d/M%m/%y|M%m/%d/%Y"
 _DATED = [day + time for day in _DAYS.split("|") for time in ("", "/%H:%M", "/%H:%M:%S")]
 _DATED += ["%Y/%m", "%m/%Y", "M%m/%Y", "%Y/M%m", "M%m/%y"]
-_YEAR, _DAY = 366 * 86400, 86400
-_CYCLES = {**dict.fromkeys(("%d/M%m", "M%m/%d", "M%m", "%d/%m", "%m/%d"), _YEAR)}
+_CYCLES = dict.fromkeys(("%d/M%m", "M%m/%d", "M%m", "%d/%m", "%m/%d"), _YEAR)
 _CYCLES |= dict.fromkeys(("%H:%M", "%H:%M:%S", "%I:%M/%p"), _DAY)
+
 _MONTH, _WEEKDAY, _STAGE = map(places, SERIES)
 _NUMBER = re.compile(r"(?:(?<![\w\d])(?<!\d )-)?\d+(?:\.\d+|,\d+$)?")
-BAND_WORDS = r"\b(to|bis|a|and|or|more|over|under|plus|less|than|inf)\b|s\b|[\W\d_]"
+_NUMBER_OR_BAND = re.compile(r"-?\d{1,7}([.,]\d+)?|\d\d? ?- ?\d\d?")
 _IN_DAYS = {"week": 7, "month": 30, "hour": 1 / 24}
 _WRAPS = {"week": (50, 53), "month": (12, 12)}  # a number that shows the year's end, and the cycle
+_OPEN_END = 0.01  # by which "31+" lies past 31
 
 
 class Scale(NamedTuple):
-    """One way to place the labels in time. It wraps on a `cycle`, as dates without a year do."""
+    """One way to place the labels in time: their order, and whether time wraps round on it."""
 
-    keys: list[Any]
-    cycle: float = 0
-
-    def rising(self) -> list[int]:
-        """The labels' order. A cycle starts after its longest gap, if that is a clear break."""
-        order = sorted(range(len(self.keys)), key=self.keys.__getitem__)
-        if not self.cycle:
-            return order
-        gaps = np.diff([*sorted(self.keys), min(self.keys) + self.cycle])
-        first, after = order.index(0), int(gaps.argmax()) + 1
-        wrapped = order[first:] + order[:first] == sorted(order)
-        if wrapped and (
-            gaps[first - 1] >= 0.9 * gaps.max()
-            or (first and len(order) > 2 and gaps.max() < self.cycle / 3)
-        ):
-            return sorted(order)
-        clear = (
-            gaps.max() > 2 * self.cycle / 3 and self.cycle == _YEAR and (len(order) > 2 or first)
-        )
-        return order[after:] + order[:after] if clear else order
+    rising: tuple[int, ...]
+    wraps: bool
 
 
-def _date(form: str, label: str) -> float:
-    tokens = re.split(r"[-./, ]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain(label)).strip(". "))
-    text = "/".join(f"M{_MONTH[t] + 1}" if t in _MONTH else t for t in tokens if t not in _WEEKDAY)
-    yearless = form in _CYCLES
-    found = datetime.strptime(text + "|2000" * yearless, form + "|%Y" * yearless)
-    return (found - datetime(2000, 1, 1)).total_seconds()
+def _sorted(keys: Sequence[float] | Sequence[list[float]] | Sequence[datetime]) -> Scale:
+    return Scale(tuple(sorted(range(len(keys)), key=keys.__getitem__)), wraps=False)
 
 
-def calendars(labels: list[str]) -> Iterator[Scale]:
+def _on_a_cycle(keys: Sequence[float], cycle: float) -> Scale:
+    """A cycle, such as a year, starts after its longest gap if that is a clear break."""
+    order = list(_sorted(keys).rising)
+    as_filed = list(range(len(keys)))
+    gaps = np.diff([*sorted(keys), min(keys) + cycle])
+    first = order.index(0)
+    if order[first:] + order[:first] == as_filed:  # the file goes once round, from its first label
+        starts_at_the_break = gaps[first - 1] >= 0.9 * gaps.max()
+        has_no_break = first > 0 and len(keys) > 2 and gaps.max() < cycle / 3
+        if starts_at_the_break or has_no_break:
+            return Scale(tuple(as_filed), wraps=True)
+    is_one_season = cycle == _YEAR and gaps.max() > 2 * cycle / 3
+    if is_one_season and (len(keys) > 2 or first > 0):
+        start = int(gaps.argmax()) + 1
+        order = order[start:] + order[:start]
+    return Scale(tuple(order), wraps=True)
+
+
+def _seconds(form: str, label: str) -> float:
+    without_ordinals = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain(label))
+    parts = re.split(r"[-./, ]+", without_ordinals.strip(". "))
+    parts = [part for part in parts if part not in _WEEKDAY]
+    text = "/".join(f"M{_MONTH[part] + 1}" if part in _MONTH else part for part in parts)
+    if form in _CYCLES:  # a leap year, so that 29 February exists
+        text += "|2000"
+        form += "|%Y"
+    return (datetime.strptime(text, form) - datetime(2000, 1, 1)).total_seconds()
+
+
+def _iso_scale(labels: list[str]) -> Scale | None:
+    moments = [datetime.fromisoformat(label) for label in labels]
+    return _sorted(moments) if len(set(moments)) == len(moments) else None
+
+
+def _scale(place: Callable[[str], float], cycle: float | None, labels: list[str]) -> Scale | None:
+    keys = [place(label) for label in labels]
+    if len(set(keys)) < len(keys):
+        return None
+    return _on_a_cycle(keys, cycle) if cycle else _sorted(keys)
+
+
+_CALENDARS: list[Callable[[list[str]], Scale | None]] = [
+    _iso_scale,
+    *(partial(_scale, partial(_seconds, form), _CYCLES.get(form)) for form in [*_DATED, *_CYCLES]),
+    partial(_scale, lambda label: _WEEKDAY[words(label)], _WEEK),
+    partial(_scale, lambda label: _STAGE[words(label)], _NEVER),
+]
+
+
+def calendars(labels: list[str]) -> list[Scale]:
     """Each way to read all the labels as dates, times, weekdays or stages."""
-    readers: list[tuple[Callable[[str], Any], float]] = [(datetime.fromisoformat, 0)]
-    readers += [(partial(_date, form), _CYCLES.get(form, 0)) for form in [*_DATED, *_CYCLES]]
-    readers += [(lambda t: _WEEKDAY[words(t)], 7), (lambda t: _STAGE[words(t)], 1e9)]
-    if all(re.fullmatch(r"-?\d{1,7}([.,]\d+)?|\d\d? ?- ?\d\d?", label) for label in labels):
-        return  # numbers and bands
-    for read, cycle in readers:
-        with suppress(ValueError, TypeError, KeyError), warnings.catch_warnings(action="ignore"):
-            keys = [read(label) for label in labels]
-            if len(set(sorted(keys))) == len(keys):  # noqa: C414  (sorting fails on mixed time zones)
-                yield Scale(keys, cycle)
+    if all(_NUMBER_OR_BAND.fullmatch(label) for label in labels):
+        return []
+    scales = []
+    for calendar in _CALENDARS:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                scale = calendar(labels)
+        except (ValueError, TypeError, KeyError):  # a TypeError comes of mixed time zones
+            continue
+        if scale is not None:
+            scales.append(scale)
+    return scales
 
 
 def numbers_in(label: str) -> list[float]:
-    return [
-        float(number.replace(",", ".")) for number in _NUMBER.findall(label.replace("\u2212", "-"))
-    ]
+    """The numbers in a label. The dash of a band is no minus."""
+    found = _NUMBER.findall(label.replace("\u2212", "-"))
+    return [float(number.replace(",", ".")) for number in found]
 
 
 def band(label: str) -> float | None:
     """The middle of "7", "15-30" or "(7, 14]", in days; just past the number in "31+" or "<3"."""
-    text, numbers = plain(label), numbers_in(label)
-    if not 1 <= len(numbers) <= 2:
-        return 0.0 if not numbers and says(label, "day itself") else None
-    more, less = re.search(r"[+>≥]|over|more|inf|plus", text), re.search(r"[<≤]|under|less", text)
-    unit = next(
-        (days for unit, days in _IN_DAYS.items() if says(re.sub(r"\d", " ", text), unit)), 1
-    )
-    return float(np.mean(numbers) + 0.01 * (bool(more) - bool(less))) * unit
+    numbers = numbers_in(label)
+    if not numbers:
+        return 0.0 if says(label, "day itself") else None
+    if len(numbers) > 2:
+        return None
+    text = plain(label)
+    middle = float(np.mean(numbers))
+    if re.search(r"[+>≥]|over|more|inf|plus", text):
+        middle += _OPEN_END
+    if re.search(r"[<≤]|under|less", text):
+        middle -= _OPEN_END
+    for unit, days in _IN_DAYS.items():
+        if says(re.sub(r"\d", " ", text), unit):
+            return middle * days
+    return middle
+
+
+def _known_bands(labels: list[str]) -> list[float]:
+    return [middle for middle in map(band, labels) if middle is not None]
+
+
+def _year_cycle(numbers: list[float], about: str) -> int | None:
+    """The cycle of week or month numbers that pass New Year once, if these are such."""
+    falls = sum(a > b for a, b in pairwise(numbers))
+    if falls != 1 or numbers[0] <= numbers[-1] or says(about, "countdown"):
+        return None
+    for unit, (late, cycle) in _WRAPS.items():
+        if says(about, unit) and late <= max(numbers) <= cycle:
+            return cycle
+    return None
 
 
 def counted(labels: list[str], heading: str) -> list[Scale]:
     """The labels as numbers or bands, if they are alike but for those."""
-    if len({_NUMBER.sub("#", text).casefold() for text in labels}) > 1:
-        bands = [band(label) for label in labels]
+    patterns = {_NUMBER.sub("#", label).casefold() for label in labels}
+    if len(patterns) > 1:
+        bands = _known_bands(labels)
         alike = len({re.sub(BAND_WORDS, "", plain(label)) for label in labels}) == 1
-        return [Scale(bands)] if alike and None not in bands else []
-    keys, text = (
-        [numbers_in(label) for label in labels],
-        re.sub(r"\d", " ", f"{heading} {labels[0]}"),
-    )
-    wraps = len(keys[0]) == 1 and keys[0] > keys[-1] and sum(a > b for a, b in pairwise(keys)) == 1
-    for unit, (late, cycle) in _WRAPS.items():
-        if (
-            wraps
-            and says(text, unit)
-            and not says(text, "countdown")
-            and late <= max(keys)[0] <= cycle
-        ):
-            return [Scale([key[0] for key in keys], cycle)]
-    return [Scale(keys)]
+        return [_sorted(bands)] if alike and len(bands) == len(labels) else []
+    keys = [numbers_in(label) for label in labels]
+    if len(keys[0]) == 1:
+        numbers = [key[0] for key in keys]
+        cycle = _year_cycle(numbers, about=re.sub(r"\d", " ", f"{heading} {labels[0]}"))
+        if cycle:
+            return [_on_a_cycle(numbers, cycle)]
+    return [_sorted(keys)]
 
 
 def countdown(labels: list[str]) -> list[int] | None:
     """The order from the most time left to the least, if the labels give it."""
-    known = [own for own in map(band, labels) if own is not None]
-    known = [-own for own in known] if max(known, default=1) <= 0 else known
-    if len(known) == len(labels) == len(set(known)):
-        return sorted(range(len(labels)), key=lambda n: -known[n])
-    falling = all(a > b for a, b in pairwise(known)) and len(known) != 1
-    return list(range(len(labels))) if falling else None
+    left = _known_bands(labels)
+    if left and max(left) <= 0:  # written as -30, -14, 0
+        left = [-days for days in left]
+    if len(left) == len(labels) == len(set(left)):
+        return sorted(range(len(labels)), key=lambda n: -left[n])
+    if len(left) != 1 and all(a > b for a, b in pairwise(left)):
+        return list(range(len(labels)))
+    return None
 
 
 def arranged(labels: list[str], heading: str, order: str | None) -> list[int]:
     """The places of the labels in time order."""
     if order in (None, "file") or len(labels) < 2:
         return list(range(len(labels)))
-    scales = [] if order == "countdown" else list(calendars(labels)) or counted(labels, heading)
-    orders = {tuple(scale.rising()) for scale in scales}
-    if not orders and (order == "countdown" or None not in map(band, labels)):
-        orders = {tuple(found[::-1]) for found in [countdown(labels)] if found}
-    if len(orders) != 1:
-        cause = "can be read day first or month first" if orders else "are no numbers or dates"
+    rising = set()
+    if order != "countdown":
+        rising = {scale.rising for scale in calendars(labels) or counted(labels, heading)}
+    if not rising and (order == "countdown" or len(_known_bands(labels)) == len(labels)):
+        falling = countdown(labels)
+        if falling:
+            rising = {tuple(falling[::-1])}
+    if len(rising) != 1:
+        cause = "can be read day first or month first" if rising else "are no numbers or dates"
         raise Doubt(
             f"the periods {labels[:3]} {cause}, so they cannot be sorted. "
             "Write dates like 2026-03-31, or see that the rows are in time order.",
             {"order": "file"},
         )
-    return list(orders.pop())[:: 1 if order == "ascending" else -1]
+    found = list(rising.pop())
+    return found if order == "ascending" else found[::-1]

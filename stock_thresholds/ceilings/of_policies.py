@@ -1,8 +1,8 @@
-"""A computed ceiling."""
+"""The ceiling of all online policies."""
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -12,30 +12,44 @@ from pyomo_models.problem import whole_number
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown
+from ..figures import panels
 from ..forecasts.forecast import Forecast
-from ..guarantees.result import solver_text
+from ..guarantees.stored_keys import solver_text
 from . import drawing, shooting
 
-MAX_UNITS = {"exact": 1000, "collocation": 20}
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_CEILING_UNITS = {"exact": 1000, "collocation": 20}
 
 
 def check_request(units: int, benchmark: str, model: str) -> int:
     """Refuse what is misspelled or too large, and return K."""
     if benchmark not in ("prophet", "lp"):
         raise InputError(f"The benchmark must be prophet or lp, not {benchmark!r}.")
-    if model not in list(MAX_UNITS):
+    if model not in list(MAX_CEILING_UNITS):
         raise InputError(f"The model must be exact or collocation, not {model!r}.")
     return whole_number(
-        f"For the {model} ceiling, the number of units K", units, 1, MAX_UNITS[model]
+        f"For the {model} ceiling, the number of units K", units, 1, MAX_CEILING_UNITS[model]
     )
 
 
 @dataclass(frozen=True)
 class Ceiling(storage.Stored, Shown):
-    """The computed share of the benchmark that the best online policy can promise.
+    """The computed share of a benchmark that the best online policy can promise.
 
-    `breaks[j - 1]` is the demand still to come when the last j units start to sell. The
-    collocation model gives none, and its ratio is an approximation. Only that model has a `solver`.
+    Attributes
+    ----------
+    units, benchmark, model
+        As they were given to `ceiling`.
+    ratio
+        The share. By collocation it is an approximation.
+    breaks
+        ``breaks[j - 1]`` is the demand still to come when the last j units start to sell.
+        Collocation gives none.
+    solver, solver_version
+        What solved the collocation model; otherwise None.
     """
 
     units: int
@@ -47,16 +61,38 @@ class Ceiling(storage.Stored, Shown):
     solver_version: str | None = None
 
     def instance(self) -> Forecast:
-        """The worst instance: a flood, then rising values, then a rare and very high one."""
+        """The worst instance.
+
+        Returns
+        -------
+        Forecast
+            A flood, then rising values, then a rare and very high one.
+
+        Raises
+        ------
+        InputError
+            Unless this is the exact model against the prophet.
+        """
         if (self.benchmark, self.model) != ("prophet", "exact"):
             raise InputError("Only the exact model against the prophet has a worst instance.")
-        values, masses = zip(*shooting.worst_blocks(self.units, self.breaks)[0], strict=True)
+        blocks, _ = shooting.worst_blocks(self.units, self.breaks)
+        values, masses = zip(*blocks, strict=True)
         names = ["flood", *(f"block {n}" for n in range(1, self.units)), "rare"]
         return Forecast(values, np.diag(masses), names)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the best policy's sales and the benchmark's on Matplotlib axes; return those."""
-        return drawing.sales(self, ax)
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best policy's sales beside the benchmark's.
+
+        Parameters
+        ----------
+        ax
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return drawing.sales(self.units, self.benchmark == "lp", self.ratio, self.breaks, ax)
 
     def _blocks(self) -> list[Block]:
         method = "by shooting" if self.model == "exact" else "by collocation, an approximation"
@@ -71,17 +107,31 @@ class Ceiling(storage.Stored, Shown):
             ("meaning", f"the most that any online policy can promise against {against}"),
         ]
         if self.solver is not None:
-            lines.append(("solver", solver_text(self)))
+            lines.append(("solver", solver_text(self.solver, self.solver_version)))
         return [Block(lines)]
 
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON form."""
-        own = {**vars(self), "breaks": list(self.breaks)}
-        return {**storage.header("ceiling"), "status": "computed", **own}
+    def to_dict(self) -> storage.JsonObject:
+        fields = {**vars(self), "breaks": list(self.breaks)}
+        return {**storage.header("ceiling"), "status": "computed", **fields}
 
     @classmethod
     def load(cls, path: str | Path) -> Self:
-        """Read what `save` or `ceiling --output` wrote. An exact ratio is shot once more."""
+        """Read a stored ceiling. An exact ratio is checked again.
+
+        Parameters
+        ----------
+        path
+            What `save` or ``ceiling --output`` wrote.
+
+        Returns
+        -------
+        Ceiling
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
         with storage.opened(path, "ceiling") as data:
             request = data["units"], data["benchmark"], data["model"]
             check_request(*request)
@@ -93,11 +143,8 @@ class Ceiling(storage.Stored, Shown):
             if found.model == "exact":
                 *inner, last = shooting.phases(found.units, found.benchmark == "lp", found.ratio)
                 ends = [phase.end for phase in inner[::-1]]
-                if (
-                    len(ends) != found.units - 1
-                    or abs(last.slack) > 1e-8
-                    or not np.allclose(ends, found.breaks)
-                ):
+                same_breaks = len(ends) == found.units - 1 and np.allclose(ends, found.breaks)
+                if not same_breaks or abs(last.slack) > 1e-8:
                     raise ValueError("the ratio and the breaks do not solve the equations")
             return found
 
@@ -106,3 +153,13 @@ class Ceiling(storage.Stored, Shown):
             f"Ceiling(units={self.units}, computed ratio={self.ratio!r}, "
             f"benchmark={self.benchmark!r}, model={self.model!r})"
         )
+
+
+def figure(found: Ceiling) -> "Figure":
+    """The best policy's sales, and beside them the worst instance if there is one."""
+    has_instance = (found.benchmark, found.model) == ("prophet", "exact")
+    drawn, axes = panels(1, 2 if has_instance else 1)
+    found.plot(axes[0])
+    if has_instance:
+        drawing.worst_instance(found.units, found.breaks, axes[1])
+    return drawn

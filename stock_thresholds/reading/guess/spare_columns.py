@@ -1,0 +1,138 @@
+"""Account for the columns that have no role: leave them out, warn of them, or refuse the file."""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from ..alternatives import SHOWN, Doubt, Options, each_choice
+from ..sources.grid import Grid
+from ..vocabulary import Role, fit, numbered, says, tells_time
+from .booking_logs import refuse_log
+from .draft import Draft
+from .facts import Column, Reason
+from .patterns import ROUNDED_PRODUCT, counting, is_revenue, repeats_in, sample_labels
+
+_OFFERED = 4  # products that a refusal tries
+_SPREADS = (Reason.DEVIATION, Reason.VARIANCE)
+
+
+def harmless(draft: Draft, column: Column) -> Reason | None:
+    """What a column is, if it can be neither demand nor what tells two products apart."""
+    numbers = draft.numbers(column.index)
+    if draft.header.is_long:
+        values, demand = draft.numbers(draft.header.needed).T
+        if is_revenue(numbers, values, demand):
+            return Reason.VALUE_TIMES_DEMAND
+    else:
+        row_sums = np.nansum(draft.numbers(draft.header.demand), axis=1)
+        if column.says("total") or np.allclose(numbers, row_sums, ROUNDED_PRODUCT / 2):
+            return Reason.TOTAL
+    if not column.text and len(numbers) > 1 and (np.diff(numbers) > 0).all():
+        return Reason.ROW_NUMBERS
+    return column.aside_by_name
+
+
+def _names_products(column: Column) -> bool:
+    name = column.name
+    return says(name, "product") and not says(name, "other") and not fit(name, Role.ARRIVALS)
+
+
+def _tells_rows_apart(draft: Draft, data: Grid, column: Column, labels: list[str]) -> Doubt:
+    """The refusal of a column without which rows would be added up."""
+    cause = f"the column {column.name!r} tells rows apart ({', '.join(labels[:SHOWN])[:80]})"
+    options: list[Options] = []
+    picks = labels[:_OFFERED]
+    if not _names_products(column):
+        picks.append("*")
+        if draft.header.is_class_table:
+            cause += " and is not known as the period"
+            options.append(draft.with_role(Role.PERIOD, column))
+            if all(map(tells_time, labels)) or counting(np.unique(data.numbers(column.index))):
+                picks = []
+    options += [{"where": {column.name: pick}} for pick in picks]
+    place = draft.top.place(0, column.index)
+    return Doubt(f"{place}: {cause}. For products, `policy` and `limits` take --each.", *options)
+
+
+def _may_be_the_period(draft: Draft, data: Grid, column: Column, labels: list[str]) -> Doubt:
+    """The refusal of a table without periods, in which this column might hold them."""
+    options: list[Options] = []
+    if not data.is_numeric(column.index).all() or all(map(numbered, labels)):
+        options.append(draft.with_role(Role.PERIOD, column))
+    options += each_choice("arrivals", ("mixed", "cheapest-first"))
+    cause = f"no column of {draft.top.row(0)} is known as the period."
+    return Doubt(f"{draft.top.place(0)}: {cause}", *options)
+
+
+def _refuse_labels(draft: Draft, data: Grid, column: Column, repeats: int) -> None:
+    """Refuse a column if it tells rows apart, or if it may be the period that a table lacks."""
+    labels = sample_labels(data, column.index)
+    untimed = draft.header.is_class_table
+    user_said_so = draft.hints.arrivals or draft.hints.demand
+    if len(labels) < 2 or (untimed and not repeats and user_said_so):
+        return
+    keys = [*draft.header.keys, column.index]
+    if _names_products(column) or (repeats and repeats_in(data, keys) < repeats):
+        raise _tells_rows_apart(draft, data, column, labels)
+    are_class_letters = all(re.fullmatch(r"[A-Z]{1,2}", label) for label in labels)
+    speaks_of_classes = any(other.says("class", "deviation") for other in draft.columns)
+    if untimed and not are_class_letters and (repeats or not speaks_of_classes):
+        raise _may_be_the_period(draft, data, column, labels)
+
+
+def _doubt_numbers(draft: Draft, column: Column, reason: Reason) -> None:
+    """Warn of numbers that are left out, and offer the role that they might have."""
+    name = column.name
+    is_rival = draft.header.is_long and reason == Reason.UNKNOWN
+    options: list[Options] = []
+    if says(name, "length", "perhaps length"):
+        options.append({"times": name})
+    elif is_rival and not says(name, "other", "product", "sale") and not fit(name, Role.PERIOD):
+        role = Role.VALUE if fit(name, Role.VALUE) else Role.ARRIVALS
+        options.append(draft.with_role(role, column))
+    cause = f"The column {name!r} has numbers, and was left out."
+    if draft.header.is_long:
+        cause += f" The demand is {draft.demand.name!r}."
+    draft.warn(cause, *options)
+
+
+def _set_aside(draft: Draft, data: Grid, column: Column, repeats: int) -> None:
+    """Take a column for a class table's spread, or leave it out."""
+    reason = harmless(draft, column) or Reason.UNKNOWN
+    if reason in _SPREADS and draft.header.is_class_table and not draft.spread:
+        draft.spread[reason] = column.name
+        return
+    has_numbers = data.is_numeric(column.index).any()
+    # Amounts of demand label no row, even if they all differ.
+    is_measure = has_numbers and fit(column.name, Role.ARRIVALS)
+    if reason == Reason.UNKNOWN and not is_measure:
+        _refuse_labels(draft, data, column, repeats)
+    draft.skip_column(column.index, reason)
+    if has_numbers and reason in (Reason.UNKNOWN, Reason.REVENUE):
+        _doubt_numbers(draft, column, reason)
+
+
+def account_for_columns(draft: Draft) -> None:
+    """Leave the spare columns out. One that tells products apart is refused; numbers warn."""
+    header = draft.header
+    body = draft.body
+    is_labelled = body.codes[:, header.keys].all(axis=1)
+    data = body.rows(is_labelled & body.has_number(header.needed))
+    repeats = repeats_in(data, header.keys)
+    spare = draft.spare_columns()
+    if header.is_long and len(data) > 2 and not draft.hints.counts:
+        refuse_log(draft, data, spare, repeats)
+    if repeats and draft.header_repeats:
+        raise InputError("the header repeats above a second table. Keep one table in the file.")
+    # Labels first: if they tell the rows apart, so does any column of numbers.
+    spare.sort(key=lambda column: bool(data.is_numeric(column.index).all()))
+    for column in spare:
+        _set_aside(draft, data, column, repeats)
+    spreads = [column for column in spare if draft.skipped_columns.get(column.index) in _SPREADS]
+    unused = [repr(column.name) for column in spreads if data.is_numeric(column.index).any()]
+    if unused:
+        shown = ", ".join(unused[:SHOWN])
+        draft.warn(f"Demand is taken as Poisson, so the deviations in {shown} are not used.")
+    if repeats:
+        draft.notes.append(f"{repeats} rows repeat an earlier one's labels, and are added to it.")

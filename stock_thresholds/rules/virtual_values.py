@@ -1,0 +1,62 @@
+"""Myerson's ironed virtual values, which turn willingness to pay into values for a seller."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pyomo_models.arrays import Array
+
+from ..forecasts.forecast import Forecast, check_shape
+
+
+class Ironed(NamedTuple):
+    """The rising pieces of one period's concave revenue curve.
+
+    Each has a slope, which is the virtual value, some arrivals, and the price at its end.
+    """
+
+    slopes: Array
+    arrivals: Array
+    prices: Array
+
+
+class _Corner(NamedTuple):
+    """A corner of the curve, with the slope that leads to it."""
+
+    demand: float
+    revenue: float
+    slope: float
+    price: float
+
+
+def ironed(values: Array, arrivals: Array) -> Ironed:
+    """The concave hull of revenue against demand, for falling values."""
+    hull = [_Corner(0.0, 0.0, math.inf, math.inf)]
+    present = arrivals > 0
+    for price, demand in zip(values[present], np.cumsum(arrivals[present]), strict=True):
+        if demand <= hull[-1].demand:  # so few that the sum did not change
+            continue
+        revenue = price * demand
+        while True:
+            slope = (revenue - hull[-1].revenue) / (demand - hull[-1].demand)
+            if slope < hull[-1].slope:
+                break
+            hull.pop()
+        hull.append(_Corner(demand, revenue, slope, price))
+    demands, _, slopes, prices = np.array(hull).T
+    # Equal virtual values of different periods must stay equal despite rounding errors.
+    slopes = np.array([float(f"{slope:.12g}") for slope in slopes[1:]])
+    rising = slopes > 1e-12 * slopes.max(initial=0)
+    return Ironed(slopes[rising], np.diff(demands)[rising], prices[1:][rising])
+
+
+def virtual_forecast(forecast: Forecast) -> Forecast:
+    """The forecast of positive ironed virtual values. Its prophet is the optimal auction."""
+    curves = [ironed(forecast.values, row) for row in forecast.arrivals]
+    values = np.unique(np.concatenate([curve.slopes for curve in curves]))
+    check_shape(len(curves), len(values))
+    arrivals = np.zeros((len(curves), len(values)))
+    for row, curve in zip(arrivals, curves, strict=True):
+        np.add.at(row, np.searchsorted(values, curve.slopes), curve.arrivals)
+    return Forecast(values, arrivals, forecast.periods)
