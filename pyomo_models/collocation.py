@@ -1,16 +1,18 @@
 """PoisOPTRe_K(s, M) as the paper states it, with free controls, discretized by `pyomo.dae`."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo import dae
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.relational_expr import RelationalExpression
 
 from . import poisson
 from .controls import Controls, evaluate_controls, even_controls, trajectory
 from .discretization import Discretization
 from .options import IPOPT_OPTIONS
+from .poisson import Term
 from .problem import Problem, saturation
 
 _SPRING = 1e-3  # holds idle edges in place, yet moves the value by less than the mesh does
@@ -38,9 +40,44 @@ def collocation_model(
 
     One local solve can end too high; `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads
     `model.ipopt_options`. Give the `ipopt` executable `IPOPT_OPTIONS`.
+
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+    elements
+        The number of time elements, from 1 to 1000.
+    points
+        Collocation points in each element, from 1 to 10.
+    scheme
+        "radau" or "legendre".
+    clock
+        "active" counts time in expected arrivals above the first threshold. "calendar" is the
+        paper's t in [0, 1], and needs a finite M.
+    mesh
+        "uniform" or "moving".
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        It holds a feasible start. Once solved, `model.theta` is its value, to the mesh's error.
+
+    Raises
+    ------
+    InputError
+        If an argument is misspelled, or the mesh is past the size limits.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo, solvers
+    >>> model = collocation_model(Problem((2, 1)), elements=10)
+    >>> _ = pyo.SolverFactory("cyipopt_ad").solve(model)
+    >>> round(model.theta.value, 3)
+    0.627
     """
     Discretization(elements, points, scheme, clock, mesh).check(problem)
-    units, count = problem.units, problem.thresholds
+    units = problem.units
+    count = problem.thresholds
     model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches} by collocation")
     model.t = dae.ContinuousSet(initialize=range(elements + 1))
     model.elements = pyo.RangeSet(elements)
@@ -54,7 +91,7 @@ def collocation_model(
     _add_controls(model, problem, clock, mesh)
     _add_dynamics(model, problem, points, scheme)
 
-    def left(m: Any, i: int) -> Any:
+    def left(m: pyo.ConcreteModel, i: int) -> Term:
         return sum(m.x[k, elements] for k in m.stocks if k > problem.floor(i))
 
     model.mass = pyo.Var(model.inner, bounds=(0, None))
@@ -81,8 +118,9 @@ def collocation_model(
     return model
 
 
-def _add_controls(model: Any, problem: Problem, clock: str, mesh: str) -> None:
-    elements, active = len(model.elements), clock == "active"
+def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str, mesh: str) -> None:
+    elements = len(model.elements)
+    active = clock == "active"
     top = 1.0 if active else problem.horizon
     model.beta = pyo.Var(model.bands, model.elements, bounds=(0, top))
     model.alpha = pyo.Var(model.inner, model.elements, bounds=(0, top))
@@ -116,7 +154,7 @@ def _add_controls(model: Any, problem: Problem, clock: str, mesh: str) -> None:
         model.total.fix(1.0)
 
 
-def _add_dynamics(model: Any, problem: Problem, points: int, scheme: str) -> None:
+def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, points: int, scheme: str) -> None:
     model.x = pyo.Var(model.stocks, model.t)
     model.gain = pyo.Var(model.cells, model.t)
     model.dx = dae.DerivativeVar(model.x, wrt=model.t)
@@ -128,14 +166,15 @@ def _add_dynamics(model: Any, problem: Problem, points: int, scheme: str) -> Non
     nodes = [t for t in model.t if t % 1 or (scheme == "radau" and t > 0)]
     model.nodes = pyo.Set(initialize=nodes)
 
-    def sales(m: Any, k: int, t: float) -> Any:
+    def sales(m: pyo.ConcreteModel, k: int, t: float) -> Term:
         return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t] if k in m.stocks else 0
 
-    def stock_flow(m: Any, k: int, t: float) -> Any:
+    def stock_flow(m: pyo.ConcreteModel, k: int, t: float) -> RelationalExpression:
         return m.dx[k, t] == m.duration[math.ceil(t)] * (sales(m, k + 1, t) - sales(m, k, t))
 
-    def gain_flow(m: Any, i: int, t: float) -> Any:
-        e, floor = math.ceil(t), problem.floor(i)
+    def gain_flow(m: pyo.ConcreteModel, i: int, t: float) -> RelationalExpression:
+        e = math.ceil(t)
+        floor = problem.floor(i)
         rate = sum(sales(m, k, t) if k <= floor else m.alpha[i, e] * m.x[k, t] for k in m.stocks)
         return m.dgain[i, t] == m.duration[e] * rate
 
@@ -146,40 +185,49 @@ def _add_dynamics(model: Any, problem: Problem, points: int, scheme: str) -> Non
     model.gain[:, 0].fix(0.0)
 
 
-def _chain(model: Any, e: int) -> list[Any]:
-    pairs = [(model.beta[i, e], model.alpha[i, e]) for i in model.inner]
-    return [*(v for pair in pairs for v in pair), model.beta[len(model.bands), e]]
-
-
-def load_controls(problem: Problem, model: Any, controls: Controls) -> None:
-    """Put controls into a collocation model, with the exact states that they lead to."""
-
-    def put(variable: Any, number: Any) -> None:
-        if not variable.fixed:
-            variable.set_value(float(number), skip_validation=True)
-
-    for e, duration, rates in zip(model.elements, controls.durations, controls.rates, strict=True):
-        put(model.duration[e], duration)
-        for variable, rate in zip(_chain(model, e), rates, strict=True):
-            put(variable, rate)
-    put(model.total, controls.edges[-1])
-    put(model.theta, 1.0)
+def _chain(model: pyo.ConcreteModel, e: int) -> list[VarData]:
+    """beta^1, alpha^1, ..., beta^m on one element."""
+    chain = []
     for i in model.inner:
-        put(model.mass[i], controls.durations @ controls.rates[:, 2 * i - 1])
+        chain += [model.beta[i, e], model.alpha[i, e]]
+    return [*chain, model.beta[len(model.bands), e]]
+
+
+def _put(variable: VarData, number: float) -> None:
+    if not variable.fixed:
+        variable.set_value(float(number), skip_validation=True)
+
+
+def _load_states(problem: Problem, model: pyo.ConcreteModel, controls: Controls) -> None:
     times = np.interp(list(model.t), np.arange(len(controls.edges)), controls.edges)
     for t, state in zip(model.t, trajectory(problem, controls, times), strict=True):
         for k in model.stocks:
-            put(model.x[k, t], state[k])
+            _put(model.x[k, t], state[k])
         for i in model.cells:
-            put(model.gain[i, t], state[problem.units + 1 + i])
+            _put(model.gain[i, t], state[problem.units + 1 + i])
     for flow, derivative in ((model.stock_flow, model.dx), (model.gain_flow, model.dgain)):
         for index, equation in flow.items():
-            put(derivative[index], pyo.value(equation.expr.args[1]))
+            right_side = equation.expr.args[1]
+            _put(derivative[index], pyo.value(right_side))
+
+
+def load_controls(problem: Problem, model: pyo.ConcreteModel, controls: Controls) -> None:
+    """Put controls into a collocation model, with the exact states that they lead to."""
+    for e, duration, rates in zip(model.elements, controls.durations, controls.rates, strict=True):
+        _put(model.duration[e], duration)
+        for variable, rate in zip(_chain(model, e), rates, strict=True):
+            _put(variable, rate)
+    _put(model.total, controls.edges[-1])
+    _put(model.theta, 1.0)
+    for i in model.inner:
+        _put(model.mass[i], controls.durations @ controls.rates[:, 2 * i - 1])
+    _load_states(problem, model, controls)
 
 
 def state_error(problem: Problem, model: pyo.ConcreteModel) -> float:
     """The furthest that a final state of the model lies from its exact value."""
-    controls, end = read_controls(problem, model), len(model.elements)
+    controls = read_controls(problem, model)
+    end = len(model.elements)
     exact = trajectory(problem, controls, controls.edges[-1:])[0]
     stock = [model.x[k, end].value for k in model.stocks]
     gains = [model.gain[i, end].value for i in model.cells]
@@ -187,12 +235,25 @@ def state_error(problem: Problem, model: pyo.ConcreteModel) -> float:
 
 
 def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
-    """The controls that a collocation model holds, less a solver's slight excess over bounds."""
+    """The controls that a collocation model holds, less a solver's slight excess over bounds.
+
+    Parameters
+    ----------
+    problem
+        The problem that the model was built for.
+    model
+        A model from `collocation_model`, solved or not.
+
+    Returns
+    -------
+    Controls
+        Feasible controls, which `evaluate_controls` values exactly.
+    """
     durations = np.array([model.duration[e].value for e in model.elements])
     rates = np.array([[v.value for v in _chain(model, e)] for e in model.elements])
     durations = np.maximum(np.nan_to_num(durations), 0.0)
     rates = np.minimum.accumulate(np.maximum(np.nan_to_num(rates), 0.0), axis=1)
     arrivals = durations @ rates[:, 0]
-    return Controls(
-        durations * problem.horizon / arrivals if arrivals > problem.horizon else durations, rates
-    )
+    if arrivals > problem.horizon:
+        durations = durations * problem.horizon / arrivals
+    return Controls(durations, rates)

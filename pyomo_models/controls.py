@@ -13,7 +13,20 @@ from .schedule import Schedule, levels, rank
 
 @dataclass(frozen=True, eq=False)
 class Controls:
-    """On element e, for `durations[e]`, the rates `rates[e]` = (beta^1, alpha^1, ..., beta^m)."""
+    """Controls that are constant on each element of a mesh.
+
+    Parameters
+    ----------
+    durations
+        The length of each element.
+    rates
+        A row for each element: (beta^1, alpha^1, ..., beta^m), which never rises along the row.
+
+    Raises
+    ------
+    InputError
+        If the shapes differ, or the rates are negative or out of order.
+    """
 
     durations: Array
     rates: Array
@@ -32,7 +45,20 @@ class Controls:
 
     @classmethod
     def of(cls, schedule: Schedule, thresholds: int) -> "Controls":
-        """A schedule's controls, which are all 0 or 1."""
+        """A schedule's controls, which are all 0 or 1.
+
+        Parameters
+        ----------
+        schedule
+            The levels and their lengths.
+        thresholds
+            m.
+
+        Returns
+        -------
+        Controls
+            An element for each segment.
+        """
         ranks = np.array([rank(level) for level in schedule.word])
         on = np.arange(2 * thresholds - 1) <= ranks[:, None]
         return cls(np.array(schedule.lengths), on.astype(float))
@@ -43,13 +69,25 @@ class Controls:
         return np.append(0.0, np.cumsum(self.durations))
 
     def in_active_time(self) -> "Controls":
-        """The same adversary on the clock where beta^1 = 1."""
+        """The same adversary on the clock where beta^1 = 1.
+
+        Returns
+        -------
+        Controls
+            Without the elements in which no one arrives.
+        """
         busy = self.rates[:, 0] > 0
         first = self.rates[busy, :1]
         return Controls(self.durations[busy] * first[:, 0], self.rates[busy] / first)
 
     def rounded(self) -> Schedule:
-        """A schedule that spends each level's share of every element at that level."""
+        """A schedule that spends each level's share of every element at that level.
+
+        Returns
+        -------
+        Schedule
+            Its Theta is close to that of the controls if the elements are short.
+        """
         shares = -np.diff(self.rates, append=0.0) * self.durations[:, None]
         names = levels((self.rates.shape[1] + 1) // 2)
         return Schedule(p for row in shares for p in zip(names, row, strict=True)).simplified(1e-7)
@@ -87,7 +125,25 @@ def trajectory(problem: Problem, controls: Controls, times: Array) -> Array:
 
 
 def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
-    """Theta of any controls, with no discretization error: a true feasible point."""
+    """Theta of any controls, with no discretization error: a true feasible point.
+
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+    controls
+        The adversary, with 2m - 1 rates an element.
+
+    Returns
+    -------
+    Evaluation
+        Exact, by matrix exponentials.
+
+    Raises
+    ------
+    InputError
+        If the controls are for another m, or bring more than M arrivals.
+    """
     units, poisson = problem.units, scipy.stats.poisson
     state = trajectory(problem, controls, controls.edges[-1:])[0]
     stock, (sales, *gains) = state[: units + 1], state[units + 1 :]

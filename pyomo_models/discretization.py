@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .problem import InputError, Problem, whole_number
 
 MAX_ELEMENTS = 1000
-MAX_UNITS = 100
+MAX_COLLOCATION_UNITS = 100
 MAX_STATES = 60_000
 
 
@@ -23,7 +23,9 @@ class Discretization:
         """Refuse what is misspelled or too large."""
         whole_number("The number of elements", self.elements, 1, MAX_ELEMENTS)
         whole_number("The number of collocation points", self.points, 1, 10)
-        whole_number("For collocation, the number of units K", problem.units, 1, MAX_UNITS)
+        whole_number(
+            "For collocation, the number of units K", problem.units, 1, MAX_COLLOCATION_UNITS
+        )
         for name, allowed in (
             ("scheme", ("radau", "legendre")),
             ("clock", ("active", "calendar")),

@@ -15,7 +15,21 @@ _LOG_TINY = -700.0  # weights below this are subnormal, and slow
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What one adversary achieves: S, the A_i, Pr[final stock = k] and the 2m ratios."""
+    """What one adversary achieves.
+
+    Attributes
+    ----------
+    ratios
+        The 2m ratios of Theta, named like the models' constraints.
+    total
+        S, the expected arrivals above the first threshold.
+    masses
+        A_1, ..., A_{m-1}: the expected arrivals above each binding type.
+    final_stock
+        Pr[final stock = k], for k = 0..K.
+    sales
+        The expected number of units sold.
+    """
 
     ratios: dict[str, float]
     total: float
@@ -29,7 +43,18 @@ class Evaluation:
         return max(self.ratios.values())
 
     def binding(self, tolerance: float = 1e-5) -> tuple[str, ...]:
-        """The ratios within `tolerance` of Theta."""
+        """The ratios within `tolerance` of Theta.
+
+        Parameters
+        ----------
+        tolerance
+            How far under Theta a ratio may be.
+
+        Returns
+        -------
+        tuple of str
+            Their names.
+        """
         return tuple(name for name, r in self.ratios.items() if r >= self.theta - tolerance)
 
     def __repr__(self) -> str:
@@ -50,7 +75,18 @@ def flood_sales(problem: Problem) -> float:
 
 
 def horizon_correction(problem: Problem) -> float:
-    """(K - H_K(M)) / H_K(M): what to subtract from a finite-M value to get a guarantee."""
+    """(K - H_K(M)) / H_K(M): what to subtract from a finite-M value to get a guarantee.
+
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+
+    Returns
+    -------
+    float
+        0 for an infinite horizon.
+    """
     if math.isinf(problem.horizon):
         return 0.0
     unsold = scipy.special.gammaincc(np.arange(1, problem.units + 1), problem.horizon).sum()
@@ -98,7 +134,31 @@ def _tiny_tangency(problem: Problem, schedule: Schedule, i: int) -> float:
 
 
 def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
-    """Theta and its ratios. Every schedule is feasible, so Theta bounds PoisOPTRe from above."""
+    """Theta and its ratios. Every schedule is feasible, so Theta bounds PoisOPTRe from above.
+
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+    schedule
+        The adversary.
+
+    Returns
+    -------
+    Evaluation
+        Exact, in closed form.
+
+    Raises
+    ------
+    InputError
+        If the schedule has a level above m, or lasts longer than M.
+
+    Examples
+    --------
+    >>> schedule = Schedule([("1", 0.89538), ("2", 0.72697), ("1+", 0.50380)])
+    >>> round(evaluate(Problem((2, 1)), schedule).theta, 4)
+    0.6269
+    """
     check_levels(schedule.word, problem.thresholds)
     if schedule.total > problem.horizon * (1 + 1e-12):
         raise InputError(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from .problem import InputError
 from .schedule import Schedule, check_levels, mode
@@ -15,14 +16,36 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class PaperVariables:
-    """S; for i = 2..m the islands of beta^i in the collapsed time of beta^(i-1); and the A_i."""
+    """An adversary in the paper's variables.
+
+    Attributes
+    ----------
+    total
+        S, the expected arrivals above the first threshold.
+    islands
+        For i = 2..m, the intervals (a, b) on which beta^i is on. They are measured in collapsed
+        time: a clock that runs only while beta^(i-1) is on.
+    masses
+        A_1, ..., A_{m-1}: the time for which each alpha^i is on.
+    """
 
     total: float
     islands: tuple[tuple[Interval, ...], ...]
     masses: tuple[float, ...]
 
     def two_thresholds(self) -> tuple[float, float, float, float]:
-        """(S, a, b, Lambda_1), which exist for m = 2 and a single island."""
+        """(S, a, b, Lambda_1), which exist for m = 2 and a single island.
+
+        Returns
+        -------
+        tuple of float
+            The paper's z.
+
+        Raises
+        ------
+        InputError
+            For another m, or several islands.
+        """
         if len(self.islands) != 1 or len(self.islands[0]) > 1:
             raise InputError("(S, a, b, Lambda_1) needs m = 2 and one island. Read `islands`.")
         a, b = self.islands[0][0] if self.islands[0] else (self.total, self.total)
@@ -30,7 +53,25 @@ class PaperVariables:
 
 
 def paper_variables(schedule: Schedule, thresholds: int) -> PaperVariables:
-    """Describe a schedule in the paper's terms. Rebuilding it fills late, never raising Theta."""
+    """Describe a schedule in the paper's terms. Rebuilding it fills late, never raising Theta.
+
+    Parameters
+    ----------
+    schedule
+        The adversary.
+    thresholds
+        m.
+
+    Returns
+    -------
+    PaperVariables
+        S, the islands and the masses.
+
+    Raises
+    ------
+    InputError
+        If the schedule has a level above m.
+    """
     check_levels(schedule.word, thresholds)
     islands = []
     for i in range(2, thresholds + 1):
@@ -52,9 +93,8 @@ def _raise_islands(runs: list[Run], i: int, islands: Sequence[Interval]) -> list
     ends = [end for island in islands for end in island]
     room = sum(length for r, length in runs if r == i - 1)
     chain = [0.0, *ends, room + _ROUNDING]
-    if any(len(island) != 2 for island in islands) or not all(
-        map(lambda a, b: a <= b, chain, chain[1:])
-    ):
+    paired = all(len(island) == 2 for island in islands)
+    if not paired or not all(a <= b for a, b in pairwise(chain)):
         raise InputError(
             f"The islands of level {i} must be pairs (a, b) in rising order inside [0, {room:g}], "
             f"the active time of level {i - 1}; got {list(islands)}."
@@ -73,7 +113,28 @@ def _raise_islands(runs: list[Run], i: int, islands: Sequence[Interval]) -> list
 def schedule_from_islands(
     total: float, islands: Sequence[Sequence[Interval]], masses: Sequence[float]
 ) -> Schedule:
-    """Build the schedule with horizon S, islands for levels 2..m, and late-filled masses A."""
+    """Build the schedule with horizon S, islands for levels 2..m, and late-filled masses A.
+
+    Parameters
+    ----------
+    total
+        S, the expected arrivals above the first threshold.
+    islands
+        For i = 2..m, the intervals (a, b) on which beta^i is on. They are measured in collapsed
+        time: a clock that runs only while beta^(i-1) is on.
+    masses
+        A_1, ..., A_{m-1}: the time for which each alpha^i is on.
+
+    Returns
+    -------
+    Schedule
+        Each alpha^i is on as late as it can be.
+
+    Raises
+    ------
+    InputError
+        If islands overlap or do not fit, or a mass cannot be reached.
+    """
     if not 0 <= total < math.inf:
         raise InputError(f"S must be finite and at least 0, not {total!r}.")
     if len(islands) != len(masses):
@@ -99,5 +160,25 @@ def schedule_from_islands(
 
 
 def two_threshold_schedule(total: float, a: float, b: float, mass: float) -> Schedule:
-    """Build the schedule of the paper's z = (S, a, b, Lambda_1)."""
+    """Build the schedule of the paper's z = (S, a, b, Lambda_1).
+
+    Parameters
+    ----------
+    total
+        S, the expected arrivals above the first threshold.
+    a, b
+        When beta^2 comes on and goes off, with 0 <= a <= b <= S.
+    mass
+        Lambda_1, the time for which alpha^1 is on, from b - a to S.
+
+    Returns
+    -------
+    Schedule
+        With alpha^1 on as late as it can be.
+
+    Raises
+    ------
+    InputError
+        If a number is outside its range.
+    """
     return schedule_from_islands(total, [[(a, b)]], [mass])

@@ -14,6 +14,16 @@ def lottery_model(covers: Sequence[Sequence[float]]) -> pyo.ConcreteModel:
 
     `covers[a][r]` is what rule r sells among the last a arrivals, over what the prophet does.
     The duals of `cover` are the worst values: each is the rise in value at a, times H(a).
+
+    Parameters
+    ----------
+    covers
+        A row for each point a, and a column for each rule r.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        A linear program.
     """
     model = pyo.ConcreteModel(name="The best lottery over rules")
     model.rules = pyo.RangeSet(0, len(covers[0]) - 1)

@@ -1,12 +1,12 @@
 """The best online policy against rising values, as a linear program in `pyomo.dae`."""
 
 import math
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo import dae
 
 from . import poisson
+from .poisson import Term
 from .problem import InputError, whole_number
 
 
@@ -21,12 +21,33 @@ def ceiling_model(units: int, benchmark: str = "prophet", elements: int = 100) -
     H(A) is E min(Poisson(A), K) for the "prophet", and min(A, K) for the "lp". U(0) is free, since
     a flood comes first. The constraints hold at Radau points only, so the value is a little high.
     `cover` is the type coverage of Jiang, Ma and Zhang (doi:10.1287/moor.2023.0221).
+
+    Parameters
+    ----------
+    units
+        K, from 1 to 100.
+    benchmark
+        "prophet" or "lp".
+    elements
+        The number of time elements, from 1 to 1000.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        A linear program. Once solved, `model.theta` is the ceiling, to the mesh's error.
+
+    Raises
+    ------
+    InputError
+        If an argument is outside its range.
     """
     whole_number("For collocation, the number of units K", units, 1, 100)
     whole_number("The number of elements", elements, 1, 1000)
     if benchmark not in ("prophet", "lp"):
         raise InputError(f"The benchmark must be prophet or lp, not {benchmark!r}.")
-    end = units + (4 * math.sqrt(units) + 2) * (benchmark == "prophet")
+    end: float = units
+    if benchmark == "prophet":
+        end += 4 * math.sqrt(units) + 2  # by then the prophet has all but sold out
 
     model = pyo.ConcreteModel(name=f"Ceiling for {units} units")
     model.t = dae.ContinuousSet(initialize=range(elements + 1))  # counts elements
@@ -39,7 +60,7 @@ def ceiling_model(units: int, benchmark: str = "prophet", elements: int = 100) -
     model.nodes = pyo.Set(initialize=list(model.t)[1:])
     model.stock = pyo.Expression(model.t, rule=lambda m, t: sum(m.U[k, t] for k in m.stocks))
 
-    def exactly(m: Any, k: int, t: float) -> Any:
+    def exactly(m: pyo.ConcreteModel, k: int, t: float) -> Term:
         return m.U[k, t] - (m.U[k + 1, t] if k < units else 0)
 
     def taken(t: float) -> float:

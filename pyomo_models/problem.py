@@ -49,7 +49,26 @@ def saturation(units: int) -> float:
 
 @dataclass(frozen=True, init=False)
 class Problem:
-    """A switching vector K = s_1 > ... > s_m > 0 and the bound M on expected arrivals."""
+    """The data of PoisOPTRe_K(s, M).
+
+    Parameters
+    ----------
+    switches
+        K = s_1 > ... > s_m > 0. Threshold i is in force while s_{i+1} < stock <= s_i.
+    horizon
+        M, the most arrivals that may be expected. It is infinite by default.
+
+    Raises
+    ------
+    InputError
+        If the switches do not fall, K is past 5000, m is past 24, or M is not positive.
+
+    Examples
+    --------
+    >>> problem = Problem((8, 2, 1))
+    >>> problem.units, problem.thresholds, problem.band(5)
+    (8, 3, 1)
+    """
 
     switches: tuple[int, ...]
     horizon: float
@@ -81,11 +100,33 @@ class Problem:
         return len(self.switches)
 
     def floor(self, mode: int) -> int:
-        """s_{r+1}: the stock at which sales stop while only beta^1..beta^r are on."""
+        """s_{r+1}: the stock at which sales stop while only beta^1..beta^r are on.
+
+        Parameters
+        ----------
+        mode
+            r, from 0 to m.
+
+        Returns
+        -------
+        int
+            0 for r = m.
+        """
         return self.switches[mode] if mode < self.thresholds else 0
 
     def band(self, stock: int) -> int:
-        """i(k): the threshold in force with k >= 1 units left."""
+        """i(k): the threshold in force with k >= 1 units left.
+
+        Parameters
+        ----------
+        stock
+            k, from 1 to K.
+
+        Returns
+        -------
+        int
+            From 1 to m.
+        """
         return band_index(self.switches, stock) + 1
 
     @property

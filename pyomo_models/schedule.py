@@ -33,7 +33,10 @@ def alpha_on(level: str, i: int) -> bool:
 
 def levels(thresholds: int) -> tuple[str, ...]:
     """All 2m - 1 levels in rising order."""
-    return tuple(f"{n // 2 + 1}{'+' * (n % 2)}" for n in range(2 * thresholds - 1))
+    rising = []
+    for r in range(1, thresholds):
+        rising += [str(r), f"{r}+"]
+    return (*rising, str(thresholds))
 
 
 def check_levels(word: Iterable[str], thresholds: int) -> None:
@@ -47,7 +50,15 @@ def check_levels(word: Iterable[str], thresholds: int) -> None:
 
 
 class Segment(NamedTuple):
-    """A stretch of active time spent at one level."""
+    """A stretch of active time spent at one level.
+
+    Attributes
+    ----------
+    level
+        One of "1", "1+", "2", ..., "m".
+    length
+        In expected arrivals above the first threshold.
+    """
 
     level: str
     length: float
@@ -55,7 +66,21 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Schedule:
-    """Segments in time order, as in `Schedule([("1", 0.9), ("2", 0.7), ("1+", 0.5)])`."""
+    """An adversary whose controls are all 0 or 1.
+
+    At level `r`, beta^1..beta^r are on. At level `r+`, alpha^r is on as well.
+
+    Parameters
+    ----------
+    segments
+        Pairs (level, length) in time order, as in `[("1", 0.9), ("2", 0.7), ("1+", 0.5)]`. A length
+        is in expected arrivals above the first threshold.
+
+    Raises
+    ------
+    InputError
+        If a level is misspelled, or a length is negative or infinite.
+    """
 
     segments: tuple[Segment, ...]
 
@@ -95,11 +120,33 @@ class Schedule:
         return math.fsum(self.lengths)
 
     def mass(self, i: int) -> float:
-        """A_i, the time spent at level `i+` or above."""
+        """A_i, the time spent at level `i+` or above.
+
+        Parameters
+        ----------
+        i
+            From 1 to m - 1.
+
+        Returns
+        -------
+        float
+            In expected arrivals.
+        """
         return math.fsum(length for level, length in self if alpha_on(level, i))
 
     def simplified(self, shortest: float = 0.0) -> "Schedule":
-        """Drop segments no longer than `shortest` and join equal neighbours."""
+        """Drop segments no longer than `shortest` and join equal neighbours.
+
+        Parameters
+        ----------
+        shortest
+            A length, in expected arrivals.
+
+        Returns
+        -------
+        Schedule
+            The same adversary, if `shortest` is 0.
+        """
         kept = (segment for segment in self if segment.length > shortest)
         runs = groupby(kept, key=lambda segment: segment.level)
         return Schedule((level, math.fsum(h for _, h in run)) for level, run in runs)

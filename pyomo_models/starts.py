@@ -43,15 +43,15 @@ def scattered_schedule(problem: Problem, word: Word, point: Sequence[float]) -> 
     for r in range(1, count + 1):
         size = _band_size(problem, r)
         time = max(size + (3 * point[r - 1] - 1.5) * math.sqrt(size), 0.2)
-        own = [j for j, level in enumerate(word) if mode(level) == r]
-        if not own:
+        places = [j for j, level in enumerate(word) if mode(level) == r]
+        if not places:
             continue
         # Most of a wide band must sell before anything else matters.
         bulk = max(time - 3 * math.sqrt(size), 0.0)
-        total = sum(weights[j] for j in own)
-        for j in own:
+        total = sum(weights[j] for j in places)
+        for j in places:
             lengths[j] = (time - bulk) * weights[j] / total
-        lengths[own[0]] += bulk
+        lengths[places[0]] += bulk
     return _within_horizon(problem, word, lengths)
 
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
 from . import poisson
 from .evaluation import evaluate
 from .options import IPOPT_OPTIONS
+from .poisson import Term
 from .problem import Problem, saturation
 from .schedule import Schedule, alpha_on, mode
 from .starts import informed_schedule
@@ -32,6 +32,32 @@ def structured_model(
     One local solve can end too high, or fail, on hard vectors such as (6, 5, 4);
     `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads `model.ipopt_options`. Give the
     `ipopt` executable `IPOPT_OPTIONS`.
+
+    Parameters
+    ----------
+    problem
+        The switches s and the horizon M.
+    word
+        The levels in time order, like "1 2 1+", or "covering". By default it is the covering word
+        for m <= 3, which holds the paper's optimum, and the short word beyond.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        It holds a feasible start. Once solved, `model.theta` is its value.
+
+    Raises
+    ------
+    InputError
+        If the word is misspelled, or the model is past the size limits.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo, solvers
+    >>> model = structured_model(Problem((3, 2, 1)))
+    >>> _ = pyo.SolverFactory("cyipopt_ad").solve(model)
+    >>> round(model.theta.value, 4)
+    0.6815
     """
     levels = checked_word(problem, word)
     units, last = problem.units, len(levels)
@@ -48,7 +74,7 @@ def structured_model(
     def during(i: int) -> list[int]:
         return [j for j in model.segments if alpha_on(model.level[j], i)]
 
-    def left(m: Any, i: int) -> Any:
+    def left(m: pyo.ConcreteModel, i: int) -> Term:
         return m.top[last] if i == 1 else m.tail[last, problem.floor(i) + 1]
 
     model.total = pyo.Expression(expr=model.elapsed[last])
@@ -80,7 +106,7 @@ def structured_model(
     return model
 
 
-def _add_stock(model: Any, problem: Problem) -> None:
+def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     """Add `tail[j, k]` = Pr[stock >= k] and `sold[j]` = expected sales, after segment j.
 
     Above s_2 every level sells, so the stock there is that of a seller who never refuses:
@@ -92,17 +118,17 @@ def _add_stock(model: Any, problem: Problem) -> None:
     model.low = pyo.RangeSet(low)
     model.depth = pyo.RangeSet(0, low - 1)
 
-    def free(m: Any, j: int, k: int) -> Any:
+    def free(m: pyo.ConcreteModel, j: int, k: int) -> Term:
         return m.top[j] + sum(m.arrived[j, n] for n in range(k, low + 1))
 
-    def held(m: Any, j: int, k: int) -> Any:
+    def held(m: pyo.ConcreteModel, j: int, k: int) -> Term:
         if j == 0:
             return 0
         if k <= problem.floor(mode(m.level[j])):
             return m.held[j - 1, k] + m.free[j - 1, k] - m.free[j, k]
         return sum(m.jump[j, n] * m.held[j - 1, k + n] for n in range(low - k + 1))
 
-    def sold(m: Any, j: int) -> Any:
+    def sold(m: pyo.ConcreteModel, j: int) -> Term:
         room = m.free[j, 1] if low else m.top[j]
         return poisson.capped_mean(units, m.elapsed[j], room) - sum(m.held[j, k] for k in m.low)
 
@@ -136,7 +162,18 @@ def load_schedule(model: pyo.ConcreteModel, start: Schedule) -> None:
 
 
 def read_schedule(model: pyo.ConcreteModel) -> Schedule:
-    """The schedule that a structured model holds, less a solver's slight excess over bounds."""
+    """The schedule that a structured model holds, less a solver's slight excess over bounds.
+
+    Parameters
+    ----------
+    model
+        A model from `structured_model`, solved or not.
+
+    Returns
+    -------
+    Schedule
+        A feasible schedule, which `evaluate` values exactly.
+    """
     lengths = [max(variable.value, 0.0) for variable in model.length.values()]
     horizon = pyo.value(model.horizon.upper) if hasattr(model, "horizon") else math.inf
     scale = horizon / sum(lengths) if sum(lengths) > horizon else 1.0

@@ -1,14 +1,16 @@
 """The paper's OP: the values that are worst for given thresholds, as a linear program."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+from pyomo.core.expr.relational_expr import RelationalExpression
 from scipy.linalg import expm
 from scipy.stats import poisson
 
 from .arrays import Array
+from .poisson import Term
 from .problem import InputError, Problem
 
 MAX_ENTRIES = 3_000_000
@@ -23,9 +25,29 @@ def valuation_model(switches: Sequence[int], accepted: Array, above: Array) -> p
         earning[t, i]:      reward = sum over q of dF(q) * arrivals above both q and threshold i
         value_to_go[t, k]:  dV^k/dt = accepted * (V^k - V^(k-1)) - reward, solved over a period
         prophet:            sum over q of dF(q) H_1(q) = 1
+
+    Parameters
+    ----------
+    switches
+        K = s_1 > ... > s_m.
+    accepted
+        Expected arrivals, with a row for each period and a column for each threshold.
+    above
+        Expected arrivals, with a row for each period and a column for each type.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        A linear program, whose value is the cover ratio.
+
+    Raises
+    ------
+    InputError
+        If it would have more than 3,000,000 entries.
     """
     problem = Problem(switches)
-    units, (periods, types) = problem.units, above.shape
+    units = problem.units
+    periods, types = above.shape
     entries = periods * (units * units // 2 + problem.thresholds * types)
     if entries > MAX_ENTRIES:
         raise InputError(
@@ -52,15 +74,15 @@ def valuation_model(switches: Sequence[int], accepted: Array, above: Array) -> p
     model.V = pyo.Var(pyo.RangeSet(0, periods), model.stocks)
     model.V[periods, :].fix(0.0)
 
-    def weighted(weights: Array, variables: Any) -> Any:
+    def weighted(weights: Array, variables: Iterable[VarData]) -> Term:
         pairs = zip(weights.tolist(), variables, strict=True)
         return sum(weight * variable for weight, variable in pairs if weight > 1e-12)
 
-    def earning(m: Any, t: int, i: int) -> Any:
+    def earning(m: pyo.ConcreteModel, t: int, i: int) -> RelationalExpression:
         rates = np.minimum(above[t], accepted[t, i]) / taken
         return m.reward[t, i] == weighted(rates, m.share.values())
 
-    def value_to_go(m: Any, t: int, k: int) -> Any:
+    def value_to_go(m: pyo.ConcreteModel, t: int, k: int) -> RelationalExpression:
         later = [*(m.V[t + 1, j] for j in m.stocks), *(m.reward[t, i] for i in m.bands)]
         return m.V[t, k] == weighted(steps[t][k - 1], later)
 

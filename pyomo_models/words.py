@@ -19,7 +19,23 @@ def island_bound(level: int, thresholds: int) -> int:
 
 
 def covering_word(thresholds: int) -> Word:
-    """A word that holds every schedule of the paper's structure, for m <= 4."""
+    """A word that holds every schedule of the paper's structure, for m <= 4.
+
+    Parameters
+    ----------
+    thresholds
+        m.
+
+    Returns
+    -------
+    tuple of str
+        The levels in time order.
+
+    Raises
+    ------
+    InputError
+        For m > 4.
+    """
     if thresholds > 4:
         raise InputError(
             "The covering word has over a thousand segments for m > 4. Use the default word."
@@ -28,14 +44,25 @@ def covering_word(thresholds: int) -> Word:
     def block(r: int) -> list[str]:
         if r == thresholds:
             return [str(r)]
-        own = [str(r), f"{r}+"]
-        return own + (block(r + 1) + own) * island_bound(r + 1, thresholds)
+        pair = [str(r), f"{r}+"]
+        return pair + (block(r + 1) + pair) * island_bound(r + 1, thresholds)
 
     return tuple(block(1))
 
 
 def short_word(thresholds: int) -> Word:
-    """Climb once and descend once: 1 2 ... (m-1) (m-1)+ m (m-1)+ ... 2+ 1+."""
+    """Climb once and descend once: 1 2 ... (m-1) (m-1)+ m (m-1)+ ... 2+ 1+.
+
+    Parameters
+    ----------
+    thresholds
+        m.
+
+    Returns
+    -------
+    tuple of str
+        The levels in time order. That it holds an optimum is observed, not proved.
+    """
     climb = [str(r) for r in range(1, thresholds)]
     descent = [f"{r}+" for r in range(thresholds - 1, 0, -1)]
     return (*climb, *descent[:1], str(thresholds), *descent)

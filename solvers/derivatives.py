@@ -4,40 +4,42 @@ CasADi sweeps a whole function once for each colour of its sparsity, and one den
 dense column needs as many colours as there are rows. So a large model is cut into small pieces.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import casadi
 import numpy as np
+from casadi import SX
 from numpy.typing import NDArray
 from scipy import sparse
 
 Array = NDArray[np.float64]
-Term = tuple[int, Any]  # a row, and an expression that adds to it
+Indices = NDArray[np.int_]
+Term = tuple[int, SX]  # a row, and an expression that adds to it
 
 _PIECE = 400  # variables or terms in a piece; smaller pieces cost more in calls than they save
 
 
-def numeric(inputs: list[Any], output: Any) -> Callable[..., Array]:
+class NumericFunction:
     """A NumPy function for the nonzeros of `output`, through buffers to spare conversions."""
-    function = casadi.Function("f", inputs, [output])
-    buffer, run = function.buffer()
-    arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
-    result = np.zeros(output.nnz())
-    for index, argument in enumerate(arguments):
-        buffer.set_arg(index, argument.data)
-    buffer.set_res(0, result.data)
 
-    def call(*values: Any, _alive: Any = (function, buffer)) -> Array:
-        for argument, given in zip(arguments, values, strict=True):
+    def __init__(self, inputs: list[SX], output: SX) -> None:
+        # CasADi holds bare pointers, so the function and its buffer must be kept.
+        self._function = casadi.Function("f", inputs, [output])
+        self._buffer, self._run = self._function.buffer()
+        self._arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
+        self._result = np.zeros(output.nnz())
+        for index, argument in enumerate(self._arguments):
+            self._buffer.set_arg(index, argument.data)
+        self._buffer.set_res(0, self._result.data)
+
+    def __call__(self, *values: Array | float) -> Array:
+        for argument, given in zip(self._arguments, values, strict=True):
             argument[:] = given
-        run()
-        return result.copy()
-
-    return call
+        self._run()
+        return self._result.copy()
 
 
-def _summands(expression: Any) -> Iterator[Any]:
+def _summands(expression: SX) -> Iterator[SX]:
     """Terms that add up to the expression."""
     waiting = [(1.0, expression)]
     while waiting:
@@ -56,23 +58,24 @@ def _summands(expression: Any) -> Iterator[Any]:
             yield node if factor == 1 else factor * node
 
 
-def _pieces(rows: Any) -> list[list[Term]]:
+def _pieces(rows: SX) -> list[list[Term]]:
     narrow: list[Term] = []
     wide = []
     for index, row in enumerate(rows.elements()):
-        own = casadi.symvar(row)
-        if len(own) <= _PIECE:
+        symbols = casadi.symvar(row)
+        if len(symbols) <= _PIECE:
             narrow.append((index, row))
-        elif casadi.is_linear(row, casadi.vertcat(*own)):
+        elif casadi.is_linear(row, casadi.vertcat(*symbols)):
             wide.append([(index, row)])
         else:
             narrow += [(index, term) for term in _summands(row)]
     return wide + [narrow[n : n + _PIECE] for n in range(0, len(narrow), _PIECE)]
 
 
-def _added(shape: tuple[int, int], blocks: list[tuple[Any, Any, Any]]) -> Any:
+def _added(shape: tuple[int, int], blocks: list[tuple[SX, Indices, Indices]]) -> SX:
     """The sum of blocks, each given with the rows and the columns that it stands in."""
-    places, entries = [np.zeros(0, int)], []
+    places = [np.zeros(0, int)]
+    entries = []
     for block, rows, columns in blocks:
         row, column = block.sparsity().get_triplet()
         places.append(rows[row] + shape[0] * columns[column])
@@ -81,15 +84,15 @@ def _added(shape: tuple[int, int], blocks: list[tuple[Any, Any, Any]]) -> Any:
     column, row = np.divmod(distinct, shape[0])
     pattern = casadi.Sparsity.triplet(*shape, row.tolist(), column.tolist())
     if not len(slot):
-        return casadi.SX(pattern)
+        return SX(pattern)
     adding = sparse.csc_matrix((np.ones(len(slot)), (slot, np.arange(len(slot)))))
-    return casadi.SX(pattern, casadi.mtimes(casadi.DM(adding), casadi.vertcat(*entries)))
+    return SX(pattern, casadi.mtimes(casadi.DM(adding), casadi.vertcat(*entries)))
 
 
 class Derivatives:
     """The derivatives of a column of expressions in the symbols x."""
 
-    def __init__(self, rows: Any, x: Any) -> None:
+    def __init__(self, rows: SX, x: SX) -> None:
         self._shape = rows.numel(), x.numel()
         self._parts = [(rows, np.arange(rows.numel()), x, np.arange(x.numel()))]
         if x.numel() > _PIECE:
@@ -102,16 +105,17 @@ class Derivatives:
                     owners = np.array([row for row, _ in piece])
                     self._parts.append((terms, owners, x[columns], np.array(columns)))
 
-    def jacobian(self) -> Any:
+    def jacobian(self) -> SX:
         """A row an expression."""
         blocks = [(casadi.jacobian(t, x), rows, columns) for t, rows, x, columns in self._parts]
         return _added(self._shape, blocks)
 
-    def hessian(self, weights: Any) -> Any:
+    def hessian(self, weights: SX) -> SX:
         """The lower triangle of the Hessian of the expressions' weighted sum."""
-        # Both indices, since one list of them turns a single weight into a row.
-        blocks = [
-            (casadi.tril(casadi.hessian(casadi.dot(weights[rows.tolist(), 0], t), x)[0]), at, at)
-            for t, rows, x, at in self._parts
-        ]
+        blocks = []
+        for terms, rows, x, columns in self._parts:
+            # Both indices, since one list of them turns a single weight into a row.
+            weighted = casadi.dot(weights[rows.tolist(), 0], terms)
+            hessian, _ = casadi.hessian(weighted, x)
+            blocks.append((casadi.tril(hessian), columns, columns))
         return _added((self._shape[1],) * 2, blocks)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -48,8 +47,12 @@ def results_of(
 class ExternalBackend:
     """Hands the model over anew for each start, as Pyomo's interfaces do."""
 
-    def __init__(self, model: Any, solver: Any, options: Mapping[str, Any]) -> None:
-        self._model, self._solver, self._options = model, solver, dict(options)
+    def __init__(
+        self, model: BlockData, solver: PyomoSolver, options: Mapping[str, object]
+    ) -> None:
+        self._model = model
+        self._solver = solver
+        self._options = dict(options)
 
     def solve(self) -> Outcome:
         # A failed start is routine in a multistart; the outcome reports it.

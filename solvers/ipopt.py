@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import Any
 
 import casadi
 import numpy as np
@@ -12,7 +11,7 @@ from pyomo.opt import TerminationCondition as Ended
 
 from . import ipopt_options, suffixes
 from .compiled import CompiledBackend, Iterate
-from .derivatives import Array, numeric
+from .derivatives import Array, NumericFunction
 from .installation import has_cyipopt
 from .ipopt_options import Options, Setting, number
 from .nlp import CompiledNLP
@@ -123,7 +122,7 @@ class _Ipopt(CompiledBackend):
         return suffixes.multipliers(self._model, self.nlp) if warm else None
 
 
-def _not_empty(matrix: Any) -> Any:
+def _not_empty(matrix: casadi.SX) -> casadi.SX:
     """cyipopt takes an empty structure for a dense one."""
     if matrix.nnz() or not matrix.numel():
         return matrix
@@ -136,15 +135,17 @@ class CyipoptBackend(_Ipopt):
     def _set_up(self) -> None:
         import cyipopt
 
-        nlp, (weight, multipliers) = self.nlp, self._weights
-        jacobian, hessian = _not_empty(nlp.dg), _not_empty(self._hessian)
+        nlp = self.nlp
+        weight, multipliers = self._weights
+        jacobian = _not_empty(nlp.dg)
+        hessian = _not_empty(self._hessian)
         callbacks = SimpleNamespace(
             objective=lambda x: nlp.objective(x)[0],
             gradient=nlp.gradient,
             constraints=nlp.bodies,
-            jacobian=nlp.jacobian if nlp.dg.nnz() else numeric([nlp.x], jacobian),
+            jacobian=nlp.jacobian if nlp.dg.nnz() else NumericFunction([nlp.x], jacobian),
             jacobianstructure=lambda: jacobian.sparsity().get_triplet(),
-            hessian=numeric([nlp.x, multipliers, weight], hessian),
+            hessian=NumericFunction([nlp.x, multipliers, weight], hessian),
             hessianstructure=lambda: hessian.sparsity().get_triplet(),
         )
         self._problem = cyipopt.Problem(
@@ -170,7 +171,9 @@ class CyipoptBackend(_Ipopt):
         raise ipopt_options.refused(name, setting)
 
     def run(self, start: Array) -> Iterate:
-        x, info = self._problem.solve(self._usable(start), *map(list, self._warm_start() or ()))
+        usable = self._usable(start)
+        multipliers = [list(numbers) for numbers in self._warm_start() or ()]
+        x, info = self._problem.solve(usable, *multipliers)
         return _iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
 
 
@@ -181,8 +184,11 @@ class CasadiBackend(_Ipopt):
         # Both may link one library name, and the first loaded wins. A fixed order gives every
         # process the same copy, and so the same digits.
         has_cyipopt()
-        nlp, (weight, y), hessian = self.nlp, self._weights, self._hessian
-        x, f, g, dg, none = nlp.x, nlp.f, nlp.g, nlp.dg, casadi.SX(0, 1)
+        nlp = self.nlp
+        weight, y = self._weights
+        hessian = self._hessian
+        x, f, g, dg = nlp.x, nlp.f, nlp.g, nlp.dg
+        none = casadi.SX(0, 1)  # of parameters
         if self._scaling:
             self.options["nlp_scaling_method"] = "none"
             of_f, of_x, of_g = self._scaling
@@ -208,11 +214,14 @@ class CasadiBackend(_Ipopt):
             raise ValueError(f"IPOPT refuses one of the options {self.options}: {cause}") from None
 
     def run(self, start: Array) -> Iterate:
-        nlp, (of_f, of_x, of_g) = self.nlp, self._scaling or (1.0, 1.0, 1.0)
+        nlp = self.nlp
+        of_f, of_x, of_g = self._scaling or (1.0, 1.0, 1.0)
         start = self._usable(start)
         given = {"x0": start * of_x, "lbx": nlp.x_lower * of_x, "ubx": nlp.x_upper * of_x}
         if warm := self._warm_start():
-            given |= {"lam_g0": warm[0] * of_f / of_g, "lam_x0": (warm[2] - warm[1]) * of_f / of_x}
+            y, z_lower, z_upper = warm
+            given["lam_g0"] = y * of_f / of_g
+            given["lam_x0"] = (z_upper - z_lower) * of_f / of_x
         found = self._solver(**given, lbg=self.g_lower * of_g, ubg=self.g_upper * of_g)
         status = self._solver.stats()["return_status"]
         if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C

@@ -17,7 +17,21 @@ Point = TypeVar("Point")
 
 @dataclass(frozen=True)
 class Attempt(Generic[Point]):
-    """Where one start ended: the caller's own `value` of the point, and the solver's claim."""
+    """Where one start ended.
+
+    Attributes
+    ----------
+    point
+        What the caller's `read` gave.
+    value
+        The caller's value of that point.
+    objective
+        The solver's objective.
+    converged
+        Whether the solver found a local optimum, and the value is finite.
+    message
+        How the solver ended.
+    """
 
     point: Point
     value: float
@@ -28,7 +42,19 @@ class Attempt(Generic[Point]):
 
 @dataclass(frozen=True)
 class StartReport:
-    """How many starts ran, converged and reached the best value; and the other local values."""
+    """What became of the starts.
+
+    Attributes
+    ----------
+    total
+        How many ran.
+    converged
+        How many ended at a local optimum.
+    reached_best
+        How many of those have the least value.
+    other_values
+        The other local values, rising.
+    """
 
     total: int
     converged: int
@@ -37,7 +63,22 @@ class StartReport:
 
 
 def quasi_random(count: int, dimension: int, seed: int) -> Array:
-    """Scrambled Sobol points in the unit cube. A larger count extends a smaller one."""
+    """Scrambled Sobol points in the unit cube. A larger count extends a smaller one.
+
+    Parameters
+    ----------
+    count
+        The number of points.
+    dimension
+        That of the cube.
+    seed
+        The same seed gives the same points.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each point.
+    """
     sampler = qmc.Sobol(dimension, seed=np.random.default_rng(seed))
     return np.asarray(sampler.random_base2(max(count - 1, 0).bit_length())[:count])
 
@@ -48,7 +89,24 @@ def multistart(
     load: Callable[[Start], None],
     read: Callable[[], tuple[Point, float]],
 ) -> list[Attempt[Point]]:
-    """Solve from each start. `load` puts it in the model; `read` gives a point and its value."""
+    """Solve one model from each start.
+
+    Parameters
+    ----------
+    backend
+        A solver bound to the model, from `prepare`.
+    starts
+        Whatever `load` takes.
+    load
+        Puts a start into the model's variables.
+    read
+        Gives the point that the model holds, and its value.
+
+    Returns
+    -------
+    list of Attempt
+        One for each start, the failed ones too.
+    """
     attempts = []
     for start in starts:
         load(start)
@@ -60,7 +118,20 @@ def multistart(
 
 
 def summarize(attempts: Sequence[Attempt[Point]], tolerance: float = 1e-6) -> StartReport:
-    """Count the attempts, taking values within `tolerance` for the same."""
+    """Count the attempts, taking values within `tolerance` for the same.
+
+    Parameters
+    ----------
+    attempts
+        What `multistart` returned.
+    tolerance
+        An absolute difference in value.
+
+    Returns
+    -------
+    StartReport
+        The counts.
+    """
     values = sorted(attempt.value for attempt in attempts if attempt.converged)
     distinct = values[:1]
     for value in values:

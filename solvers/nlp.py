@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import casadi
 import numpy as np
 from pyomo.core import Block, Constraint, Objective, Suffix, minimize
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
-from .derivatives import Array, Derivatives, numeric
+from .derivatives import Array, Derivatives, NumericFunction
 from .expressions import Translator
 from .outcome import UnsupportedModelError
 
@@ -19,13 +19,13 @@ _DATA_COMPONENTS = {Block, Constraint, Objective, Suffix}
 _ROUNDING = 1e-8  # by which a constant may miss its bound, as in Pyomo's NL writer
 
 
-def _limits(items: Sequence[Any], spare: int = 0) -> tuple[Array, Array]:
+def _limits(items: Sequence[VarData | ConstraintData], spare: int = 0) -> tuple[Array, Array]:
     lower = [-math.inf if item.lb is None else item.lb for item in items] + [-math.inf] * spare
     upper = [math.inf if item.ub is None else item.ub for item in items] + [math.inf] * spare
     return np.array(lower, dtype=float), np.array(upper, dtype=float)
 
 
-def _refuse_other_components(model: Any) -> None:
+def _refuse_other_components(model: BlockData) -> None:
     """Ignoring an SOS constraint or a disjunction would solve another model in silence."""
     for component in model.component_objects(active=True):
         if isinstance(component, ActiveComponent) and component.ctype not in _DATA_COMPONENTS:
@@ -82,7 +82,8 @@ class CompiledNLP:
         # variables, and every IPOPT gives up when they are more, though some may be redundant.
         # Spare variables, which the objective holds at 0, keep the count away from both.
         free = np.less(*_limits(self.variables)).sum()
-        spare = casadi.SX.sym("s", max(int((self.g_lower == self.g_upper).sum() - free) + 1, 0))
+        equalities = (self.g_lower == self.g_upper).sum()
+        spare = casadi.SX.sym("s", max(int(equalities - free) + 1, 0))
         self.x = casadi.vertcat(*translator.symbols, spare)
         self.x_lower, self.x_upper = _limits(self.variables, spare.numel())
         self.f = casadi.densify(objective + casadi.sumsqr(spare))
@@ -90,13 +91,15 @@ class CompiledNLP:
 
         self.derivatives = Derivatives(casadi.vertcat(self.f, self.g), self.x)
         both = self.derivatives.jacobian()
-        self.df, self.dg = casadi.densify(both[0, :]), both[1:, :]
+        self.df = casadi.densify(both[0, :])
+        self.dg = both[1:, :]
         self.rows, self.columns = (np.array(a, int) for a in self.dg.sparsity().get_triplet())
-        self.objective, self.bodies, self.gradient, self.jacobian = (
-            numeric([self.x], output) for output in (self.f, self.g, self.df, self.dg)
-        )
+        self.objective = NumericFunction([self.x], self.f)
+        self.bodies = NumericFunction([self.x], self.g)
+        self.gradient = NumericFunction([self.x], self.df)
+        self.jacobian = NumericFunction([self.x], self.dg)
 
-    def _conflict(self, bodies: list[Any]) -> str | None:
+    def _conflict(self, bodies: list[casadi.SX]) -> str | None:
         """Settle the constant constraints here, and free their rows."""
         for n, (constraint, body) in enumerate(zip(self.constraints, bodies, strict=True)):
             if body.is_constant():
@@ -106,8 +109,9 @@ class CompiledNLP:
                     return f"The constraint {constraint.name} has no free variable and is violated"
                 self.g_lower[n], self.g_upper[n] = -math.inf, math.inf
         for items in (self.variables, self.constraints):
-            for crossed in np.flatnonzero(np.greater(*_limits(items))):
-                return f"The lower bound of {items[crossed].name} is above its upper bound"
+            crossed = np.flatnonzero(np.greater(*_limits(items)))
+            if len(crossed):
+                return f"The lower bound of {items[crossed[0]].name} is above its upper bound"
         return None
 
     def padded(self, numbers: Sequence[float], fill: float = 0.0) -> Array:

@@ -20,9 +20,11 @@ def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | N
     moved = 2 * tolerances.relaxation * steepness
     share = max(tolerances.feasible, 2 * tolerances.relaxation)
     excess = np.maximum(nlp.g_lower - bodies, bodies - nlp.g_upper)
-    for n in np.flatnonzero(excess > share * np.maximum(abs(bodies), 1) + moved):
-        return f"it violates {nlp.constraints[n].name} by {excess[n]:.1e}"
-    return None
+    violated = np.flatnonzero(excess > share * np.maximum(abs(bodies), 1) + moved)
+    if len(violated) == 0:
+        return None
+    first = violated[0]
+    return f"it violates {nlp.constraints[first].name} by {excess[first]:.1e}"
 
 
 class _Conditions:
@@ -33,14 +35,18 @@ class _Conditions:
     """
 
     def __init__(self, nlp: CompiledNLP, x: Array) -> None:
-        self.nlp, self.df, self.dg = nlp, nlp.gradient(x), nlp.jacobian(x)
+        self.nlp = nlp
+        self.df = nlp.gradient(x)
+        self.dg = nlp.jacobian(x)
         pinned = nlp.x_lower == nlp.x_upper  # a constant, so its slopes may be infinite
-        self.df[pinned], self.dg[pinned[nlp.columns]] = 0.0, 0.0
+        self.df[pinned] = 0.0
+        self.dg[pinned[nlp.columns]] = 0.0
         largest = max(abs(self.df).max(), 1.0)
         size = np.maximum(abs(self.df), max(1e-3 * largest, 1.0))
         self.down = np.clip(x - nlp.x_lower, 0, 1) / size
         self.up = np.clip(nlp.x_upper - x, 0, 1) / size
-        steepest, bodies = np.zeros(len(nlp.constraints)), nlp.bodies(x)
+        bodies = nlp.bodies(x)
+        steepest = np.zeros(len(nlp.constraints))
         np.maximum.at(steepest, nlp.rows, abs(self.dg))
         ranged = (nlp.g_lower < nlp.g_upper) / largest
         self.above = ranged * np.clip(nlp.g_upper - bodies, 0, steepest)
@@ -61,7 +67,8 @@ class _Conditions:
 
     def best_multipliers(self) -> Array:
         """Those with the least error, by an LP. A solver may give none, or poor ones."""
-        count, diagonal = len(self.above), sparse.diags_array
+        count = len(self.above)
+        diagonal = sparse.diags_array
         places = self.nlp.columns, self.nlp.rows
         dg = sparse.csr_array((self.dg, places), shape=(len(self.df), count))
         parts = [diagonal(self.down) @ dg, diagonal(-self.up) @ dg]
@@ -90,10 +97,9 @@ def descent(
     lowest, highest = np.minimum(nlp.x_lower, x), np.maximum(nlp.x_upper, x)
     beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest))
     best = here.best_multipliers() if nlp.constraints else np.zeros(0)
-    error = min(
-        here.error(
-            tried, np.nan_to_num(abs(beside.residual(tried) - here.residual(tried)), posinf=0)
-        )
-        for tried in ([best] if y is None else [best, y])
-    )
+    errors = []
+    for tried in [best] if y is None else [best, y]:
+        noise = abs(beside.residual(tried) - here.residual(tried))
+        errors.append(here.error(tried, np.nan_to_num(noise, posinf=0)))
+    error = min(errors)
     return None if error <= tolerance else f"it is not stationary (error {error:.1e})"

@@ -1,10 +1,12 @@
 """What every back end returns and raises."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
+
+from .derivatives import Array
 
 
 class SolverUnavailableError(ValueError):
@@ -17,12 +19,24 @@ class UnsupportedModelError(ValueError):
 
 @dataclass(frozen=True)
 class Outcome:
-    """How one local solve ended."""
+    """How one local solve ended.
+
+    Attributes
+    ----------
+    termination
+        Pyomo's name for the ending.
+    message
+        The solver's words, or why its claim was rejected.
+    objective
+        At the last point. It is a result only if `converged`.
+    duals
+        d objective / d bound for each active constraint, if the solver gives them.
+    """
 
     termination: TerminationCondition
     message: str
     objective: float
-    duals: Any = field(default=None, repr=False)
+    duals: Array | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

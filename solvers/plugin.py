@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
@@ -32,7 +31,7 @@ _UNSUPPORTED = ("solnfile", "warmstart", "warmstart_file", "executable", "solver
 _NO_FILE = {"option_file_name": ""}
 
 
-def _refuse_others(arguments: Mapping[str, Any]) -> None:
+def _refuse_others(arguments: Mapping[str, object]) -> None:
     for name, given in arguments.items():
         if name not in _WITHOUT_EFFECT and (given or name not in _UNSUPPORTED):
             raise UnsupportedModelError(
@@ -41,16 +40,58 @@ def _refuse_others(arguments: Mapping[str, Any]) -> None:
             )
 
 
+def _check_model(model: BlockData, suffixes: Iterable[str]) -> None:
+    """Refuse what is no concrete model, and warn of suffixes that will stay empty."""
+    if not isinstance(model, BlockData) or not model.is_constructed():
+        raise UnsupportedModelError(
+            "cyipopt_ad solves a ConcreteModel, an instance or one of their blocks, "
+            f"not this {type(model).__module__}.{type(model).__name__}."
+        )
+    for name in [*dict(active_import_suffix_generator(model)), *suffixes]:
+        if not any(re.match(name, known) for known in IMPORTS):
+            warnings.warn(f"IPOPT returns no suffix {name}, only {IMPORTS}.", stacklevel=3)
+
+
+def _print_times(*times: float) -> None:
+    for seconds, step in zip(times, ("presolve", "solver", "postsolve"), strict=True):
+        print(f"{seconds:12.2f} seconds required for {step}")
+
+
 @pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
 class CyipoptAD(OptSolver):
-    """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran."""
+    """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran.
+
+    Parameters
+    ----------
+    options
+        IPOPT options for every solve.
+    solver_io
+        None or "nl", as scripts for the executable pass it.
+    **more
+        Other arguments of `SolverFactory("ipopt")`. Those that would matter are refused.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(bounds=(0, 2))
+    >>> model.objective = pyo.Objective(expr=(model.x - 3) ** 2)
+    >>> _ = pyo.SolverFactory("cyipopt_ad").solve(model)
+    >>> round(model.x.value, 6)
+    2.0
+    """
 
     name = "cyipopt_ad"
 
     def __init__(
-        self, options: Mapping[str, Any] | None = None, *, solver_io: Any = None, **more: Any
+        self,
+        options: Mapping[str, object] | None = None,
+        *,
+        solver_io: str | None = None,
+        **more: object,
     ) -> None:
-        _refuse_others({**more, "solver_io": solver_io != "nl" and solver_io})
+        _refuse_others(more)
+        if solver_io != "nl":
+            _refuse_others({"solver_io": solver_io})
         super().__init__(type=self.name, options=options)
         self._capabilities.update(
             {"linear": True, "quadratic_objective": True, "quadratic_constraint": True}
@@ -60,7 +101,18 @@ class CyipoptAD(OptSolver):
         return (*map(int, ipopt_version(resolve("cyipopt")).split(".")), 0)
 
     def has_linear_solver(self, linear_solver: str) -> bool:
-        """Whether this IPOPT can run with the linear solver, such as "ma27"."""
+        """Whether this IPOPT can run with the linear solver, such as "ma27".
+
+        Parameters
+        ----------
+        linear_solver
+            A value of IPOPT's option of that name.
+
+        Returns
+        -------
+        bool
+            Whether a small model was solved with it.
+        """
         model = pyo.ConcreteModel()
         model.x = pyo.Var()
         model.objective = pyo.Objective(expr=(model.x - 1) ** 2)
@@ -72,35 +124,70 @@ class CyipoptAD(OptSolver):
 
     def solve(
         self,
-        model: Any,
+        model: BlockData,
         *,
         tee: bool = False,
         load_solutions: bool = True,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, object] | None = None,
         options_string: str = "",
         timelimit: float | None = None,
-        logfile: Any = None,
+        logfile: str | Path | None = None,
         keepfiles: bool = False,
         report_timing: bool = False,
         suffixes: Iterable[str] | None = None,
         symbolic_solver_labels: bool = False,
         load_last_point: bool = False,
-        **more: Any,
+        io_options: Mapping[str, object] | None = None,
+        **more: object,
     ) -> SolverResults:
         """Solve a model or a block from its current values. A failure leaves it untouched.
 
-        With `load_last_point`, a failure leaves its last point in the variables, and warns of it.
+        Parameters
+        ----------
+        model
+            A continuous NLP.
+        tee
+            Whether to print IPOPT's log.
+        load_solutions
+            Whether to put the solution into the model, or leave it in the results.
+        options
+            IPOPT options. They override the solver's and those in `model.ipopt_options`.
+        options_string
+            More of them, as "tol=1e-9 max_iter=50".
+        timelimit
+            In seconds of wall time.
+        logfile
+            A path for IPOPT's log.
+        keepfiles
+            Whether to keep the log in a temporary folder, and print its path.
+        report_timing
+            Whether to print the time of each step.
+        suffixes
+            Names of suffixes to import, besides those of the model.
+        symbolic_solver_labels
+            Whether the results name each entry as the model does.
+        load_last_point
+            Whether a failure leaves its last point in the variables, with a warning.
+        io_options, **more
+            Arguments for Pyomo's NL writer. Those that would matter are refused.
+
+        Returns
+        -------
+        pyomo.opt.SolverResults
+            It says `optimal` only if our own check of the point agrees.
+
+        Raises
+        ------
+        UnsupportedModelError
+            If the model is no continuous NLP, or an argument is not supported.
+        ValueError
+            If IPOPT refuses an option.
+        InfeasibleConstraintException
+            If a variable is fixed outside its bounds.
         """
         began = time.perf_counter()
-        _refuse_others({**more.pop("io_options", {}), **more})
-        if not isinstance(model, BlockData) or not model.is_constructed():
-            raise UnsupportedModelError(
-                "cyipopt_ad solves a ConcreteModel, an instance or one of their blocks, "
-                f"not this {type(model).__module__}.{type(model).__name__}."
-            )
-        for name in [*dict(active_import_suffix_generator(model)), *(suffixes or ())]:
-            if not any(re.match(name, known) for known in IMPORTS):
-                warnings.warn(f"IPOPT returns no suffix {name}, only {IMPORTS}.", stacklevel=2)
+        _refuse_others({**(io_options or {}), **more})
+        _check_model(model, suffixes or ())
         settings = {
             **self.options,
             **(options or {}),
@@ -114,7 +201,8 @@ class CyipoptAD(OptSolver):
         logged = tee or logfile is not None
 
         name = resolve("cyipopt")
-        backend = (CyipoptBackend if name == "cyipopt" else CasadiBackend)(model, settings, logged)
+        kind = CyipoptBackend if name == "cyipopt" else CasadiBackend
+        backend = kind(model, settings, logged)
         if backend.nlp.misfixed:
             raise InfeasibleConstraintException(
                 f"{backend.nlp.misfixed}. Change the value or the bounds."
@@ -125,8 +213,10 @@ class CyipoptAD(OptSolver):
         solved = time.perf_counter()
 
         results = solver_results(backend.nlp, found, symbolic_solver_labels)
-        results.solver.name, results.solver.version = name, ipopt_version(name)
-        results.solver.time, results.solver.wallclock_time = solved - compiled, solved - began
+        results.solver.name = name
+        results.solver.version = ipopt_version(name)
+        results.solver.time = solved - compiled
+        results.solver.wallclock_time = solved - began
         if not hasattr(model, "solutions"):  # a block gets one on its first solve
             model.solutions = ModelSolutions(model)
         usable = found.termination in (TerminationCondition.optimal, TerminationCondition.feasible)
@@ -140,7 +230,5 @@ class CyipoptAD(OptSolver):
                 f"The model holds a last point that is no solution ({said}).", stacklevel=2
             )
         if report_timing:
-            times = compiled - began, solved - compiled, time.perf_counter() - solved
-            for seconds, step in zip(times, ("presolve", "solver", "postsolve"), strict=True):
-                print(f"{seconds:12.2f} seconds required for {step}")
+            _print_times(compiled - began, solved - compiled, time.perf_counter() - solved)
         return results

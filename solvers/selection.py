@@ -2,25 +2,25 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 import scipy
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 
 from .external import GLOBAL_SOLVERS, ExternalBackend
 from .installation import REPAIR, damage, has_cyipopt, importable
 from .ipopt import CasadiBackend, CyipoptBackend
 from .ipopt_options import EMPTY_FILE
-from .outcome import Backend, SolverUnavailableError
+from .outcome import Backend, PyomoSolver, SolverUnavailableError
 from .slsqp import ScipyBackend
 
-_IN_PROCESS: dict[str, Any] = {
+_IN_PROCESS: dict[str, Callable[[BlockData, Mapping[str, object]], Backend]] = {
     "cyipopt": CyipoptBackend,
     "casadi": CasadiBackend,
     "scipy": ScipyBackend,
@@ -44,7 +44,21 @@ _INSTALL = {
 
 @dataclass(frozen=True)
 class SolverInfo:
-    """Whether a solver found the optimum of a small NLP just now."""
+    """A solver that we know of.
+
+    Attributes
+    ----------
+    name
+        What to pass as `solver`.
+    available
+        Whether it found the optimum of a small NLP just now.
+    kind
+        "local" or "global".
+    install
+        How to get it.
+    version
+        The program and its version, if it is available.
+    """
 
     name: str
     available: bool
@@ -61,7 +75,7 @@ def factory(name: str) -> OptSolver:
         return pyo.SolverFactory(name)
 
 
-def _small_model() -> Any:
+def _small_model() -> BlockData:
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0, 3), initialize=0.5)
     model.objective = pyo.Objective(expr=model.x)
@@ -69,7 +83,7 @@ def _small_model() -> Any:
     return model
 
 
-def _failure(solver: Any) -> str | None:
+def _failure(solver: str | PyomoSolver) -> str | None:
     """Why a solver fails on a small NLP, or None. Pyomo's `available()` can be wrong."""
     options = {"option_file_name": EMPTY_FILE} if solver in READ_IPOPT_OPTIONS else {}
     try:
@@ -86,8 +100,24 @@ def _works(name: str) -> bool:
     return not stood_in and _failure(name) is None
 
 
-def resolve(solver: Any) -> str:
-    """The name of the solver that will run, or a SolverUnavailableError with the cure."""
+def resolve(solver: str | PyomoSolver) -> str:
+    """The name of the solver that will run.
+
+    Parameters
+    ----------
+    solver
+        A name such as "cyipopt", or an object from Pyomo's SolverFactory.
+
+    Returns
+    -------
+    str
+        "casadi" in place of "cyipopt", where that cannot be imported.
+
+    Raises
+    ------
+    SolverUnavailableError
+        If the solver is unknown, or does not work here.
+    """
     if not isinstance(solver, str):
         if not callable(getattr(solver, "solve", None)):
             raise SolverUnavailableError(
@@ -106,13 +136,35 @@ def resolve(solver: Any) -> str:
     )
 
 
-def prepare(model: Any, solver: Any, options: Mapping[str, Any] | None = None) -> Backend:
-    """Bind a resolved name or a solver object to a model, compiling it where that is possible."""
+def prepare(
+    model: BlockData, solver: str | PyomoSolver, options: Mapping[str, object] | None = None
+) -> Backend:
+    """Bind a solver to a model, compiling the model where that is possible.
+
+    Parameters
+    ----------
+    model
+        A continuous NLP. Its bounds and parameters are read now.
+    solver
+        A name such as "cyipopt", or an object from Pyomo's SolverFactory.
+    options
+        The solver's options.
+
+    Returns
+    -------
+    Backend
+        Its `solve()` starts from the model's values, leaves the last point in them, and returns
+        an `Outcome`.
+
+    Raises
+    ------
+    UnsupportedModelError
+        If an in-process solver cannot handle the model.
+    """
     if not isinstance(solver, str):
         return ExternalBackend(model, solver, options or {})
     if solver in (*_IN_PROCESS, "cyipopt_ad"):
-        backend: Backend = _IN_PROCESS[resolve(solver)](model, options or {})
-        return backend
+        return _IN_PROCESS[resolve(solver)](model, options or {})
     return ExternalBackend(model, factory(solver), options or {})
 
 
@@ -128,8 +180,24 @@ def ipopt_version(name: str) -> str:
         return re.findall(r"Ipopt version (\d+\.\d+\.\d+)", log.read_text())[0]
 
 
-def version_of(solver: Any) -> str | None:
-    """The program that a name or a solver object runs, like "IPOPT 3.14.19", if it will say."""
+def version_of(solver: str | PyomoSolver) -> str | None:
+    """The program that a name or a solver object runs, like "IPOPT 3.14.19", if it will say.
+
+    Parameters
+    ----------
+    solver
+        A name such as "cyipopt", or an object from Pyomo's SolverFactory.
+
+    Returns
+    -------
+    str or None
+        None if it will not.
+
+    Raises
+    ------
+    SolverUnavailableError
+        If the solver is unknown, or does not work here.
+    """
     name = resolve(solver)
     if name == "cyipopt_ad" or (isinstance(solver, str) and name in ("cyipopt", "casadi")):
         return f"IPOPT {ipopt_version(resolve(name))}"
@@ -148,7 +216,13 @@ def reported_version(solver: OptSolver, name: str) -> str | None:
 
 
 def list_solvers() -> list[SolverInfo]:
-    """Try each known solver."""
+    """Try each known solver.
+
+    Returns
+    -------
+    list of SolverInfo
+        One for each, available or not.
+    """
     return [
         SolverInfo(
             name,

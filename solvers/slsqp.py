@@ -1,9 +1,10 @@
 """SciPy's SLSQP with exact first derivatives. It is dense, so it suits small models."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from pyomo.core.base.block import BlockData
 from pyomo.opt import TerminationCondition as Ended
 from scipy.optimize import Bounds, minimize
 
@@ -18,7 +19,7 @@ MAX_VARIABLES = 1500
 class ScipyBackend(CompiledBackend):
     """`options` go to `scipy.optimize.minimize(method="SLSQP")`."""
 
-    def __init__(self, model: Any, options: Mapping[str, Any]) -> None:
+    def __init__(self, model: BlockData, options: Mapping[str, object]) -> None:
         super().__init__(CompiledNLP(model))
         nlp = self.nlp
         if len(nlp.variables) > MAX_VARIABLES:
@@ -39,7 +40,9 @@ class ScipyBackend(CompiledBackend):
         matrix[self.nlp.rows, self.nlp.columns] = self.nlp.jacobian(x)
         return matrix
 
-    def _constraint(self, kind: str, rows: Any, bound: Array, sign: int) -> dict[str, Any]:
+    def _constraint(
+        self, kind: str, rows: NDArray[np.bool_], bound: Array, sign: int
+    ) -> dict[str, object]:
         return {
             "type": kind,
             "fun": lambda x: sign * (self.nlp.bodies(x)[rows] - bound[rows]),

@@ -2,11 +2,11 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from pyomo.core import Objective, Suffix, value
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
 
 from .derivatives import Array
 from .nlp import CompiledNLP
@@ -18,23 +18,25 @@ _NEEDS = {
 }
 
 
-def _exported(model: Any, name: str) -> list[Any]:
+def _exported(model: BlockData, name: str) -> list[Suffix]:
     found = model.component_objects(Suffix, active=True)
     return [s for s in found if s.local_name == name and s.export_enabled() and len(s)]
 
 
-def _numbers(model: Any, name: str, items: Sequence[Any], absent: float) -> list[float]:
+def _numbers(
+    model: BlockData, name: str, items: Sequence[ComponentData], absent: float
+) -> list[float]:
     """Each item's entry. An outer block's suffix wins, and an item's entry over its container's."""
     suffixes = _exported(model, name)
 
-    def entry(item: Any) -> float:
+    def entry(item: ComponentData) -> float:
         given = (s.get(key) for s in suffixes for key in (item, item.parent_component()))
         return next((float(value(number)) for number in given if number is not None), absent)
 
     return [entry(item) for item in items]
 
 
-def warn_of_unused(model: Any, options: Mapping[str, Any]) -> None:
+def warn_of_unused(model: BlockData, options: Mapping[str, object]) -> None:
     """IPOPT reads these suffixes only under an option, and would skip them in silence."""
     for name, (option, setting) in _NEEDS.items():
         if option not in options and _exported(model, name):
@@ -62,7 +64,7 @@ def scaling(model: BlockData, nlp: CompiledNLP) -> tuple[float, Array, Array]:
     return objective, nlp.padded(x, 1.0), np.array(g)
 
 
-def multipliers(model: Any, nlp: CompiledNLP) -> tuple[Array, Array, Array]:
+def multipliers(model: BlockData, nlp: CompiledNLP) -> tuple[Array, Array, Array]:
     """y, z_lower and z_upper for a warm start, turned from Pyomo's signs into IPOPT's."""
 
     def of_bounds(name: str, sign: float) -> Array:
