@@ -2,7 +2,7 @@ PYTHON ?= python3
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: table test test-slow test-official test-lowest lint install data certificates tutorial
+.PHONY: table test test-slow test-official test-lowest lint docs install data certificates tutorial
 
 table: install
 	@$(BIN)/stock-thresholds table
@@ -33,6 +33,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+
+# The manual, the tutorial and the API as one site. A warning is an error.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build -q -W -E --keep-going -c docs . build/site
+	cp build/site/README.html build/site/index.html
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -8,13 +8,14 @@ import subprocess
 import sys
 import time
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "f9e6a24"
+RELEASE = "4f7d496"
 
 
 class Run(NamedTuple):
@@ -32,7 +33,7 @@ def release(commit=RELEASE):
         subprocess.check_call([sys.executable, "-m", "venv", folder])
         source = folder / "source.tar"
         subprocess.check_call(["git", "-C", ROOT, "archive", "-o", source, commit])
-        subprocess.check_call([python, "-m", "pip", "install", "-q", source])
+        subprocess.check_call([python, "-m", "pip", "install", "-q", f"{source}[wheels]"])
         (folder / "ready").touch()
     return python
 
@@ -45,19 +46,18 @@ def measured(*arguments, python=sys.executable):
 
 
 def command(*arguments, python=sys.executable):
-    flags = ["--json"] * ("--help" not in arguments)
-    return measured("-m", "stock_thresholds", *arguments, *flags, python=python)
+    return measured("-m", "stock_thresholds", *arguments, "--json", python=python)
 
 
-def against_release(*arguments, run=command, repeats=3, more=()):
-    """The quickest runs of the release and of this checkout, which gets `more`, taken in turns."""
+def against_release(*arguments, repeats=3):
+    """The quickest runs of the release and of this checkout, taken in turns."""
     for package in ("pyomo_models", "solvers", "stock_thresholds"):
         compileall.compile_dir(ROOT / package, quiet=1)  # as pip did for the release
-    turns = [
-        [run(*arguments, python=release()), *(run(*arguments, *own) for own in ((), *more))]
-        for _ in range(repeats)
-    ]
-    return [min(runs, key=lambda found: found.seconds) for runs in zip(*turns, strict=True)]
+    then, now = [], []
+    for _ in range(repeats):
+        then.append(command(*arguments, python=release()))
+        now.append(command(*arguments))
+    return min(then, key=attrgetter("seconds")), min(now, key=attrgetter("seconds"))
 
 
 def _launch(line):

@@ -78,9 +78,9 @@ def products(folder, count=200, units=20, sample=10):
 
     few, many = (run(n, "--each", "flight", "--jobs", 2) for n in (count // 10, count))
     alone = [run(sample, "--where", f"flight=F{n}") for n in range(sample)]
-    for own, among in zip(alone, many.output["products"], strict=False):
-        assert own.output["policy_value"] == among["policy_value"]
-    share = many.seconds / (np.mean([own.seconds for own in alone]) * count)
+    for single, among in zip(alone, many.output["products"], strict=False):
+        assert single.output["policy_value"] == among["policy_value"]
+    share = many.seconds / (np.mean([single.seconds for single in alone]) * count)
     head(
         "products",
         "time",

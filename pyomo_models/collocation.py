@@ -26,7 +26,7 @@ def collocation_model(
     clock: str = "active",
     mesh: str = "uniform",
 ) -> pyo.ConcreteModel:
-    """Minimise `theta` over `alpha[i, e]` and `beta[i, e]`, constant on each element e:
+    """Minimise `theta` over `alpha[i, e]` and `beta[i, e]`, constant on each element e::
 
         stock_flow[k, t]:  dx^k/dt = beta^{i(k+1)} x^{k+1} - beta^{i(k)} x^k
         gain_flow[i, t]:   dG_i/dt = sum over k <= s_{i+1} of beta^{i(k)} x^k
@@ -220,7 +220,7 @@ def load_controls(problem: Problem, model: pyo.ConcreteModel, controls: Controls
     _put(model.total, controls.edges[-1])
     _put(model.theta, 1.0)
     for i in model.inner:
-        _put(model.mass[i], controls.durations @ controls.rates[:, 2 * i - 1])
+        _put(model.mass[i], float(controls.durations @ controls.rates[:, 2 * i - 1]))
     _load_states(problem, model, controls)
 
 

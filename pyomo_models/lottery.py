@@ -7,7 +7,7 @@ from pyomo.core.expr import LinearExpression
 
 
 def lottery_model(covers: Sequence[Sequence[float]]) -> pyo.ConcreteModel:
-    """Maximise `theta`, the least cover of a lottery that draws rule r with `chance[r]` >= 0:
+    """Maximise `theta`, the least cover of a lottery that draws rule r with `chance[r]` >= 0::
 
         cover[a]:  sum_r covers[a][r] * chance[r] >= theta
         one_rule:  sum_r chance[r] = 1

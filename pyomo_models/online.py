@@ -11,7 +11,7 @@ from .problem import InputError, whole_number
 
 
 def ceiling_model(units: int, benchmark: str = "prophet", elements: int = 100) -> pyo.ConcreteModel:
-    """Maximise `theta` over U[k, t] = Pr[stock >= k], for t from 0 to the end T:
+    """Maximise `theta` over U[k, t] = Pr[stock >= k], for t from 0 to the end T::
 
         no_return[k, t], one_each[k, t]:  0 <= -dU_k/dt <= U_k - U_{k+1}
         cover[t]:                         sum_k U_k(t) - sum_k U_k(T) >= theta * H(T - t)

@@ -18,7 +18,7 @@ from .words import checked_word
 def structured_model(
     problem: Problem, word: str | Sequence[str] | None = None
 ) -> pyo.ConcreteModel:
-    """Minimise `theta` over `length[j]`, the time spent at level `level[j]`, subject to
+    """Minimise `theta` over `length[j]`, the time spent at level `level[j]`, subject to::
 
         in_stock:     theta >= Pr[final stock > 0]
         flood:        theta >= expected sales / H_K(M)

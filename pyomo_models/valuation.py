@@ -20,7 +20,7 @@ def valuation_model(switches: Sequence[int], accepted: Array, above: Array) -> p
     """Minimise V^K_0 over the value increments dF(q) >= 0, with the prophet's value held at 1.
 
     In period t, `accepted[t, i]` arrivals are expected above threshold i + 1 and `above[t, q]`
-    above type q. The variable is `share[q]` = dF(q) H_1(q), which scales better than dF(q).
+    above type q. The variable is `share[q]` = dF(q) H_1(q), which scales better than dF(q)::
 
         earning[t, i]:      reward = sum over q of dF(q) * arrivals above both q and threshold i
         value_to_go[t, k]:  dV^k/dt = accepted * (V^k - V^(k-1)) - reward, solved over a period

@@ -12,7 +12,7 @@ class Grouped(TyperCommand):
     """Lists each option under its `rich_help_panel`."""
 
     # Any, since these are Click's classes in older versions of Typer, and private ones in newer.
-    def format_options(self, ctx: Any, formatter: Any) -> None:
+    def format_options(self, ctx: Any, formatter: Any) -> None:  # noqa: ANN401
         groups: dict[str, list[tuple[str, str]]] = {"Arguments": [], _FIRST: []}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):

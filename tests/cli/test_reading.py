@@ -1,0 +1,40 @@
+"""What the commands show of a file that they read."""
+
+from pathlib import Path
+
+import pytest
+
+from stock_thresholds import read_forecast
+from tests.support.layouts import assert_read, text, wide
+from tests.support.saved_files import READ, TWO
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+def test_warnings_stand_beside_the_result_of_policy(run, run_json):
+    Path("f.csv").write_text(text(wide(head=["period", 1, 2, 3])))
+    assert "class numbers" in run("policy", "f.csv", "-K", 2).stdout.splitlines()[-1]
+    assert "class numbers" in run_json("policy", "f.csv", "-K", 2)["warnings"][0]
+    assert (
+        run_json("policy", "f.csv", "-K", 2, "--fares", "1=90,2=210", "--fares", "3=520")[
+            "warnings"
+        ]
+        == []
+    )
+
+
+def test_the_commands_show_and_save_what_was_read(run, run_json):
+    Path("f.csv").write_text(text([["Spring"], *READ["days out"], ["Total", "", 30]]))
+    shown = run("forecast", "f.csv", "--output", "clean.csv").stdout
+    assert "from '45' to '0' (a countdown" in shown and "line 15: a total" in shown
+    assert_read(read_forecast("clean.csv"))
+    for command in (["forecast"], ["policy", "-K", 2, "-m", 1]):
+        said = run_json(*command, "f.csv")["read"]
+        assert said["columns"] == {"period": "Days prior", "value": "fare", "arrivals": "pax"}
+        assert (said["first_period"], said["last_period"], said["total_demand"]) == ("45", "0", 30)
+        assert [part["where"] for part in said["set_aside"]] == ["line 1", "line 15"]
+    assert "overwrite" in run("forecast", "f.csv", "--output", "f.csv", status=2).stderr
+    Path("two.csv").write_text(text(TWO))
+    assert (
+        run_json("forecast", "two.csv", "--where", "room type=twin")["read"]["total_demand"] == 30
+    )

@@ -1,0 +1,104 @@
+import doctest
+import json
+import re
+import shutil
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from stock_thresholds import shipped_table
+from stock_thresholds.digits import rounded
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    return [
+        pytest.param(block, id=f"{page.stem}-{number}")
+        for page in PAGES
+        for number, block in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+        )
+    ]
+
+
+@pytest.fixture
+def beside_the_data(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.usefixtures("beside_the_data")
+@pytest.mark.parametrize("block", blocks("python"))
+def test_a_snippet_prints_what_its_arrows_say(block, capsys):
+    expected = "".join(re.findall(r"# -> (.*\n)", block))
+    exec(block, {})
+    printed = capsys.readouterr().out
+    assert expected
+    assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+
+
+def commands_with_a_figure():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    return re.findall(r"(?m)^stock-thresholds (.*?) +# (0\.\d+)", text)
+
+
+@pytest.mark.parametrize(("command", "figure"), commands_with_a_figure())
+def test_a_command_prints_the_figure_beside_it(run, command, figure):
+    assert figure in run(*command.split()).stdout
+
+
+def shares(notebook):
+    """Each number from 0 to 1 in the cells' text, but for gaps like 1.3e-07."""
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    texts = [output.get("text") or output["data"]["text/plain"] for output in outputs]
+    return [float(share) for share in re.findall(r"(?<![\d.])0\.\d+(?![\d.e])", " ".join(texts))]
+
+
+def test_the_tutorial_gives_its_stored_numbers_and_draws(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    stored = shares(notebook)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    assert shares(notebook) == pytest.approx(stored, abs=1e-6)
+    assert stored[0] == pytest.approx(shipped_table()[3, 2].certified, abs=1e-6)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert "The certificate is valid" in str(outputs[-1])
+
+
+def test_the_readme_quotes_the_certificates():
+    def quoted(label):
+        lines = re.findall(rf"^\| {label} .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+        return re.findall(r"0\.\d+", "".join(lines))
+
+    rows = [row for row in shipped_table().rows if row.certified]
+    assert quoted(r"m = \d, at least") == [rounded(row.certified, 6) for row in rows]
+    assert quoted(r"m = \d, at most") == [rounded(row.at_most, 6, up=True) for row in rows]
+    ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
+    uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
+    assert quoted("ceiling") == [rounded(upper, 6, up=True) for upper in uppers]
+    for units in (3, 4):
+        two, three = shipped_table()[units, 2], shipped_table()[units, 3]
+        claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"
+        assert claim in PAGES[0].read_text(encoding="utf-8")
+
+
+@pytest.mark.usefixtures("beside_the_data")
+def test_the_analysts_page_prints_what_it_shows(run):
+    text = (ROOT / "docs" / "policies.md").read_text(encoding="utf-8")
+    sessions = re.findall(r"```console\n\$ (.*?)\n(.*?)```", text, re.DOTALL)
+    assert len(sessions) == 4
+    for command, shown in sessions:
+        program, *arguments = command.split()
+        printed = Path(*arguments).read_text() if program == "cat" else run(*arguments).stdout
+        assert printed == shown

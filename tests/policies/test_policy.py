@@ -1,0 +1,65 @@
+from itertools import combinations_with_replacement
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stock_thresholds import (
+    Forecast,
+    Policy,
+    policy,
+)
+from tests.support.forecasts import TWO_FARES, forecasts, value_by_expm
+
+
+def test_reference_values():
+    """From matrix exponentials and an ODE solver, with whole-value thresholds."""
+    one, two = policy(TWO_FARES, 3, 1), policy(TWO_FARES, 3, 2)
+    assert (two.prophet_value, two.optimal_value) == pytest.approx((721.9173, 601.4981), rel=1e-6)
+    assert two.policy_value == pytest.approx(587.6141, rel=1e-6)
+    assert one.policy_value > 564.0790
+    assert 0 < one.rules[0].tie_probability < 1
+
+
+def check_promises(forecast, units, thresholds):
+    best = policy(forecast, units, thresholds)
+    robust = policy(forecast, units, thresholds, objective="robust")
+    assert robust.cover_ratio >= robust.guarantee - 1e-6
+    assert robust.policy_value <= best.policy_value * (1 + 1e-12)
+    assert value_by_expm(forecast, best.policy) <= best.optimal_value * (1 + 1e-8)
+    assert best.optimal_value <= best.prophet_value
+    for switch in range(1, units) if thresholds > 1 else ():
+        for low, high in combinations_with_replacement(sorted(forecast.values), 2):
+            rival = Policy([units, switch], [(low, 1), (high, 1)])
+            assert value_by_expm(forecast, rival) <= best.policy_value * (1 + 1e-7)
+
+
+SIZES = st.sampled_from([(3, 2), (1, 1), (4, 1), (2, 2), (6, 2), (3, 3), (6, 3)])
+
+
+@settings(max_examples=12)
+@given(forecasts(), SIZES)
+def test_the_promises_hold_on_random_forecasts(forecast, size):
+    check_promises(forecast, *size)
+
+
+@pytest.mark.slow
+@settings(max_examples=150)
+@given(forecasts(), SIZES)
+def test_the_promises_hold_on_many_random_forecasts(forecast, size):
+    check_promises(forecast, *size)
+
+
+@pytest.mark.parametrize("scale", [1e-6, 4, 1e5])
+def test_a_single_value(scale):
+    forecast = Forecast([50], [[scale]])
+    best = policy(forecast, 3, 2)
+    assert best.policy_value == pytest.approx(best.prophet_value, rel=1e-9)
+    assert policy(forecast, 3, 2, objective="robust").cover_ratio >= best.guarantee
+
+
+def test_a_label_stays_text_in_a_figure(tmp_path):
+    forecast = Forecast([1, 2], [[1, 1], [1, 1]], [r"$\oops$", "b"])
+    ax = policy(forecast, 1, 1).plot_thresholds()
+    ax.figure.savefig(tmp_path / "p.png")
+    assert ax.get_xticklabels()[0].get_text() == r"$\oops$"

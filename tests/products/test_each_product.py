@@ -1,0 +1,65 @@
+"""Many products in one run."""
+
+import csv
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from stock_thresholds import each_product, policy
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+FLIGHTS = """Schedule
+flight,seats,period,fare,demand
+=A1,3,early,100,6
+=A1,3,late,400,1.5
+B2,4,early,90,oops
+B2,4,late,300,2
+C3,5,early,80,7
+C3,5,late,200,2
+C3,5,late,500,0.5
+D4,2,early,80,7
+D4,3,late,200,2
+Total,,,,28
+"""
+
+
+@pytest.mark.parametrize("command", ["policy", "limits"])
+def test_each_product_is_answered_as_on_its_own(run, run_json, command):
+    Path("f.csv").write_text(FLIGHTS.replace("C3,5,late,500", "C3,5,last,500"))
+    more = ["--each", "flight", "--units-from", "seats", "--limits", "all.csv"]
+    found = run_json(command, "f.csv", *more, status=1)
+    assert [(own["product"], own["error"][:22]) for own in found["failed"]] == [
+        ("B2", "its rows: line 5, colu"),
+        ("D4", "its capacity must be o"),
+    ]
+    rows = list(csv.reader(Path("all.csv").read_text().splitlines()))
+    assert rows[0][:2] == ["product", "value"] and rows[1][0] == "'=A1"
+    for own, name, units in zip(found["products"], ("=A1", "C3"), (3, 5), strict=True):
+        alone = run_json(
+            command, "f.csv", "--where", f"flight={name}", "-K", units, "--limits", "one.csv"
+        )
+        assert (own["product"], own["policy_value"]) == (name, alone["policy_value"])
+        assert [row[1:] for row in rows if row[0].endswith(name)] == list(
+            csv.reader(Path("one.csv").read_text().splitlines())
+        )[1:]
+    assert run_json(command, "f.csv", *more, "--jobs", 2, status=1) == found
+    assert "B2" in run(command, "f.csv", *more, status=1).stderr
+
+
+def test_products_from_a_frame_with_labels_written_once():
+    frame = pd.DataFrame(
+        {
+            "night": ["Fri", "", "Sat", ""],
+            "week": [1, 2, 1, 2],
+            100: [6, 1, 2, 0],
+            400: [0, 1.5, 1, 4],
+        }
+    )
+    with ThreadPoolExecutor(1) as pool:
+        found = each_product(partial(policy, thresholds=2), frame, "night", units=3, executor=pool)
+    assert found.results["Fri"].policy_value == pytest.approx(587.6141, abs=1e-4)
+    assert (list(found.results), found.failed) == (["Fri", "Sat"], {})
+    assert set(found.to_frame()["product"]) == {"Fri", "Sat"} and "Sat" in found._repr_html_()
