@@ -75,7 +75,7 @@ def test_each_public_function_says_what_it_returns():
     functions = [function for function in public().values() if inspect.isfunction(function)]
     plain = [function for function in functions if "." not in function.__qualname__]
     assert plain
-    assert [function for function in plain if "Returns\n---" not in function.__doc__] == []
+    assert [f for f in plain if "Returns\n---" not in inspect.getdoc(f)] == []
 
 
 @pytest.mark.parametrize("name", ENTRY_POINTS)

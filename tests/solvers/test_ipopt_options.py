@@ -12,6 +12,7 @@ from pyomo.opt import TerminationCondition as Ended
 
 import solvers
 from solvers.compiled import Iterate
+from tests.support import ROOT
 from tests.support.nlps import nlp, solve
 from tests.support.requests import LOOSE, NEAREST, REQUESTS, nearest
 
@@ -93,9 +94,9 @@ def test_tee_goes_through_pythons_stream(capfd):
 
 
 def test_tee_shows_in_a_notebook():
-    cell = "from support import nlps, requests\nnlps.solve(requests.nearest(), tee=True);"
+    cell = "from tests.support import nlps, requests\nnlps.solve(requests.nearest(), tee=True);"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)])
-    NotebookClient(notebook, resources={"metadata": {"path": Path(__file__).parent}}).execute()
+    NotebookClient(notebook, resources={"metadata": {"path": ROOT}}).execute()
     assert "".join(output.text for output in notebook.cells[0].outputs).count(DONE) == 1
 
 
