@@ -53,6 +53,8 @@ $(BIN)/python:
 # Make the shipped tables and certificates again.
 CERTIFIED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
 	$(foreach K,3 4 5 6 7 8,$(K)-2-1)
+# With one vector, fixing the switches changes nothing.
+FIXED := $(foreach K,3 4 5 6 7 8,$(K)-1) $(foreach K,4 5 6 7 8,$(K)-2-1)
 
 data: install
 	$(BIN)/python -c "from stock_thresholds.ceilings.shipped import write_shipped; write_shipped()"
@@ -64,7 +66,7 @@ M_OF = $(words $(subst -, ,$*))
 ENTRY = -K $(K_OF) -m $(M_OF)
 
 certificates: $(CERTIFIED:%=certify-%) $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K)) \
-	$(CERTIFIED:%=at-most-%)
+	$(CERTIFIED:%=at-most-%) $(FIXED:%=fixed-%)
 
 certify-%: install
 	$(BIN)/stock-thresholds certify $(ENTRY) --gap 1e-7 --output data/certificates/$*.json
@@ -75,6 +77,10 @@ ceiling-%: install
 at-most-%: install
 	$(BIN)/stock-thresholds ceiling $(ENTRY) \
 		--certificate data/ceiling-certificates/$(K_OF)-m$(M_OF).json
+
+fixed-%: install
+	$(BIN)/python -c "from stock_thresholds.certificates.fixed_switches import *; \
+		certify_fixed_switches($(K_OF), $(M_OF)).save('data/ceiling-certificates/$(K_OF)-m$(M_OF)-fixed.json')"
 
 # Run the tutorial again, and keep its outputs.
 tutorial: .venv/installed-dev

@@ -91,9 +91,9 @@ def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
     return stream.getvalue()
 
 
-def header(kind: str) -> JsonObject:
+def header(kind: str, version: int = FORMAT_VERSION) -> JsonObject:
     """The keys that open every stored object."""
-    return {"format": f"stock-thresholds/{kind}", "format_version": FORMAT_VERSION}
+    return {"format": f"stock-thresholds/{kind}", "format_version": version}
 
 
 def to_json(data: JsonObject) -> str:
@@ -102,7 +102,7 @@ def to_json(data: JsonObject) -> str:
 
 
 @contextmanager
-def opened(path: str | Path, kind: str) -> Iterator[JsonObject]:
+def opened(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterator[JsonObject]:
     """Yield a stored object of this kind; a missing or wrong field becomes an InputError."""
     content = read_bytes(path)
     try:
@@ -113,10 +113,10 @@ def opened(path: str | Path, kind: str) -> Iterator[JsonObject]:
         ) from None
     if not isinstance(data, dict) or data.get("format") != header(kind)["format"]:
         raise InputError(f"{path} is not a stock-thresholds {kind} file. Name another file.")
-    if data.get("format_version") != FORMAT_VERSION:
+    if data.get("format_version") not in range(1, newest + 1):
         raise InputError(
             f"{path} has format version {data.get('format_version')!r}, and this release reads "
-            f"version {FORMAT_VERSION}. Upgrade stock-thresholds."
+            f"up to version {newest}. Upgrade stock-thresholds."
         )
     try:
         yield data

@@ -1,8 +1,10 @@
 """`ceiling`, by either model; and the values that ship for tables."""
 
+from collections.abc import Sequence
 from typing import TypedDict, Unpack, overload
 
 import pyomo_models
+from pyomo_models import Problem
 
 from ..errors import InputError, SolveError
 from ..guarantees.settings import Solver
@@ -10,7 +12,7 @@ from ..parallel import Progress
 from . import shooting
 from .column_generation import lp_solver
 from .of_policies import Ceiling, check_request
-from .of_thresholds import ThresholdCeiling, threshold_ceiling
+from .of_thresholds import ThresholdCeiling, checked_vectors, threshold_ceiling
 
 
 class _Options(TypedDict, total=False):
@@ -18,6 +20,7 @@ class _Options(TypedDict, total=False):
     model: str
     solver: Solver
     progress: Progress | None
+    falling: bool
 
 
 def _by_collocation(units: int, benchmark: str, solver: Solver) -> Ceiling:
@@ -44,14 +47,39 @@ def _by_shooting(units: int, benchmark: str) -> Ceiling:
     return Ceiling(units, benchmark, "exact", ratio, breaks)
 
 
+def requested_size(
+    units: int | None, thresholds: int | None, switches: Sequence[int] | None
+) -> tuple[int, int | None]:
+    """K and any m. The switches supply what is left out."""
+    if switches is not None:
+        fixed = Problem(switches)
+        units = fixed.units if units is None else units
+        thresholds = fixed.thresholds if thresholds is None else thresholds
+    if units is None:
+        raise InputError("Give the number of units, like -K 8, or switches, like --switches 8,1.")
+    return units, thresholds
+
+
 @overload
 def ceiling(units: int, thresholds: None = None, **options: Unpack[_Options]) -> Ceiling: ...
 @overload
 def ceiling(units: int, thresholds: int, **options: Unpack[_Options]) -> ThresholdCeiling: ...
+@overload
+def ceiling(*, switches: Sequence[int], **options: Unpack[_Options]) -> ThresholdCeiling: ...
+@overload
 def ceiling(
-    units: int,
+    units: int | None,
+    thresholds: int | None,
+    *,
+    switches: Sequence[int] | None,
+    **options: Unpack[_Options],
+) -> Ceiling | ThresholdCeiling: ...
+def ceiling(
+    units: int | None = None,
     thresholds: int | None = None,
     *,
+    switches: Sequence[int] | None = None,
+    falling: bool = False,
     benchmark: str = "prophet",
     model: str = "exact",
     solver: Solver = "highs",
@@ -62,9 +90,15 @@ def ceiling(
     Parameters
     ----------
     units
-        K, the initial stock: up to 1000, but 100 with `thresholds` and 20 by collocation.
+        K, the initial stock: up to 1000, but 100 with `thresholds` and 20 by collocation. It may
+        be left out if `switches` are given.
     thresholds
         m, to bound only rules with that many thresholds, whatever their switches.
+    switches
+        K = s_1 > ... > s_m, to bound only rules whose switches are fixed at these in advance.
+    falling
+        Whether to go on from rising streams to blocks whose values fall, for K <= 20 and m <= 3.
+        It needs `thresholds` or `switches`. If no such stream is worse, the rising one is kept.
     benchmark
         "prophet", or "lp" as in the paper's adaptive row. Not with `thresholds`.
     model
@@ -92,13 +126,22 @@ def ceiling(
     --------
     >>> round(ceiling(8).ratio, 9), round(ceiling(3, thresholds=2).ratio, 5)
     (0.79477363, 0.68042)
+    >>> fixed = ceiling(switches=(8, 2), falling=True)
+    >>> round(fixed.guarantee, 6), round(fixed.ratio, 6)
+    (0.755811, 0.755811)
     """
+    units, thresholds = requested_size(units, thresholds, switches)
     if thresholds is not None:
         if (benchmark, model) != ("prophet", "exact"):
             raise InputError(
                 "The ceiling of m thresholds takes no benchmark and no model. Drop them."
             )
-        return threshold_ceiling(units, thresholds, solver, progress)
+        vectors = checked_vectors(units, thresholds, switches, falling)
+        return threshold_ceiling(vectors, switches is not None, falling, solver, progress)
+    if falling:
+        raise InputError(
+            "Falling blocks are worse only for thresholds. Give -m or --switches with --falling."
+        )
     units = check_request(units, benchmark, model)
     if model == "collocation":
         return _by_collocation(units, benchmark, solver)

@@ -6,14 +6,13 @@ Whatever the solver says, a stream's figure comes from its best rule over all ve
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 import pyomo_models
 from pyomo_models.arrays import Array, Mask
-from pyomo_models.problem import all_vectors
 
 from ..errors import SolveError
 from ..guarantees.settings import Solver, options_for, refusals_as_input_errors
@@ -81,11 +80,11 @@ def _dips(cover: Array, below: float) -> Mask:
 
 
 def worst_stream(
-    units: int, thresholds: int, solve: SolveLp, progress: Progress | None = None
+    vectors: Sequence[Vector], solve: SolveLp, progress: Progress | None = None
 ) -> Worst:
     """The stream whose best rule earns least. If the rounds run out, the best so far."""
+    units = vectors[0][0]
     grid = CoverPoints(units)
-    vectors = list(all_vectors(units, thresholds))
     point_used = np.full(len(grid.points), -math.inf)  # the last round in which each mattered
     point_used[np.searchsorted(grid.points, np.linspace(0, units + 2 * units**0.5, 8))] = 0
     point_used[[0, -1]] = math.inf

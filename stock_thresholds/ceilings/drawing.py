@@ -8,7 +8,7 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ..digits import rounded
-from ..display import with_commas
+from ..display import counted, with_commas
 from ..figures import legend, or_new
 from . import shooting
 from .streams import Releases, Stream
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _TIME = "expected arrivals still to come, A"
 _MOST_BREAKS = 50  # more dots than this would hide the curve
+_BAR = 0.025  # of the axes' height; three bars stay below the flood's value
 
 
 def _reach(units: int) -> float:
@@ -64,14 +65,33 @@ def worst_instance(units: int, breaks: tuple[float, ...], ax: "Axes") -> None:
     legend(ax, 1)
 
 
-def stream(worst: Stream, rule: Releases, ratio: float, ax: "Axes | None" = None) -> "Axes":
-    """The instance that holds m thresholds down, and when its best rule opens each band."""
+def _served(worst: Stream, mass: float) -> list[tuple[float, float]]:
+    """The stretches (A, length) that a threshold with this mass serves on falling blocks."""
+    stretches = []
+    for end, length in zip(np.cumsum(worst.masses), worst.masses, strict=True):
+        served = min(mass - (end - length), length)
+        if served > 0:
+            stretches.append((end - served, served))
+    return stretches
+
+
+def stream(
+    worst: Stream, rule: Releases, falling: bool, title: str, ax: "Axes | None" = None
+) -> "Axes":
+    """The instance that holds rules down, and when each band of its best rule is open."""
     ax = or_new(ax)
-    units = rule.switches[0]
-    share = rounded(ratio, 5, up=True)
-    title = f"K = {units}, m = {len(rule.switches)}: no rule earns more than {share} here"
-    _values(ax, units, np.divide(worst.values, worst.rare), np.cumsum(worst.masses)[:-1], title)
-    opened = f"a best rule ({with_commas(rule.switches)}) opens a band"
-    ax.vlines(rule.times, 0, ax.get_ylim()[1], "k", "dotted", label=opened)
+    values = np.divide(worst.values, worst.rare)
+    _values(ax, rule.switches[0], values, np.cumsum(worst.masses)[:-1], title)
+    if not falling:
+        opened = f"a best rule ({with_commas(rule.switches)}) opens a band"
+        ax.vlines(rule.times, 0, ax.get_ylim()[1], "k", "dotted", label=opened)
+        legend(ax, 2)
+        return ax
+    height = _BAR * ax.get_ylim()[1]
+    for band, (switch, mass) in enumerate(zip(rule.switches, rule.times, strict=True), 1):
+        place = (1.5 * (len(rule.switches) - band + 0.5) * height, height)
+        label = f"a best rule sells with {counted(switch, 'unit')}"
+        ax.broken_barh(_served(worst, mass), place, color=f"C{band}", label=label)
+    ax.set_ylabel("value; it falls slightly inside each block")
     legend(ax, 2)
     return ax

@@ -1,26 +1,29 @@
-"""The ceiling of m thresholds: an upper bound on what any rule with that many can promise."""
+"""Ceilings of rules: of m thresholds with any switches, or with switches fixed in advance."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from pyomo_models.problem import all_vectors, check_size, whole_number
+from pyomo_models.problem import Problem, all_vectors, check_size, whole_number
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, counted
-from ..errors import InputError
+from ..display import Block, Shown, counted, with_commas
+from ..errors import InputError, SolveError
 from ..figures import panels
 from ..forecasts.forecast import Forecast
+from ..guarantees.lookup import quick_guarantee
 from ..guarantees.settings import Solver
 from ..guarantees.stored_keys import solver_text
-from ..parallel import Progress
+from ..parallel import Progress, no_progress
 from . import column_generation, drawing
-from .shooting import RARE
-from .streams import Releases, Stream, best_releases_of_each, prophet_value
+from .falling_search import best_rules, worst_falling_stream
+from .slices import sliced
+from .streams import Releases, Stream, Vector, best_releases_of_each, prophet_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,37 +32,58 @@ if TYPE_CHECKING:
 MAX_STREAM_UNITS = 100
 MAX_BANDS = 4000  # over all vectors; K = 50 with m = 3 has 3528; the time grows with it
 
-_SLICE = 0.05  # in units of sqrt(K); a coin within a slice then costs a rule under 1e-4
-_RISE = 1e-8  # from slice to slice; all together add under 1e-5 to a rule's share
+MAX_FALLING_UNITS = 20
+MAX_FALLING_THRESHOLDS = 3
+
+# Format 2 has `switches` or falling blocks, which a reader of format 1 would overlook.
+NEWEST_FORMAT = 2
+
+_ROUNDING = 1e-8  # by which a computed guarantee may pass the ceiling that it meets
 
 
-def check_request(units: int, thresholds: int) -> tuple[int, int]:
-    """Refuse what is too large, and return K and m."""
+def checked_vectors(
+    units: int, thresholds: int, switches: Sequence[int] | None, falling: bool
+) -> list[Vector]:
+    """The switching vectors that a ceiling is for. Refuse what is too large."""
     units = whole_number(
         "For the ceiling of m thresholds, the number of units K", units, 1, MAX_STREAM_UNITS
     )
     check_size(units, thresholds)
+    if falling:
+        whole_number("For falling blocks, the number of units K", units, 1, MAX_FALLING_UNITS)
+        whole_number(
+            "For falling blocks, the number of thresholds m", thresholds, 1, MAX_FALLING_THRESHOLDS
+        )
+    if switches is not None:
+        fixed = Problem(switches)
+        if (fixed.units, fixed.thresholds) != (units, thresholds):
+            raise InputError(
+                f"The switches {with_commas(fixed.switches)} mean K = {fixed.units} and "
+                f"m = {fixed.thresholds}. Leave K and m out, or make them match."
+            )
+        return [fixed.switches]
     count = math.comb(units - 1, thresholds - 1)
     if thresholds * count > MAX_BANDS:
         raise InputError(
             f"K = {units} and m = {thresholds} have {count:,} switching vectors, and m times that "
             f"may be at most {MAX_BANDS:,}. Lower m, or leave it out to bound all policies."
         )
-    return units, int(thresholds)
+    return list(all_vectors(units, int(thresholds)))
 
 
 @dataclass(frozen=True)
 class ThresholdCeiling(storage.Stored, Shown):
-    """A bound on what any rule with m thresholds can promise. No rule need reach it.
+    """A bound on what rules with m thresholds can promise. No rule need reach it.
 
     Attributes
     ----------
     units, thresholds
         K and m.
     ratio
-        The share of the prophet that the best rule, over all switches, earns on one instance.
+        The share of the prophet that the best rule earns on one instance. On falling blocks that
+        rule comes from a search, so the ratio could be too low until it is certified.
     gap
-        On no rising stream is that share lower by more than about this.
+        On no rising stream is that share lower than `ratio` by more than about this.
     solver, solver_version
         What solved the LPs.
     stream
@@ -68,6 +92,13 @@ class ThresholdCeiling(storage.Stored, Shown):
         Its best rule.
     benchmark
         Always "prophet".
+    switches
+        The switches, if they are fixed in advance. If None, the seller picks them for the instance.
+    falling
+        Whether the values fall inside each block of the stream. Otherwise they rise.
+    guarantee
+        The computed PoisOPTRe of `switches`, or of the best ones. None for m thresholds on rising
+        streams, and where it could not be computed.
     """
 
     units: int
@@ -79,6 +110,9 @@ class ThresholdCeiling(storage.Stored, Shown):
     rule: Releases = field(repr=False)
     benchmark: str = "prophet"
     solver_version: str | None = None
+    switches: tuple[int, ...] | None = None
+    falling: bool = False
+    guarantee: float | None = None
 
     def instance(self) -> Forecast:
         """The stream as a forecast.
@@ -86,24 +120,12 @@ class ThresholdCeiling(storage.Stored, Shown):
         Returns
         -------
         Forecast
-            Its blocks are cut into slices whose values rise slightly: a threshold picks a moment.
+            Its blocks are cut into slices whose values rise or fall slightly.
         """
-        ends = np.cumsum(self.stream.masses)
-        spread = math.sqrt(self.units)
-        # A release earlier than this finds the prophet's units all but certainly taken.
-        cuts = np.arange(0, min(self.units + 4 * spread + 4, ends[-1]), _SLICE * spread)
-        edges = np.unique(np.append(cuts, ends).round(9))
-        blocks = np.searchsorted(ends, (edges[1:] + edges[:-1]) / 2)
-        values = np.array(self.stream.values)[blocks] * (1 - _RISE * np.arange(len(blocks)))
-        names = ["flood", *(f"slice {n}" for n in range(1, len(blocks))), "rare"]
-        return Forecast(
-            np.append(values[::-1], values[0] + self.stream.rare / RARE),
-            np.diag(np.append(np.diff(edges)[::-1], RARE)),
-            names,
-        )
+        return sliced(self.stream, self.units, self.falling)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the stream, and when its best rule opens each band.
+        """Draw the stream, and its best rule's thresholds.
 
         Parameters
         ----------
@@ -114,18 +136,43 @@ class ThresholdCeiling(storage.Stored, Shown):
         -------
         matplotlib.axes.Axes
         """
-        return drawing.stream(self.stream, self.rule, self.ratio, ax)
+        return drawing.stream(self.stream, self.rule, self.falling, self._title(), ax)
+
+    def _title(self) -> str:
+        rules = f"K = {self.units}, m = {self.thresholds}, any switches"
+        if self.switches:
+            rules = f"Switches fixed at {with_commas(self.switches)}"
+        return f"{rules}:\nthe best rule found earns {rounded(self.ratio, 5, up=True)} here"
+
+    def _claims(self) -> list[tuple[str, str]]:
+        rules = f"no rule with {counted(self.thresholds, 'threshold')}"
+        switches = "any, chosen for each instance"
+        if self.switches:
+            rules = "no rule with these switches"
+            switches = f"{with_commas(self.switches)}, fixed in advance"
+        source = "the best rule on one instance"
+        meaning = f"{rules} promises more"
+        if self.falling:
+            source = "the best rule found on one instance, of falling blocks"
+            meaning += ", unless the search missed a rule"
+        lines = [
+            ("switches", switches),
+            ("computed ceiling", f"{rounded(self.ratio, up=True)} ({source})"),
+            ("meaning", meaning),
+        ]
+        if self.guarantee is not None:
+            promise = f"{rounded(self.guarantee)} (some such rule promises this)"
+            lines.append(("computed guarantee", promise))
+            lines.append(("between them", f"{max(self.ratio - self.guarantee, 0):.1e}"))
+        else:
+            lines.append(("not known", "that any rule promises as much"))
+        return lines
 
     def _blocks(self) -> list[Block]:
-        rules = counted(self.thresholds, "threshold")
         lines = [
             ("units", str(self.units)),
             ("thresholds", str(self.thresholds)),
-            ("computed ceiling", f"{rounded(self.ratio, up=True)} (the best rule on one instance)"),
-            (
-                "meaning",
-                f"no rule with {rules} promises more; it is not known that one promises this",
-            ),
+            *self._claims(),
             ("solver", solver_text(self.solver, self.solver_version)),
         ]
         notes = []
@@ -135,9 +182,14 @@ class ThresholdCeiling(storage.Stored, Shown):
             )
         return [Block(lines, notes)]
 
+    @property
+    def format_version(self) -> int:
+        """That of its files: the oldest that can hold it."""
+        return NEWEST_FORMAT if self.switches or self.falling else 1
+
     def to_dict(self) -> storage.JsonObject:
         return {
-            **storage.header("threshold-ceiling"),
+            **storage.header("threshold-ceiling", self.format_version),
             "status": "computed",
             **vars(self),
             "stream": self.stream._asdict(),
@@ -151,7 +203,7 @@ class ThresholdCeiling(storage.Stored, Shown):
         Parameters
         ----------
         path
-            What `save` or ``ceiling -m --output`` wrote.
+            What `save` or ``ceiling --output``, with -m or --switches, wrote.
 
         Returns
         -------
@@ -162,24 +214,34 @@ class ThresholdCeiling(storage.Stored, Shown):
         InputError
             If the file is missing, damaged or of another kind, or its figures do not hold.
         """
-        with storage.opened(path, "threshold-ceiling") as data:
-            units, thresholds = check_request(data["units"], data["thresholds"])
+        with storage.opened(path, "threshold-ceiling", NEWEST_FORMAT) as data:
+            fixed = data.get("switches")
+            falling = bool(data.get("falling"))
+            vectors = checked_vectors(data["units"], data["thresholds"], fixed, falling)
+            units = vectors[0][0]
             rare, values, masses = (data["stream"][name] for name in Stream._fields)
             stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
             if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
                 raise ValueError("the stream's values do not rise")
-            rule = best_releases_of_each(stream, list(all_vectors(units, thresholds)))[0]
+            search = best_rules if falling else best_releases_of_each
+            rule = search(stream, vectors)[0]
             if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
                 raise ValueError("the ratio is not that of the stream")
+            guarantee = data.get("guarantee")
+            if guarantee is not None and not 0 < guarantee <= data["ratio"] + _ROUNDING:
+                raise ValueError("the guarantee is above the ceiling")
             return cls(
                 units,
-                thresholds,
+                len(vectors[0]),
                 data["ratio"],
                 float(data["gap"]),
                 data["solver"],
                 stream,
                 rule,
                 solver_version=data.get("solver_version"),
+                switches=None if fixed is None else vectors[0],
+                falling=falling,
+                guarantee=guarantee,
             )
 
 
@@ -190,15 +252,46 @@ def figure(found: ThresholdCeiling) -> "Figure":
     return drawn
 
 
+def _guarantee(units: int, thresholds: int, switches: Vector | None) -> float | None:
+    """The computed guarantee. A ceiling holds without it, so a failure here leaves None."""
+    try:
+        return quick_guarantee(units, thresholds, Problem(switches) if switches else None)[1]
+    except (InputError, SolveError):
+        return None
+
+
 def threshold_ceiling(
-    units: int, thresholds: int, solver: Solver, progress: Progress | None
+    vectors: list[Vector], fixed: bool, falling: bool, solver: Solver, progress: Progress | None
 ) -> ThresholdCeiling:
-    """Find the worst rising stream, and value its best rule."""
-    units, thresholds = check_request(units, thresholds)
+    """Find the worst rising stream for these vectors, and go on to falling blocks if asked."""
+    units = vectors[0][0]
+    thresholds = len(vectors[0])
+    switches = vectors[0] if fixed else None
     linear = column_generation.lp_solver(solver)
-    stream, rule, cover = column_generation.worst_stream(units, thresholds, linear.solve, progress)
+    stream, rule, cover = column_generation.worst_stream(vectors, linear.solve, progress)
     ratio = rule.value / prophet_value(stream, units)
-    gap = max(ratio - cover, 0.0)
-    return ThresholdCeiling(
-        units, thresholds, ratio, gap, linear.name, stream, rule, solver_version=linear.version
+    found = ThresholdCeiling(
+        units=units,
+        thresholds=thresholds,
+        ratio=ratio,
+        gap=max(ratio - cover, 0.0),
+        solver=linear.name,
+        stream=stream,
+        rule=rule,
+        solver_version=linear.version,
+        switches=switches,
+        guarantee=_guarantee(units, thresholds, switches) if fixed or falling else None,
     )
+    guarantee = found.guarantee or 0.0
+    if falling:
+        step = progress or no_progress
+        ratio, stream, rule = worst_falling_stream(stream, vectors, guarantee, step)
+        if ratio < found.ratio:
+            gap = max(ratio - cover, 0.0)
+            found = replace(found, ratio=ratio, gap=gap, stream=stream, rule=rule, falling=True)
+    if found.ratio < guarantee - _ROUNDING:
+        raise SolveError(
+            f"The ceiling found, {found.ratio:.8f}, is below the guarantee of {guarantee:.8f}, so "
+            "one of the two searches has failed. Please report these switches."
+        )
+    return found

@@ -23,7 +23,7 @@ _COUNTS = np.arange(1000.0)
 
 
 class Stream(NamedTuple):
-    """An instance whose values rise with time.
+    """An instance of blocks whose values rise from one to the next.
 
     Attributes
     ----------
@@ -48,7 +48,8 @@ class Releases(NamedTuple):
     switches
         Its switching vector.
     times
-        Band i sells once fewer than ``times[i]`` customers are expected still to come.
+        The expected customers above each threshold. On a rising stream, band i thus sells once
+        fewer than ``times[i]`` are still to come.
     """
 
     value: float

@@ -1,39 +1,66 @@
 """Certificates of ceilings: an instance from above and, for all policies, one from below."""
 
 import math
+from collections.abc import Sequence
 
 from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..ceilings import shooting
-from ..ceilings.ceiling import ceiling
+from ..ceilings.ceiling import ceiling, requested_size
 from ..ceilings.of_policies import Ceiling
 from ..ceilings.of_thresholds import ThresholdCeiling
+from ..errors import InputError
 from ..parallel import Progress
 from .ceiling_verifier import MAX_PROVED_CEILING_UNITS
 from .certificate import Certificate, accepted
 
 _RARE = 1e-13  # the mass of the last value; it moves a share by about as much
+_BOX_ROOM = 1e-7  # above a falling instance's share; a tenth of it would triple a ridge's boxes
 
 
-def check_units(units: int) -> None:
-    """Refuse a K that the verifier would."""
+def check_request(
+    units: int | None, thresholds: int | None, switches: Sequence[int] | None, falling: bool
+) -> None:
+    """Refuse what the verifier would."""
+    units, thresholds = requested_size(units, thresholds, switches)
     whole_number(
         "For a ceiling's certificate, the number of units K", units, 1, MAX_PROVED_CEILING_UNITS
     )
+    if falling and thresholds not in (None, 1, 2):
+        raise InputError(
+            "Falling blocks are proved only for m <= 2: the verifier covers the plane of two "
+            "thresholds with boxes, and has no such cover for more. Drop --certificate for a "
+            "computed figure, or --falling for a proved one."
+        )
+
+
+def blocks_of(found: ThresholdCeiling) -> list[storage.JsonObject]:
+    """The instance in time order, with the rare reward as a block."""
+    rare, values, masses = found.stream
+    blocks = [(values[0] + rare / _RARE, _RARE), *zip(values, masses, strict=True)]
+    return [{"value": value, "mass": mass} for value, mass in blocks[::-1]]
+
+
+def provable_bound(found: ThresholdCeiling) -> float:
+    """A little above the ratio, in nine digits."""
+    room = _BOX_ROOM if found.falling else 0.0
+    return math.ceil((found.ratio + room) * 1e9 + 0.5) / 1e9
 
 
 def _of_thresholds(found: ThresholdCeiling) -> storage.JsonObject:
-    rare, values, masses = found.stream
-    blocks = [(values[0] + rare / _RARE, _RARE), *zip(values, masses, strict=True)]
-    return {
-        **storage.header("threshold-ceiling-certificate"),
-        "units": found.units,
-        "thresholds": found.thresholds,
-        "benchmark": "prophet",
-        "upper": math.ceil(found.ratio * 1e9 + 0.5) / 1e9,
-        "instance": [{"value": value, "mass": mass} for value, mass in blocks[::-1]],
-    }
+    proof = storage.header("threshold-ceiling-certificate", found.format_version)
+    proof["units"] = found.units
+    if found.switches:
+        proof["switches"] = list(found.switches)
+    else:
+        proof["thresholds"] = found.thresholds
+    if found.format_version > 1:
+        proof["falling"] = found.falling
+    proof["benchmark"] = "prophet"
+    proof["upper"] = provable_bound(found)
+    proof["instance"] = blocks_of(found)
+    return proof
 
 
 def _of_all_policies(found: Ceiling) -> storage.JsonObject:
@@ -56,15 +83,25 @@ def proof_of(found: Ceiling | ThresholdCeiling, progress: Progress | None = None
     return accepted(proof, None, progress)
 
 
-def certify_ceiling(units: int, thresholds: int | None = None) -> Certificate:
+def certify_ceiling(
+    units: int | None = None,
+    thresholds: int | None = None,
+    *,
+    switches: Sequence[int] | None = None,
+    falling: bool = False,
+) -> Certificate:
     """Prove a ceiling against the prophet, and verify the proof.
 
     Parameters
     ----------
     units
-        K, the initial stock, from 1 to 100.
+        K, the initial stock, from 1 to 100. It may be left out if `switches` are given.
     thresholds
         m, to bound only rules with that many thresholds.
+    switches
+        K = s_1 > ... > s_m, to bound only rules whose switches are fixed at these in advance.
+    falling
+        Whether to go on to blocks whose values fall, for K <= 20 and m <= 2.
 
     Returns
     -------
@@ -84,5 +121,5 @@ def certify_ceiling(units: int, thresholds: int | None = None) -> Certificate:
     >>> round(certify_ceiling(2).upper, 7)
     0.6269013
     """
-    check_units(units)
-    return proof_of(ceiling(units, thresholds))
+    check_request(units, thresholds, switches, falling)
+    return proof_of(ceiling(units, thresholds, switches=switches, falling=falling))

@@ -39,12 +39,13 @@ class Certificate(Shown):
     ----------
     kind
         "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
-        are on what any online policy can promise. "threshold-ceiling": no rule with that many
-        thresholds promises more than `upper`.
+        are on what any online policy can promise. The other kinds say that no rule promises more
+        than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
+        "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
     lower, upper
-        The proved bounds. A threshold ceiling has no `lower`.
+        The proved bounds. Only the first two kinds have `lower`.
     switches, units, thresholds
-        What they are for. A ceiling has no switches.
+        What they are for, where the kind has them.
     covering
         Whether the word holds every adversary. Only then is `lower` a guarantee.
     structure_theorem
@@ -105,7 +106,7 @@ def accepted(
     """The certificate of a proof that the verifier accepts."""
     claims = verify_data(proof, executor, progress).to_dict()
     if reason := claims.pop("reason"):
-        raise SolveError(f"Nothing is certified: {reason}. Try another gap.")
+        raise SolveError(f"Nothing is certified: {reason}. Try another gap or solver.")
     del claims["valid"]
     return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
 

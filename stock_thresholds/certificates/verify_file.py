@@ -10,7 +10,7 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, with_commas
 from ..parallel import Progress, in_order, no_progress, workers
-from . import ceiling_verifier, stream_verifier, verifier
+from . import ceiling_verifier, rule_ceiling_verifier, verifier
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,13 @@ class Verification(Shown):
         Why it was rejected.
     kind
         "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
-        are on what any online policy can promise. "threshold-ceiling": no rule with that many
-        thresholds promises more than `upper`.
+        are on what any online policy can promise. The other kinds say that no rule promises more
+        than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
+        "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
     lower, upper
-        The proved bounds. A threshold ceiling has no `lower`.
+        The proved bounds. Only the first two kinds have `lower`.
     switches, units, thresholds
-        What they are for. A ceiling has no switches.
+        What they are for, where the kind has them.
     covering
         Whether the word holds every adversary. Only then is `lower` a guarantee.
     structure_theorem
@@ -80,13 +81,10 @@ def what_is_proved(found: Verification) -> Block:
             ("lower", f"{lower} (certified by a policy, given that rising values are worst)"),
             ("upper", f"{upper} (certified by an instance)"),
         ]
-    elif found.kind == "threshold-ceiling":
+    elif found.kind != "guarantee":
         lines = [
-            (
-                "ceiling",
-                f"of every rule with K = {found.units}, m = {found.thresholds} and any switches",
-            ),
-            ("upper", f"{upper} (certified by an instance; no rule need reach it)"),
+            ("ceiling", f"of {_subject(found)}"),
+            ("upper", f"{upper} (certified: no such rule promises more)"),
         ]
     else:
         theorem = "given" if found.structure_theorem else "without"
@@ -108,7 +106,11 @@ def _subject(found: Verification) -> str:
     if found.kind == "ceiling":
         return f"the ceiling of K = {found.units}"
     if found.kind == "threshold-ceiling":
-        return f"every rule with K = {found.units}, m = {found.thresholds}"
+        return f"every rule with K = {found.units}, m = {found.thresholds} and any switches"
+    if found.kind == "fixed-ceiling":
+        return f"every rule with K = {found.units}, m = {found.thresholds} and fixed switches"
+    if found.kind == "switches-ceiling":
+        return f"every rule with the fixed switches {with_commas(found.switches or ())}"
     if found.switches is None:
         return f"nothing: {found.reason}"
     subject = f"switches {with_commas(found.switches)}"
@@ -151,6 +153,15 @@ def box_count(trees: list[verifier.Tree]) -> int:
     return sum((len(tree) + 1) // 2 for tree in trees)
 
 
+def _of_size(data: storage.JsonObject) -> storage.JsonObject:
+    return {"units": data["units"], "thresholds": data["thresholds"]}
+
+
+def _of_vector(data: storage.JsonObject) -> storage.JsonObject:
+    switches = tuple(data["switches"])
+    return {"units": switches[0], "thresholds": len(switches), "switches": switches}
+
+
 def _checked(
     data: storage.JsonObject, executor: Executor | None, progress: Progress | None
 ) -> storage.JsonObject:
@@ -159,22 +170,19 @@ def _checked(
     if opening == storage.header("ceiling-certificate"):
         ceiling_verifier.check(data)
         return {"kind": "ceiling", "units": data["units"]}
-    if opening == storage.header("threshold-ceiling-certificate"):
-        stream_verifier.check(data, progress or no_progress)
-        return {"kind": "threshold-ceiling", **{key: data[key] for key in ("units", "thresholds")}}
+    if opening in [storage.header("threshold-ceiling-certificate", version) for version in (1, 2)]:
+        rule_ceiling_verifier.check(data, progress or no_progress)
+        if "switches" in data:
+            return {"kind": "switches-ceiling", **_of_vector(data)}
+        return {"kind": "threshold-ceiling", **_of_size(data)}
+    if opening == storage.header("fixed-ceiling-certificate"):
+        rule_ceiling_verifier.check_fixed(data, progress or no_progress)
+        return {"kind": "fixed-ceiling", **_of_size(data)}
     known = opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
     boxes = box_count(data["trees"])
-    switches = tuple(data["switches"])
     holds = verifier.check(data, partial(in_order, executor=executor, progress=progress))
-    return {
-        "kind": "guarantee",
-        "units": switches[0],
-        "thresholds": len(switches),
-        "switches": switches,
-        "boxes": boxes,
-        **holds,
-    }
+    return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, **holds}
 
 
 def verify_data(

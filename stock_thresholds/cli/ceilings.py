@@ -41,16 +41,24 @@ def _save(
 
 
 def ceiling(
-    units: Annotated[int, Option("--units", "-K", help="K, the initial stock.")],
+    units: options.Units = None,
     thresholds: Annotated[
         int | None, Option("--thresholds", "-m", help="Bound only rules with m thresholds.")
     ] = None,
+    switches: Annotated[
+        str | None,
+        Option(metavar="K,S2,...", help="Bound only rules with these switches, fixed in advance."),
+    ] = None,
+    falling: Annotated[
+        bool, Option("--falling", help="With -m or --switches: try falling blocks too; m <= 3.")
+    ] = False,
     benchmark: Annotated[
         str, Option(help="prophet, or lp as in the paper's adaptive row.")
     ] = "prophet",
     model: Annotated[str, Option(help="exact (shooting) or collocation.")] = "exact",
     solver: Annotated[
-        str, options.in_solving(help="For -m and collocation: an LP solver of Pyomo, by name.")
+        str,
+        options.in_solving(help="For thresholds and collocation: an LP solver of Pyomo."),
     ] = "highs",
     instance: Annotated[
         Path | None, options.in_output(help="Write the worst instance as a CSV forecast.")
@@ -62,10 +70,11 @@ def ceiling(
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Bound what any online policy, or any m thresholds, can promise."""
+    """Bound what any online policy, any m thresholds, or fixed switches can promise."""
     with reporting(as_json):
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")
+        fixed = None if switches is None else options.vector(switches, units, thresholds)
         check_csv(instance)
         check_outputs(plot, output)
         check_outputs(json_file=certificate)
@@ -73,13 +82,15 @@ def ceiling(
         from .. import ceiling
 
         if certificate is not None:
-            from ..certificates.ceiling_certificate import check_units, proof_of
+            from ..certificates.ceiling_certificate import check_request, proof_of
 
-            check_units(units)
+            check_request(units, thresholds, fixed, falling)
         with progress_bar("Searching", logged=True) as progress:
             found = ceiling(
                 units,
                 thresholds,
+                switches=fixed,
+                falling=falling,
                 benchmark=benchmark,
                 model=model,
                 solver=solver,

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_AT_MOST = "at most, proved"
+_FREE = "at most, switches chosen per instance"
+_FIXED = "at most, switches fixed in advance"
 _MOST = 5  # more curves than this lie on top of each other
 _LINEAR_UP_TO = 20  # units; past them, the axis is logarithmic
 
@@ -46,21 +47,22 @@ def _units_axis(ax: "Axes", rows: Sequence[Row]) -> None:
 
 
 def _bracket(ax: "Axes", rows: Sequence[Row], as_percent_of_ceiling: bool = False) -> None:
-    """Shade from "at least" to "at most", where both are proved."""
+    """Shade from "at least" to the free "at most", and mark the fixed one, where all are proved."""
     proved = [row for row in rows if row.certified and row.at_most]
     if not proved:
         return
-    bounds = np.array([(row.certified, row.at_most) for row in proved]).T
+    bounds = np.array([(row.certified, row.at_most_fixed, row.at_most) for row in proved]).T
     if as_percent_of_ceiling:
         bounds = 100 * bounds / np.array([row.ceiling for row in proved])
-    low, high = bounds
+    low, fixed, free = bounds
     units = [row.units for row in proved]
     color = _color(proved[0].thresholds)
-    ax.fill_between(units, low, high, color=color, alpha=0.15, lw=0)
-    ax.plot(units, high, "_:", color=color, lw=1)
+    ax.fill_between(units, low, free, color=color, alpha=0.15, lw=0)
     _, labels = ax.get_legend_handles_labels()
-    if _AT_MOST not in labels:
-        ax.plot([], [], "_:", color="gray", lw=1, label=_AT_MOST)
+    for heights, style, label in ((fixed, "o", _FIXED), (free, "_:", _FREE)):
+        ax.plot(units, heights, style, color=color, lw=1, fillstyle="none")
+        if label not in labels:
+            ax.plot([], [], style, color="gray", lw=1, fillstyle="none", label=label)
 
 
 def curves(rows: Sequence[Row], ax: "Axes | None" = None) -> "Axes":

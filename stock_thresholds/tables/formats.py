@@ -17,7 +17,7 @@ _VERSION = f"stock-thresholds/table, format version {FORMAT_VERSION}"
 _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
     *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
-    *("share_of_ceiling", "solver_version", "at_most"),
+    *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed"),
 )
 
 
@@ -53,6 +53,7 @@ def _line(row: Row) -> list[str]:
         rounded(row.ratio),
         rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
         rounded(row.certified),
+        rounded(row.at_most_fixed, up=True),
         rounded(row.at_most, up=True),
         published,
         rounded(row.adaptive, 4),
@@ -63,15 +64,16 @@ def _line(row: Row) -> list[str]:
 
 def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
     """A header and one line a row, without empty columns; and the notes that go below."""
-    header = ["K", "m", "switches", "computed", "less correction", "at least", "at most"]
-    header += ["paper", "adaptive", "ceiling", "share"]
+    header = ["K", "m", "switches", "computed", "less correction", "at least"]
+    header += ["at most, fixed", "at most, free", "paper", "adaptive", "ceiling", "share"]
     lines = [header, *map(_line, rows)]
     columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
     notes = {
         "computed": "the best schedule found, rounded down; it can only be too high.",
         "less correction": "with a finite horizon M, only this is a guarantee.",
-        "at least": "some rule with m thresholds promises this; certified, rounded down.",
-        "at most": "no rule with m thresholds promises more; certified, rounded up.",
+        "at least": "m thresholds with these switches promise this; certified, rounded down.",
+        "at most, fixed": "no switches fixed in advance promise more; certified, rounded up.",
+        "at most, free": "the same for switches that are chosen for each instance.",
         "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
         "ceiling": "the most that any online policy can promise; computed, rounded up.",
         "share": "the computed guarantee over the ceiling, rounded down.",

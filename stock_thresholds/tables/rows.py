@@ -14,7 +14,7 @@ from ..guarantees.result import Result
 
 _BESIDE = (
     *("published", "differs", "adaptive", "certified"),
-    *("ceiling", "share_of_ceiling", "at_most"),
+    *("ceiling", "share_of_ceiling", "at_most", "at_most_fixed"),
 )
 
 
@@ -51,6 +51,17 @@ def _at_most(units: int, thresholds: int) -> float | None:
         storage.opened(folder / f"{units}.json", "ceiling-certificate") as of_policies,
     ):
         return float(min(of_rules["upper"], of_policies["upper"]))
+
+
+@cache
+def _at_most_fixed(units: int, thresholds: int) -> float | None:
+    """The lowest shipped bound with fixed switches. One for any switches holds for these too."""
+    of_any = _at_most(units, thresholds)
+    path = storage.DATA / "ceiling-certificates" / f"{units}-m{thresholds}-fixed.json"
+    if of_any is None or not path.is_file():
+        return of_any
+    with storage.opened(path, "fixed-ceiling-certificate") as data:
+        return min(float(data["upper"]), of_any)
 
 
 @dataclass(frozen=True, repr=False)
@@ -96,9 +107,17 @@ class Row(Result):
 
     @property
     def at_most(self) -> float | None:
-        """The proved ceiling of m thresholds with any switches, where a certificate ships."""
-        plain = math.isinf(self.problem.horizon) and not self.customized
-        return _at_most(self.units, self.thresholds) if plain else None
+        """The proved ceiling with switches chosen for each instance, where a certificate ships."""
+        return _at_most(self.units, self.thresholds) if self._is_plain else None
+
+    @property
+    def at_most_fixed(self) -> float | None:
+        """The proved ceiling with the best switches fixed in advance, where a certificate ships."""
+        return _at_most_fixed(self.units, self.thresholds) if self._is_plain else None
+
+    @property
+    def _is_plain(self) -> bool:
+        return math.isinf(self.problem.horizon) and not self.customized
 
     @property
     def ceiling(self) -> float | None:
@@ -116,9 +135,12 @@ class Row(Result):
         lines = super()._claims()
         if self.certified is not None:
             lines.append(("certified ratio", f"{rounded(self.certified)} (proved lower bound)"))
+        if self.at_most_fixed is not None:
+            bound = rounded(self.at_most_fixed, up=True)
+            lines.append(("at most, fixed", f"{bound} (proved, for any switches fixed in advance)"))
         if self.at_most is not None:
             bound = rounded(self.at_most, up=True)
-            lines.append(("at most", f"{bound} (proved for every rule with as many thresholds)"))
+            lines.append(("at most, free", f"{bound} (proved, for switches chosen per instance)"))
         return lines
 
     def to_dict(self) -> storage.JsonObject:

@@ -1,0 +1,211 @@
+"""The worst stream of falling blocks, by an exchange method.
+
+An NLP moves the values and masses so that the best of the known rules earns least. The best rules
+on its stream become known, and so on. The NLP exploits any rule that it does not know, so a
+stream's figure always comes from a fresh search over all rules.
+
+A *point* is a stream with a rare reward of 1: each block's rise in value, then each block's mass
+but the flood's.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from pyomo_models.arrays import Array
+from pyomo_models.evaluation import prophet_sales
+from pyomo_models.problem import saturation
+
+from ..parallel import Progress
+from .falling_rules import Rules, best_rule, climbed, earned, joined, peaks
+from .streams import Releases, Stream, Vector, prophet_value
+
+Known = dict[Vector, Rules]
+
+_ALIKE = 1e-3  # of the prophet's value: blocks whose merger moves less than this start as one
+_MOST_BLOCKS = 10  # the time grows with their power m + 1, and later ones gain about 1e-5 each
+_GAP = 2e-8  # the search ends when the NLP can gain no more than this
+_MET = 5e-7  # a figure this near the guarantee needs no second start
+_ROUNDS = 60  # a descent that takes more is crawling towards the second start
+_SURVEYS = 4  # descents from one start; two are rare
+_LEADING = 0.004  # a vector that earns this share less than the best is left out of the NLP
+_NEAR = 0.02  # and so is a rule that earns this much less
+_MOST_RULES = 100  # of each vector; the NLP's time grows with them
+_LEAST_RISE = 1e-7  # keeps the blocks' values apart
+_LEAST_MASS = 1e-3  # a lighter block changes nothing
+_WIDEST_RISE = 0.2  # the first trust region, in a rise; in a mass it is a standard deviation
+_GROW, _SHRINK = 1.5, 0.7  # the trust region, after a gain or a failure
+_NUDGE = 1e-7  # for slopes by differences: about the root of the rounding error
+_SCALE = 100  # the shares are magnified, since SLSQP's tolerance is absolute
+_SQP_OPTIONS = {"ftol": 1e-7, "maxiter": 25}  # the next round corrects an inexact solve
+
+
+class WorstFalling(NamedTuple):
+    """A stream of falling blocks, its best rule, and that rule's share of the prophet."""
+
+    ratio: float
+    stream: Stream
+    rule: Releases
+
+
+def _merged(stream: Stream, units: int) -> Stream:
+    """The stream with near-equal neighbours made one."""
+    values = list(stream.values)
+    masses = list(stream.masses)
+    negligible = _ALIKE * prophet_value(stream, units)
+    while len(values) > 2:
+        costs = -np.diff(values) * np.minimum(masses[:-1], masses[1:])
+        if costs.min() > negligible and len(values) <= _MOST_BLOCKS:
+            break
+        first = int(costs.argmin())
+        pair = slice(first, first + 2)
+        values[pair] = [float(np.average(values[pair], weights=masses[pair]))]
+        masses[pair] = [sum(masses[pair])]
+    return Stream(stream.rare, tuple(values), tuple(masses))
+
+
+def _point(stream: Stream) -> Array:
+    rises = -np.diff(stream.values, append=0.0) / stream.rare
+    return np.append(np.maximum(rises, _LEAST_RISE), stream.masses[:-1])
+
+
+def _parts(points: Array) -> list[Array]:
+    """The rises and the masses, along the first axis."""
+    return np.split(points, [(len(points) + 1) // 2])
+
+
+def _stream(point: Array, units: int) -> Stream:
+    rises, masses = _parts(point)
+    values = np.cumsum(rises[::-1])[::-1]
+    return Stream(1.0, tuple(values.tolist()), (*masses.tolist(), saturation(units)))
+
+
+def _shares(points: Array, known: Known) -> Array:
+    """Shares of the prophet: a row for each point, and a column for each known rule."""
+    units = next(iter(known))[0]
+    rises, masses = _parts(points.T[..., None])
+    values = np.cumsum(rises[::-1], axis=0)[::-1]
+    masses = np.concatenate([masses, np.full_like(rises[:1], saturation(units))])
+    prophet = 1 + (rises * prophet_sales(units, np.cumsum(masses, axis=0))).sum(axis=0)
+    by_vector = [earned(switches, 1.0, values, masses, rules) for switches, rules in known.items()]
+    return np.asarray(np.hstack(by_vector) / prophet)
+
+
+def _worst_for(known: Known, point: Array, reach: float) -> tuple[Array, float]:
+    """The point within reach at which the best known rule earns least, and that share."""
+    rises, masses = _parts(point)
+    widths = reach * np.append(np.full_like(rises, _WIDEST_RISE), np.sqrt(masses))
+    least = np.append(np.full_like(rises, _LEAST_RISE), np.full_like(masses, _LEAST_MASS))
+    lower = np.maximum(point - widths, least)
+    upper = np.maximum(point + widths, least)
+
+    # The NLP's variables are the point, and last a bound on the shares.
+    def slacks(x: Array) -> Array:
+        return np.asarray(x[-1] - _SCALE * _shares(x[None, :-1], known)[0])
+
+    def slopes(x: Array) -> Array:
+        *nudged, here = _SCALE * _shares(x[:-1] + _NUDGE * np.eye(len(x), len(point)), known)
+        return np.column_stack([(here - nudged).T / _NUDGE, np.ones_like(here)])
+
+    found = scipy.optimize.minimize(
+        lambda x: x[-1],
+        np.append(point, _SCALE * _shares(point[None], known).max()),
+        jac=lambda x: np.eye(len(x))[-1],
+        method="SLSQP",
+        bounds=[*zip(lower, upper, strict=True), (0, _SCALE)],
+        constraints={"type": "ineq", "fun": slacks, "jac": slopes},
+        options=_SQP_OPTIONS,
+    )
+    moved = np.clip(found.x[:-1], lower, upper) if np.isfinite(found.x).all() else point
+    return moved, float(_shares(moved[None], known).max())
+
+
+def _pruned(rules: Rules, switches: Vector, point: Array) -> Rules:
+    """The best rules at this point, without repeats."""
+    shares = _shares(point[None], {switches: rules})[0]
+    _, rising = np.unique(shares.round(11), return_index=True)
+    near = rising[shares[rising] > shares.max() - _NEAR]
+    return rules.picked(near[-_MOST_RULES:])
+
+
+def _learn(known: Known, stream: Stream, vectors: Sequence[Vector], ridges: bool) -> float:
+    """Add the stream's best rules to those known, and return the largest share."""
+    most = 0.0
+    for vector in vectors:
+        rules, heights = climbed(stream, vector, peaks(stream, vector, ridges))
+        if ridges:  # most of its points end as poor copies of the best
+            rules = rules.picked(heights == heights.max())
+        known[vector] = joined([known.get(vector, rules), rules])
+        most = max(most, heights.max())
+    return most / prophet_value(stream, vectors[0][0])
+
+
+def _descended(
+    start: Array, vectors: Sequence[Vector], careful: bool, guarantee: float, progress: Progress
+) -> tuple[Array, float]:
+    """A local minimum of the best rule's share. If `careful`, each gain gets a thorough scan."""
+    known: Known = {}
+    best = tried = start
+    figure = math.inf
+    reach = 1.0
+    for turn in range(_ROUNDS):
+        stream = _stream(tried, vectors[0][0])
+        share = _learn(known, stream, vectors, ridges=False)
+        if careful and share < figure:
+            share = _learn(known, stream, vectors, ridges=True)
+        if share < figure:
+            figure = share
+            best = tried
+            reach = min(_GROW * reach, 1.0)
+        else:
+            reach *= _SHRINK
+        if figure < guarantee + _GAP:
+            break
+        known = {vector: _pruned(rules, vector, best) for vector, rules in known.items()}
+        tried, hoped = _worst_for(known, best, reach)
+        if abs(figure - hoped) < _GAP:
+            break
+        progress(turn, _ROUNDS)
+    return best, figure
+
+
+def best_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
+    """Each vector's best rule on falling blocks, the best first."""
+    return sorted((best_rule(stream, switches) for switches in vectors), reverse=True)
+
+
+def _worst_from(
+    point: Array, vectors: Sequence[Vector], guarantee: float, progress: Progress
+) -> WorstFalling:
+    """Descend until a thorough scan of all vectors finds no better rule than the descent knew."""
+    units = vectors[0][0]
+    leaders: set[Vector] = set()
+    figure = -math.inf
+    for turn in range(_SURVEYS + 1):
+        stream = _stream(point, units)
+        prophet = prophet_value(stream, units)
+        rules = best_rules(stream, vectors)
+        if rules[0].value / prophet < figure + _GAP or turn == _SURVEYS:
+            break
+        missed_a_rule = rules[0].switches in leaders
+        leading = rules[0].value - _LEADING * prophet
+        leaders |= {rule.switches for rule in rules if rule.value > leading}
+        point, figure = _descended(point, sorted(leaders), missed_a_rule, guarantee, progress)
+    return WorstFalling(rules[0].value / prophet, stream, rules[0])
+
+
+def worst_falling_stream(
+    rising: Stream, vectors: Sequence[Vector], guarantee: float, progress: Progress
+) -> WorstFalling:
+    """The worst stream found from a rising one. The search ends early if it meets `guarantee`."""
+    units = vectors[0][0]
+    start = _point(_merged(rising, units))
+    found = _worst_from(start, vectors, guarantee, progress)
+    if len(vectors) > 1 or len(start) == 1 or found.ratio < guarantee + _MET:
+        return found
+    # High switches do worse where the block after the flood is a second flood.
+    start[-1] = saturation(units)
+    return min(found, _worst_from(start, vectors, guarantee, progress))

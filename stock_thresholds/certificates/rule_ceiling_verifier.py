@@ -1,0 +1,97 @@
+"""What a certificate claims of rules, checked on each instance by the verifier of its kind."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import accumulate, combinations, pairwise
+
+from flint import arb, ctx
+
+from . import falling_verifier, stream_verifier
+from .ceiling_verifier import MAX_PROVED_CEILING_UNITS, Unchecked, numbers, prophet, require
+
+MAX_BANDS = 4000
+MAX_BLOCKS = 1000
+
+Tick = Callable[[int, int], None]
+Vector = tuple[int, ...]
+
+_BITS = {False: 512, True: 128}  # a ball widens with each step, and rising blocks take hundreds
+
+
+def _units(data: Unchecked) -> int:
+    units = data["units"]
+    require(type(units) is int, "K is not written as a whole number")
+    require(1 <= units <= MAX_PROVED_CEILING_UNITS, "K is out of range")
+    require(data["benchmark"] == "prophet", "the benchmark is not the prophet")
+    require("lower" not in data, "it states a lower bound, which an instance cannot prove")
+    return int(units)
+
+
+def _all_vectors(data: Unchecked) -> list[Vector]:
+    units = _units(data)
+    thresholds = data["thresholds"]
+    require(type(thresholds) is int, "m is not written as a whole number")
+    require(1 <= thresholds <= units, "m is out of range")
+    count = math.comb(units - 1, thresholds - 1)
+    require(count * thresholds <= MAX_BANDS, "it has too many switching vectors")
+    return [(units, *tail) for tail in combinations(range(units - 1, 0, -1), thresholds - 1)]
+
+
+def _vector(switches: list[int], units: int) -> Vector:
+    require(all(type(switch) is int for switch in switches), "a switch is not a whole number")
+    falls = all(a > b for a, b in pairwise([*switches, 0]))
+    require(falls and switches[0] == units, "the switches do not fall from K")
+    return tuple(switches)
+
+
+def _checked_vectors(
+    instance: list[Unchecked], falling: bool, vectors: list[Vector], claimed: float
+) -> Iterator[Vector]:
+    """Yield each vector once it is proved that its rules earn at most the claimed share."""
+    require(type(falling) is bool, "`falling` is not true or false")
+    require(1 <= len(instance) <= MAX_BLOCKS, "the instance is empty or past the size limits")
+    for switches in vectors:
+        with ctx.workprec(_BITS[falling]):
+            (upper,) = numbers([claimed])
+            values = numbers([block["value"] for block in reversed(instance)])
+            masses = numbers([block["mass"] for block in reversed(instance)])
+            rises = [later - earlier for later, earlier in pairwise([*values, 0])]
+            require(all(rise > 0 for rise in rises), "the instance's values do not rise")
+            taken = (prophet(switches[0], mass)[0] for mass in accumulate(masses))
+            hindsight = sum(map(arb.__mul__, rises, taken))
+            require(hindsight > 0, "the instance has no customer")
+            most = (upper - arb(2) ** -52) * hindsight  # so it holds as a decimal and as a double
+            if falling:
+                holds = falling_verifier.is_within(switches, values, masses, most)
+            else:
+                holds = stream_verifier.best_value(switches, values, masses, hindsight) <= most
+        require(holds, f"on the instance, the switches {list(switches)} are not within `upper`")
+        yield switches
+
+
+def check(data: Unchecked, tick: Tick) -> None:
+    """Raise Rejected unless each rule that it names earns at most `upper` on the instance.
+
+    Format 1 has rising blocks and `thresholds`. Format 2 has `falling`, and may have `switches`.
+    """
+    if data["format_version"] == 1:
+        require(not {"falling", "switches"} & data.keys(), "it has keys of a later format")
+        data = {**data, "falling": False}
+    if "switches" in data:
+        require("thresholds" not in data, "it is for one vector, yet speaks of all")
+        vectors = [_vector(data["switches"], _units(data))]
+    else:
+        vectors = _all_vectors(data)
+    proved = _checked_vectors(data["instance"], data["falling"], vectors, data["upper"])
+    for done, _ in enumerate(proved, 1):
+        tick(done, len(vectors))
+
+
+def check_fixed(data: Unchecked, tick: Tick) -> None:
+    """Raise Rejected unless every vector of K and m has an instance that holds it to `upper`."""
+    vectors = _all_vectors(data)
+    named = [_vector(entry["switches"], data["units"]) for entry in data["vectors"]]
+    require(sorted(named) == sorted(vectors), "it does not have each switching vector once")
+    for done, (switches, entry) in enumerate(zip(named, data["vectors"], strict=True), 1):
+        for _ in _checked_vectors(entry["instance"], entry["falling"], [switches], data["upper"]):
+            tick(done, len(vectors))
