@@ -68,7 +68,13 @@ def ceilings():
     times = {entry: command("ceiling", "-K", entry[0], "-m", entry[1]).seconds for entry in entries}
     slowest = max(times, key=times.get)
     rows = [("`ceiling -K {} -m {}`, the slowest of the 21".format(*slowest), times[slowest], 1)]
-    for arguments, target in (("-K 8 -m 6", 1), ("-K 50 -m 2", 5), ("-K 1000", "")):
+    pairs = [f"{units},{second}" for units in range(2, 9) for second in range(1, units)]
+    times = {pair: command("ceiling", "--switches", pair, "--falling").seconds for pair in pairs}
+    slowest = max(times, key=times.get)
+    rows.append((f"`ceiling --switches {slowest} --falling`, the slowest of 28", times[slowest], 1))
+    others = {"-K 8 -m 6": 1, "-K 50 -m 2": 5, "-K 1000": ""}
+    others |= {"--switches 8,3,1 --falling": "", "-K 8 -m 2 --falling": ""}
+    for arguments, target in others.items():
         rows.append(
             (f"`ceiling {arguments}`", command("ceiling", *arguments.split()).seconds, target)
         )

@@ -24,6 +24,7 @@ _CONTENDER = 0.02  # a peak this share under the top is dropped; a climb gains u
 _TILT = 1e-12  # favours the start of a plateau, which would else be full of peaks by rounding
 _LEVEL = 1e-3  # a smaller rise from point to point may come only from the grid missing the crest
 _GRAIN = 1e-7  # of the prophet's value: of a plateau's points that are this alike, one is climbed
+_MOST_LEVEL = 100  # points of one cell; only a plateau of two or three dimensions has more
 _FINEST = 1e-6  # step, in the root of the mass; the value is then within about its square
 _CLIMBS = 200  # steps; a climb needs about 30, unless it follows a flat ridge
 
@@ -96,6 +97,13 @@ def earned(switches: Vector, rare: float, values: Array, masses: Array, rules: R
     return np.broadcast_to(found, np.broadcast_shapes(found.shape, rules.shares.shape[:-1]))
 
 
+def _grid(units: int, mass: float) -> Array:
+    """Shares of a block to scan. In a flood, little changes once the units are all but sold."""
+    eventful = min(mass, units + 3 * math.sqrt(units) + 3)
+    steps = max(math.ceil(math.sqrt(eventful) / _SPACING), 2)
+    return np.union1d(np.linspace(0, 1, steps + 1) ** 2 * (eventful / mass), 1.0)
+
+
 def _times_in_cell(stream: Stream, cell: Vector, grids: list[Array]) -> Iterator[Array]:
     """By block, each band's time over the cell's grid, with no axis that does not matter yet."""
     axes = np.meshgrid(*grids, indexing="ij", sparse=True)
@@ -111,8 +119,7 @@ def peaks(stream: Stream, switches: Vector, ridges: bool) -> Rules:
     Within a block the thresholds may come in any order. A ridge can have a summit that the grid
     does not show, so a thorough scan takes all points of nearly level `ridges` too.
     """
-    counts = [max(math.ceil(math.sqrt(mass) / _SPACING), 2) for mass in stream.masses]
-    grids = [np.linspace(0, 1, count + 1) ** 2 for count in counts]
+    grids = [_grid(switches[0], mass) for mass in stream.masses]
     grain = _GRAIN * prophet_value(stream, switches[0])
     found = []
     heights = []
@@ -127,7 +134,8 @@ def peaks(stream: Stream, switches: Vector, ridges: bool) -> Rules:
         if ridges:
             level = np.flatnonzero(tilted >= (1 - _LEVEL) * around)
             _, distinct = np.unique(np.round(scanned.flat[level] / grain), return_index=True)
-            is_start.flat[level[distinct]] = True
+            stride = 1 + len(distinct) // _MOST_LEVEL
+            is_start.flat[level[distinct[::stride]]] = True
         found.append(Rules(np.tile(cell, (is_start.sum(), 1)), shares[is_start]))
         heights.append(scanned[is_start])
     height = np.concatenate(heights)
@@ -160,9 +168,9 @@ def climbed(stream: Stream, switches: Vector, starts: Rules) -> tuple[Rules, Arr
     return Rules(starts.blocks, roots**2), heights
 
 
-def best_rule(stream: Stream, switches: Vector) -> Releases:
+def best_rule(stream: Stream, switches: Vector, ridges: bool) -> Releases:
     """The best rule found. Its `times` are the masses above its thresholds."""
-    rules, heights = climbed(stream, switches, peaks(stream, switches, ridges=True))
+    rules, heights = climbed(stream, switches, peaks(stream, switches, ridges))
     best = heights.argmax()
     blocks = rules.blocks[best]
     shares = rules.shares[best]

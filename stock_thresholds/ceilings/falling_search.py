@@ -1,8 +1,8 @@
 """The worst stream of falling blocks, by an exchange method.
 
-An NLP moves the values and masses so that the best of the known rules earns least. The best rules
-on its stream become known, and so on. The NLP exploits any rule that it does not know, so a
-stream's figure always comes from a fresh search over all rules.
+A trust-region step moves the values and masses so that the best of the known rules earns less. The
+best rules on the new stream become known, and so on. A step exploits any rule that is not known,
+so a stream's figure always comes from a fresh search over all rules.
 
 A *point* is a stream with a rare reward of 1: each block's rise in value, then each block's mass
 but the flood's.
@@ -19,6 +19,7 @@ from pyomo_models.arrays import Array
 from pyomo_models.evaluation import prophet_sales
 from pyomo_models.problem import saturation
 
+from ..errors import SolveError
 from ..parallel import Progress
 from .falling_rules import Rules, best_rule, climbed, earned, joined, peaks
 from .streams import Releases, Stream, Vector, prophet_value
@@ -27,20 +28,19 @@ Known = dict[Vector, Rules]
 
 _ALIKE = 1e-3  # of the prophet's value: blocks whose merger moves less than this start as one
 _MOST_BLOCKS = 10  # the time grows with their power m + 1, and later ones gain about 1e-5 each
-_GAP = 2e-8  # the search ends when the NLP can gain no more than this
+_GAP = 2e-8  # the search ends when a step can gain no more than this
 _MET = 5e-7  # a figure this near the guarantee needs no second start
-_ROUNDS = 60  # a descent that takes more is crawling towards the second start
+_ROUNDS = 100  # a descent that takes more is crawling towards the second start
 _SURVEYS = 4  # descents from one start; two are rare
-_LEADING = 0.004  # a vector that earns this share less than the best is left out of the NLP
+_LEADING = 0.003  # a vector that earns this share less than the best is left out of the steps
 _NEAR = 0.02  # and so is a rule that earns this much less
-_MOST_RULES = 100  # of each vector; the NLP's time grows with them
+_MOST_RULES = 100  # of each vector; a step's time grows with them
 _LEAST_RISE = 1e-7  # keeps the blocks' values apart
 _LEAST_MASS = 1e-3  # a lighter block changes nothing
 _WIDEST_RISE = 0.2  # the first trust region, in a rise; in a mass it is a standard deviation
 _GROW, _SHRINK = 1.5, 0.7  # the trust region, after a gain or a failure
 _NUDGE = 1e-7  # for slopes by differences: about the root of the rounding error
-_SCALE = 100  # the shares are magnified, since SLSQP's tolerance is absolute
-_SQP_OPTIONS = {"ftol": 1e-7, "maxiter": 25}  # the next round corrects an inexact solve
+_SCALE = 1e4  # the LP is magnified, since its solver's tolerances are absolute
 
 
 class WorstFalling(NamedTuple):
@@ -94,33 +94,25 @@ def _shares(points: Array, known: Known) -> Array:
     return np.asarray(np.hstack(by_vector) / prophet)
 
 
-def _worst_for(known: Known, point: Array, reach: float) -> tuple[Array, float]:
-    """The point within reach at which the best known rule earns least, and that share."""
+def _step(known: Known, point: Array, reach: float) -> tuple[Array, float]:
+    """The point within reach where, to first order, the best known rule earns least; that share."""
     rises, masses = _parts(point)
     widths = reach * np.append(np.full_like(rises, _WIDEST_RISE), np.sqrt(masses))
     least = np.append(np.full_like(rises, _LEAST_RISE), np.full_like(masses, _LEAST_MASS))
-    lower = np.maximum(point - widths, least)
-    upper = np.maximum(point + widths, least)
-
-    # The NLP's variables are the point, and last a bound on the shares.
-    def slacks(x: Array) -> Array:
-        return np.asarray(x[-1] - _SCALE * _shares(x[None, :-1], known)[0])
-
-    def slopes(x: Array) -> Array:
-        *nudged, here = _SCALE * _shares(x[:-1] + _NUDGE * np.eye(len(x), len(point)), known)
-        return np.column_stack([(here - nudged).T / _NUDGE, np.ones_like(here)])
-
-    found = scipy.optimize.minimize(
-        lambda x: x[-1],
-        np.append(point, _SCALE * _shares(point[None], known).max()),
-        jac=lambda x: np.eye(len(x))[-1],
-        method="SLSQP",
-        bounds=[*zip(lower, upper, strict=True), (0, _SCALE)],
-        constraints={"type": "ineq", "fun": slacks, "jac": slopes},
-        options=_SQP_OPTIONS,
+    lower = np.minimum(np.maximum(-widths, least - point), 0)
+    *nudged, here = _shares(point + _NUDGE * np.eye(len(point) + 1, len(point)), known)
+    slopes = (nudged - here).T / _NUDGE
+    # The LP's variables are the move, and last the change in the best share.
+    found = scipy.optimize.linprog(
+        np.eye(len(point) + 1)[-1],
+        A_ub=np.column_stack([slopes, -np.ones_like(here)]),
+        b_ub=_SCALE * (here.max() - here),
+        bounds=[*zip(_SCALE * lower, _SCALE * widths, strict=True), (None, None)],
     )
-    moved = np.clip(found.x[:-1], lower, upper) if np.isfinite(found.x).all() else point
-    return moved, float(_shares(moved[None], known).max())
+    if not found.success:
+        raise SolveError(f"An LP of the search for falling blocks failed: {found.message}")
+    *move, change = found.x / _SCALE
+    return np.maximum(point + move, least), float(here.max() + change)
 
 
 def _pruned(rules: Rules, switches: Vector, point: Array) -> Rules:
@@ -165,7 +157,7 @@ def _descended(
         if figure < guarantee + _GAP:
             break
         known = {vector: _pruned(rules, vector, best) for vector, rules in known.items()}
-        tried, hoped = _worst_for(known, best, reach)
+        tried, hoped = _step(known, best, reach)
         if abs(figure - hoped) < _GAP:
             break
         progress(turn, _ROUNDS)
@@ -173,8 +165,13 @@ def _descended(
 
 
 def best_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
-    """Each vector's best rule on falling blocks, the best first."""
-    return sorted((best_rule(stream, switches) for switches in vectors), reverse=True)
+    """Each vector's best rule, the best first. Those that may win get a thorough scan."""
+    rules = [best_rule(stream, switches, ridges=False) for switches in vectors]
+    leading = max(rules).value - _LEADING * prophet_value(stream, vectors[0][0])
+    for n, rule in enumerate(rules):
+        if rule.value > leading:
+            rules[n] = best_rule(stream, rule.switches, ridges=True)
+    return sorted(rules, reverse=True)
 
 
 def _worst_from(

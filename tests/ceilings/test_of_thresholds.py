@@ -182,7 +182,7 @@ def test_every_format_has_both_ends(format):
     assert "0.680423" not in table(entries=[(3, 2)], horizon=9).render(format)
 
 
-def test_falling_blocks_hold_two_thresholds_below_the_ceiling_of_rising_streams():
+def test_policy_confirms_that_falling_blocks_are_worse_than_rising_streams():
     values = [0.3521, 0.4001, 0.4385, 0.4721, 0.5507, 0.6595, 1]
     masses = [64, 0.4954, 1.1267, 0.7020, 0.8544, 0.9037, 0.7026]
     falling = np.outer(values, 1 - 1e-7 * np.arange(20)).ravel()

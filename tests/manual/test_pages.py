@@ -82,11 +82,14 @@ def test_the_readme_quotes_the_certificates():
         return re.findall(r"0\.\d+", "".join(lines))
 
     rows = [row for row in shipped_table().rows if row.certified]
-    assert quoted(r"m = \d, at least") == [rounded(row.certified, 6) for row in rows]
-    assert quoted(r"m = \d, at most") == [rounded(row.at_most, 6, up=True) for row in rows]
+    assert quoted(r"m = .*: (?:exact|at least)") == [rounded(row.certified, 6) for row in rows]
+    fixed = [rounded(row.at_most_fixed, 6, up=True) for row in rows if row.thresholds == 3]
+    assert quoted("m = 3, fixed: at most") == fixed
+    free = [rounded(row.at_most, 6, up=True) for row in rows if row.thresholds > 1]
+    assert quoted(r"m = \d, free: at most") == free
     ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
     uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
-    assert quoted("ceiling") == [rounded(upper, 6, up=True) for upper in uppers]
+    assert quoted("any online policy: ceiling") == [rounded(upper, 6, up=True) for upper in uppers]
     for units in (3, 4):
         two, three = shipped_table()[units, 2], shipped_table()[units, 3]
         claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"

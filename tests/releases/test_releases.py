@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -38,8 +39,15 @@ def assert_says(now, then, where=""):
         assert now == (pytest.approx(then, 1e-8, 1e-9) if type(then) is float else then), where
 
 
+def without_needs(line):
+    return re.sub(r" requires \[.*", " requires []", line)
+
+
 def test_nothing_public_is_gone(release):
-    assert sorted(surface.recorded(release) - surface.surface()) == []
+    today = surface.surface()
+    # A call that requires nothing accepts all the calls that it did before.
+    gone = [line for line in surface.recorded(release) - today if without_needs(line) not in today]
+    assert sorted(gone) == []
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,9 @@ def _settle_long(draft: Draft) -> None:
     periods = _candidates(draft, Role.PERIOD)
     if draft.demand.is_rate:  # then "days" is the length of a period, and not its name
         periods = [column for column in periods if not column.says("perhaps length")] or periods
-    values = _without_revenue(draft, _candidates(draft, Role.VALUE), periods)
+    values = _candidates(draft, Role.VALUE)
+    if not draft.is_ours:
+        values = _without_revenue(draft, values, periods)
     demands = _candidates(draft, Role.ARRIVALS)
     unconstrained = [c for c in demands if c.says("unconstrained") and draft.has_numbers(c)]
     demands = unconstrained or [column for column in demands if column not in values[:1]]
