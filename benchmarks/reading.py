@@ -1,21 +1,42 @@
-"""Reading a long CSV, beside pandas' `read_csv`, which checks nothing. Needs the extra pandas."""
+"""Reading long and wide CSVs, beside pandas' `read_csv`, which checks nothing. Needs pandas."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import head, measured, row
+from measuring import command, head, measured, row
 
 OURS = "import sys, stock_thresholds; stock_thresholds.read_forecast(sys.argv[1])"
 PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 
-if __name__ == "__main__":
+
+def long_tables(path):
     head("rows", "time", "memory", "time / pandas", "memory / pandas")
+    for size in (99_900, 999_000):
+        counts = np.random.default_rng(0).random(size)
+        lines = (f"day {n // 999},{10 + n % 999},{x:.8f}\n" for n, x in enumerate(counts))
+        path.write_text("period,value,arrivals\n" + "".join(lines))
+        ours, theirs = (measured("-c", script, path) for script in (OURS, PANDAS))
+        ratios = (f"{ours[n] / theirs[n]:.1f}" for n in (0, 1))
+        row(f"{size:,}", f"{ours.seconds:.1f} s", f"{ours.mebibytes:.0f} MiB", *ratios)
+
+
+def wide_tables(path):
+    """Ten times the fares should take about ten times as long. The last is past the limit."""
+    head("fares", "time", "time / the first", "time / pandas")
+    first = None
+    for size in (5000, 50_000, 50_001):
+        counts = np.random.default_rng(0).random((3, size))
+        lines = [["period", *range(10, 10 + size)]]
+        lines += [[f"week {n}", *period.round(4)] for n, period in enumerate(counts, 1)]
+        path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+        seconds = command("forecast", path).seconds
+        first = first or seconds
+        pandas = measured("-c", PANDAS, path).seconds
+        row(f"{size:,}", f"{seconds:.1f} s", f"{seconds / first:.1f}", f"{seconds / pandas:.1f}")
+
+
+if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for size in (99_900, 999_000):
-            path, counts = Path(folder, "long.csv"), np.random.default_rng(0).random(size)
-            lines = (f"day {n // 999},{10 + n % 999},{x:.8f}\n" for n, x in enumerate(counts))
-            path.write_text("period,value,arrivals\n" + "".join(lines))
-            ours, theirs = (measured("-c", script, path) for script in (OURS, PANDAS))
-            ratios = (f"{ours[n] / theirs[n]:.1f}" for n in (0, 1))
-            row(f"{size:,}", f"{ours.seconds:.1f} s", f"{ours.mebibytes:.0f} MiB", *ratios)
+        long_tables(Path(folder, "long.csv"))
+        wide_tables(Path(folder, "wide.csv"))

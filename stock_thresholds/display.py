@@ -33,6 +33,11 @@ def with_commas(switches: Iterable[int]) -> str:
     return ",".join(map(str, switches))
 
 
+def one_line(text: str) -> str:
+    """The text with single spaces, and no line breaks."""
+    return " ".join(text.split())
+
+
 def _printable(label: str) -> str:
     """A user's text, with nothing that a terminal would obey."""
     return label if label.isprintable() else repr(label)

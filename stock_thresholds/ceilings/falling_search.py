@@ -31,6 +31,8 @@ _MOST_BLOCKS = 10  # the time grows with their power m + 1, and later ones gain 
 _GAP = 2e-8  # the search ends when a step can gain no more than this
 _MET = 5e-7  # a figure this near the guarantee needs no second start
 _ROUNDS = 100  # a descent that takes more is crawling towards the second start
+_BUDGET = 50_000  # of a descent's rounds times their work: a few minutes
+_FEWEST_ROUNDS = 10  # fewer rarely gain anything
 _SURVEYS = 4  # descents from one start; two are rare
 _LEADING = 0.003  # a vector that earns this share less than the best is left out of the steps
 _NEAR = 0.02  # and so is a rule that earns this much less
@@ -123,31 +125,41 @@ def _pruned(rules: Rules, switches: Vector, point: Array) -> Rules:
     return rules.picked(near[-_MOST_RULES:])
 
 
-def _learn(known: Known, stream: Stream, vectors: Sequence[Vector], ridges: bool) -> float:
-    """Add the stream's best rules to those known, and return the largest share."""
+def _climbed_from(starts: Known, stream: Stream) -> tuple[Known, float]:
+    """Each vector's rules after a climb on this stream, and the largest share."""
+    found = {}
     most = 0.0
-    for vector in vectors:
-        rules, heights = climbed(stream, vector, peaks(stream, vector, ridges))
-        if ridges:  # most of its points end as poor copies of the best
-            rules = rules.picked(heights == heights.max())
-        known[vector] = joined([known.get(vector, rules), rules])
+    for vector, rules in starts.items():
+        ends, heights = climbed(stream, vector, rules)
+        found[vector] = ends.picked(np.argsort(heights)[-_MOST_RULES:])
         most = max(most, heights.max())
-    return most / prophet_value(stream, vectors[0][0])
+    return found, most / prophet_value(stream, vector[0])
+
+
+def _rounds(vectors: Sequence[Vector]) -> int:
+    """Fewer for a large search. A scan's time grows about as K to the power m - 1."""
+    work = len(vectors) * vectors[0][0] ** (len(vectors[0]) - 1)
+    return min(max(_BUDGET // work, _FEWEST_ROUNDS), _ROUNDS)
 
 
 def _descended(
     start: Array, vectors: Sequence[Vector], careful: bool, guarantee: float, progress: Progress
 ) -> tuple[Array, float]:
-    """A local minimum of the best rule's share. If `careful`, each gain gets a thorough scan."""
+    """A local minimum of the best rule's share. If `careful`, each scan is thorough."""
     known: Known = {}
+    latest: Known = {}
     best = tried = start
     figure = math.inf
     reach = 1.0
-    for turn in range(_ROUNDS):
+    rounds = _rounds(vectors)
+    for turn in range(rounds):
         stream = _stream(tried, vectors[0][0])
-        share = _learn(known, stream, vectors, ridges=False)
-        if careful and share < figure:
-            share = _learn(known, stream, vectors, ridges=True)
+        # Most steps fail, and the latest rules show that without a scan.
+        found, share = _climbed_from(latest, stream) if latest else ({}, 0.0)
+        if share < figure:
+            scanned = {vector: peaks(stream, vector, ridges=careful) for vector in vectors}
+            latest, share = _climbed_from(scanned, stream)
+            found = latest
         if share < figure:
             figure = share
             best = tried
@@ -156,11 +168,12 @@ def _descended(
             reach *= _SHRINK
         if figure < guarantee + _GAP:
             break
-        known = {vector: _pruned(rules, vector, best) for vector, rules in known.items()}
+        for vector, rules in found.items():
+            known[vector] = _pruned(joined([known.get(vector, rules), rules]), vector, best)
         tried, hoped = _step(known, best, reach)
         if abs(figure - hoped) < _GAP:
             break
-        progress(turn, _ROUNDS)
+        progress(turn, rounds)
     return best, figure
 
 

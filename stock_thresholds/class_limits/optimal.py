@@ -9,7 +9,7 @@ from pyomo_models.problem import MAX_UNITS, whole_number
 
 from ..errors import InputError, SolveError
 from ..forecasts.classes import Classes
-from ..forecasts.forecast import Forecast
+from ..forecasts.forecast import Forecast, with_warning
 from ..reading.files import ForecastSource, read_classes
 from ..rules.booking_limits import Limit
 from ..rules.class_model import best_levels, class_value, open_above, textbook_levels
@@ -52,6 +52,19 @@ def _without_classes(forecast: Forecast) -> Forecast:
     return Forecast(forecast.values, forecast.arrivals, forecast.periods, account=account)
 
 
+def _doubting_poisson(forecast: Forecast, classes: Classes) -> Forecast:
+    """A column of numbers that was left out may be the spread that the classes lack."""
+    if not classes.poisson or not forecast.account or not forecast.account.unused_numbers:
+        return forecast
+    names = ", ".join(map(repr, forecast.account.unused_numbers))
+    cure = "If that is the spread, name it with --deviation, --variance or --cv."
+    if forecast.classes is None:
+        cure = "Only a table without periods can give a spread."
+    return with_warning(
+        forecast, f"Demand is taken as Poisson, and the numbers in {names} are left out. {cure}"
+    )
+
+
 def limits(table: ForecastSource, units: int) -> LimitsResult:
     """Find the optimal nested limits for classes that book one after another, cheapest first.
 
@@ -84,6 +97,7 @@ def limits(table: ForecastSource, units: int) -> LimitsResult:
     units = whole_number("For limits, the number of units K", units, 1, MAX_UNITS)
     forecast = read_classes(table, {})
     classes = _classes(forecast)
+    forecast = _doubting_poisson(forecast, classes)
     if len(classes.values) * units > MAX_CLASS_STOCKS:
         raise InputError(
             f"Classes times K is past the limit of {MAX_CLASS_STOCKS:,}. Merge classes."

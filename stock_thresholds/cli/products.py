@@ -1,13 +1,14 @@
 """The option `--each`, which `policy` and `limits` share."""
 
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from ..display import one_line
 from ..errors import InputError
 from .reading import ReadingFlags, parsed
 from .terminal import progress_bar, show
@@ -78,8 +79,8 @@ def show_products(
         found.save_limits(limits)
     if output is not None:
         found.save(output)
-    show(found, as_json)
+    show(found if as_json else replace(found, failed={}), as_json)
     for name, cause in found.failed.items():
-        print(f"Error: the product {name!r} failed: {cause}", file=sys.stderr)
+        print(f"Error: the product {name!r} failed: {one_line(cause)}", file=sys.stderr)
     if found.failed:
         raise Exit(1)

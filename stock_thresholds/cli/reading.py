@@ -32,6 +32,9 @@ class ReadingFlags(TypedDict):
     where: list[str] | None
     counts: str | None
     times: str | None
+    deviation: str | None
+    variance: str | None
+    cv: str | None
     order: str | None
     arrivals: str | None
     totals: str | None
@@ -49,6 +52,9 @@ _HELP = {
     "where": "Pick rows, like flight=XY101; flight=* adds them all up.",
     "counts": "What the counts are: per-period, to-date, to-come or demand-curve.",
     "times": "The column of lengths, if the counts are rates.",
+    "deviation": "A class table's column of standard deviations.",
+    "variance": "Or its column of variances.",
+    "cv": "Or its column of coefficients of variation.",
     "order": "Period order: file, ascending, descending or countdown.",
     "arrivals": "A class table's: mixed (default) or cheapest-first.",
     "totals": "A row that may be a total: drop or keep.",

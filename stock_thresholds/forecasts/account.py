@@ -39,6 +39,10 @@ class Account:
         Doubts, each of which could make this the wrong forecast.
     description
         The description by which the file was read.
+    unused_numbers
+        The headings of the columns that have numbers and were left out.
+    total_as_curve
+        The total demand, if the counts fall with the price and may be a demand curve.
     """
 
     layout: str = ""
@@ -50,6 +54,8 @@ class Account:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     description: Description | None = None
+    unused_numbers: list[str] = field(default_factory=list)
+    total_as_curve: float | None = None
 
     def skip(self, where: str, reason: str) -> None:
         """Record a part that is left out.

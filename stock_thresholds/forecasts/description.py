@@ -42,8 +42,9 @@ class Description(storage.Stored):
         Their columns. In a wide table, every column without another role is demand.
     times
         The column of the periods' lengths, if the counts are rates.
-    deviation, variance
-        The column of a class table's spread. Give at most one.
+    deviation, variance, cv
+        The column of a class table's spread. Give at most one. `cv` is the coefficient of
+        variation: the deviation over the mean, as a fraction or with a percent sign.
     fares
         The fare of each class or band that the file only names.
     fares_row
@@ -106,6 +107,7 @@ class Description(storage.Stored):
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    cv: str | None = None
 
     def __post_init__(self) -> None:
         for name, given in list(vars(self).items()):
@@ -121,6 +123,11 @@ class Description(storage.Stored):
         object.__setattr__(self, "fill", tuple(self.fill))
         for name, fare in self.fares.items():
             _check_fare(name, fare)
+
+    @property
+    def spread(self) -> str | None:
+        """The column of the spread, of whichever kind."""
+        return self.deviation or self.variance or self.cv
 
     def to_dict(self) -> storage.JsonObject:
         data = storage.header("description") | set_fields(self)

@@ -1,7 +1,8 @@
 """Expected arrivals by period and value."""
 
+import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -262,3 +263,17 @@ def what_was_read(forecast: Forecast) -> Block:
 def warned(forecast: Forecast) -> Block:
     """The reader's doubts, to stand beside a result."""
     return Block([], [f"Warning: {warning}" for warning in forecast.warnings])
+
+
+def with_warning(forecast: Forecast, warning: str) -> Forecast:
+    """Warn, and return a copy that has the warning in its account."""
+    warnings.warn(warning, stacklevel=4)
+    account = forecast.account or Account()
+    return Forecast(
+        forecast.values,
+        forecast.arrivals,
+        forecast.periods,
+        rounding=forecast.rounding,
+        account=replace(account, warnings=[*account.warnings, warning]),
+        classes=forecast.classes,
+    )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import storage
 from ..class_limits.result import LimitsResult
-from ..display import Block, Shown, frame
+from ..display import Block, Shown, frame, one_line
 from ..errors import SolveError
 from ..policies.report import gain_in_doubt
 from ..policies.result import PolicyResult
@@ -133,7 +133,7 @@ class Products(storage.Stored, Shown):
             stress += _stress_lines(name, result)
         tables = [Block(lines, headed=True) for lines in (rules, values, stress) if len(lines) > 1]
         notes = [f"Warning: {warning}" for warning in self._all_warnings()]
-        notes += [f"Failed: {name}: {cause}" for name, cause in self.failed.items()]
+        notes += [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]
         return [*tables, Block([], notes)]
 
     def __repr__(self) -> str:

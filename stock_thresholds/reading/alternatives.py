@@ -22,6 +22,10 @@ class Doubt(InputError):
         self.last_resort = tuple(last_resort)
 
 
+class DataAsHeader(Doubt):
+    """The header may be a row of data. A reading with this doubt is never offered."""
+
+
 def each_choice(name: str, choices: Iterable[object]) -> list[Options]:
     """One option with each of its choices."""
     return [{name: choice} for choice in choices]

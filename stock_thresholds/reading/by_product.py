@@ -14,8 +14,9 @@ from .files import forecast_of
 from .options import hints_of, totals_choice
 from .sources.grid import HEAD, Grid
 from .sources.loading import Content, Loaded, Source, content_of, load_grid, name_of
-from .strict.row_kinds import comment_rows, is_total_label, is_total_row
+from .strict.row_kinds import comment_rows, is_total_row
 from .strict.selection import column, filled, picked, visible
+from .total_products import total_labels
 
 MAX_PRODUCTS = 20_000
 
@@ -120,10 +121,10 @@ def _split(content: Content, heading: str, capacity: str | None, options: Option
 
     hints = _without_columns(hints, top, taken)
     other_columns = np.delete(np.arange(len(grid.columns)), taken)
+    totals = total_labels(body, labels, heading, warnings)
     products = {}
     for name, rows in zip(labels.names, labels.rows_of_each(), strict=True):
-        if is_total_label(name):
-            warnings.append(f"{name!r} is a total, and no product. It was left out.")
+        if name in totals:
             continue
         in_grid = np.searchsorted(grid.lines, body.lines[rows])
         table = grid.rows(np.append(np.arange(start + 1), in_grid)).only(other_columns).compact()

@@ -21,6 +21,11 @@ from .vocabulary import says
 ForecastSource = Forecast | Source
 Load = Callable[[Description], Loaded]
 
+_WAY_OUT = (
+    "If the file is right and its layout is one that we do not guess, describe it (--description): "
+    'see "Any other layout" in docs/forecasts.md.'
+)
+
 
 def _doubts_of_described(forecast: Forecast, description: Description) -> list[Doubt]:
     """What may have changed since the description was written."""
@@ -48,11 +53,18 @@ def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
     if hints.header is not None:
         account.order = f"{hints.order or 'file'}, as described"
         forecast = read(loaded.grid, hints, account)
-        return forecast, _doubts_of_described(forecast, hints)
-    guessed = guess(loaded.grid, hints, totals_choice(options))
-    account.order = guessed.order
-    account.notes = guessed.notes
-    return read(loaded.grid, guessed.description, account), guessed.doubts
+        doubts = _doubts_of_described(forecast, hints)
+        counts_are_known = bool(hints.counts)
+    else:
+        guessed = guess(loaded.grid, hints, totals_choice(options))
+        account.order = guessed.order
+        account.notes = guessed.notes
+        forecast = read(loaded.grid, guessed.description, account)
+        doubts = guessed.doubts
+        counts_are_known = guessed.counts_are_known
+    if counts_are_known:
+        account.total_as_curve = None
+    return forecast, doubts
 
 
 def forecast_of(load: Load, name: str, options: Options) -> Forecast:
@@ -61,11 +73,15 @@ def forecast_of(load: Load, name: str, options: Options) -> Forecast:
     def attempt(more: Options) -> tuple[Forecast, list[Doubt]]:
         return _read_once(load, merged(options, more))
 
-    hints_of(options)  # a bad option is no fault of the file
+    hints = hints_of(options)  # a bad option is no fault of the file
+    way_out = ""
     try:
+        load(hints)  # no description helps if there are no cells to describe
+        if hints.header is None:
+            way_out = _WAY_OUT
         forecast, doubts = attempt({})
     except InputError as error:
-        raise advice.refusal(name, error, attempt) from None
+        raise advice.refusal(name, error, attempt, way_out) from None
     assert forecast.account
     forecast.account.warnings += [advice.warning(doubt, attempt) for doubt in doubts]
     return forecast
@@ -115,6 +131,9 @@ def read_forecast(
     totals: str | None = None,
     fares: Mapping[str, float] | None = None,
     times: str | None = None,
+    deviation: str | None = None,
+    variance: str | None = None,
+    cv: str | None = None,
     hidden: str | None = None,
     description: Described | None = None,
 ) -> Forecast:
@@ -148,6 +167,8 @@ def read_forecast(
         The fare of each class or band that the file only names.
     times
         The heading of the periods' lengths, if the counts are rates.
+    deviation, variance, cv
+        The heading of a class table's spread, by its kind. `cv` is the deviation over the mean.
     hidden
         Whether to "read" or "skip" a workbook's hidden rows and columns.
     description

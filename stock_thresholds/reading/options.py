@@ -10,6 +10,8 @@ from .alternatives import Options, merged
 
 Described = Description | Mapping[str, object] | str | os.PathLike[str]
 
+_SPREADS = ("deviation", "variance", "cv")
+
 
 class ReadingOptions(TypedDict, total=False):
     """The keyword arguments of `read_forecast`, for functions that pass them on."""
@@ -26,6 +28,9 @@ class ReadingOptions(TypedDict, total=False):
     totals: str | None
     fares: Mapping[str, float] | None
     times: str | None
+    deviation: str | None
+    variance: str | None
+    cv: str | None
     hidden: str | None
     description: Described | None
 
@@ -66,4 +71,9 @@ def hints_of(options: Options) -> Description:
     if "columns" in given:
         given |= _named_columns(given.pop("columns"))
     Description.from_dict(given)  # merging would hide a `where` of the wrong type
+    spreads = given.keys() & set(_SPREADS)
+    if len(spreads) > 1:
+        raise InputError("Name the spread once: as the deviation, the variance or the cv.")
+    if spreads:  # it replaces the description's own
+        given = dict.fromkeys(_SPREADS) | given
     return Description.from_dict(merged(set_fields(base), given))

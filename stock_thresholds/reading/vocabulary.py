@@ -46,8 +46,14 @@ WORDS = {
     "rate": r"(per|pro|par|por|a) (day|week|hour|month|tag|woche|jour|semaine|dia|semana|unit time)"
     r"|daily|weekly|hourly|rate|lambda|intensity",
     "mean": r"mean|mu|μ|average|avg|expected|pax|passengers|mittelwert|moyenne|media",
-    "deviation": r"sd|s d|std\w*|stdev|sigma|σ|deviation|dev|\w*abweichung|ecart|desviacion",  # noqa: RUF001
-    "variance": r"var|variance|varianz|varianza",
+    "deviation": r"sd|s d|std\w*|stdev|sigma|σ|deviation|dev|\w*abweichung|ecart|desviacion"  # noqa: RUF001
+    r"|rms[ed]|root mean squared? error|streuung",
+    "variance": r"var|variance|varianz|varianza|mse|(?<!root )mean squared? error",
+    "cv": r"c ?v|cov|rsd|variation\w*|variacion|variazione|coeff?\w*( of| de)? var\w*"
+    r"|rel(ative)? (sd|std\w*|standard|dev\w*)",
+    "perhaps spread": r"err(or|ors|eur)?|se|\w*fehler|uncertainty|unsicherheit|spread|volatility"
+    r"|noise|dispersion|variability|mad|mae|w?mape|abs(olute)? dev\w*",
+    "absolute": r"abs|absolute|mad|mae|w?mape",
     "unconstrained": r"unconstr\w*|untruncated|detruncated|uncensored|true",
     "revenue": r"revenues?|turnover|umsatz|erlos|recettes?|ingresos?|ricav[oi]|omzet",
     "summed": r"(sum|summe|somme|suma) (of|von|de)",
@@ -90,7 +96,9 @@ WORDS = {
 }
 RUNNING = ("to-date", "to-come", "demand-curve", "cumulative")
 SERIES = ("months", "weekdays", "stages")
-SPREADS = ("deviation", "variance")
+SPREADS = ("deviation", "variance", "cv", "perhaps spread")
+
+HEADINGS = 2**16  # that a cache holds: all those of the widest table
 
 _BRACKETS = r"\(.*?\)|\[.*?\]"
 
@@ -133,7 +141,7 @@ def plain(text: str) -> str:
     return "".join(c for c in letters if not unicodedata.combining(c))
 
 
-@lru_cache(maxsize=2**14)
+@lru_cache(maxsize=HEADINGS)
 def words(text: str) -> str:
     """Plain words with single spaces, also where the text had camelCase or punctuation."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
@@ -189,7 +197,7 @@ def _fit_of_words(heading: str, role: Role) -> Fit:
     return Fit.NONE
 
 
-@lru_cache(maxsize=2**14)
+@lru_cache(maxsize=len(Role) * HEADINGS)
 def fit(heading: str, role: Role) -> Fit:
     """How well a heading names a role."""
     if not re.search(r"[^\W\d]", heading) or says(heading, *SPREADS, "length"):

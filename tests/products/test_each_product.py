@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from stock_thresholds import each_product, policy
+from stock_thresholds import each_product, limits, policy
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 FLIGHTS = """Schedule
@@ -63,3 +63,43 @@ def test_products_from_a_frame_with_labels_written_once():
     assert found.results["Fri"].policy_value == pytest.approx(587.6141, abs=1e-4)
     assert (list(found.results), found.failed) == (["Fri", "Sat"], {})
     assert set(found.to_frame()["product"]) == {"Fri", "Sat"} and "Sat" in found._repr_html_()
+
+
+def flights(*more):
+    rows = [("XY1", 5, 16), ("XY2", 2, 9), *more]
+    return pd.DataFrame(
+        [(name, *pair) for name, *means in rows for pair in zip((400, 80), means, strict=True)],
+        columns=["flight", "fare", "mean"],
+    )
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        ("All", 7, 25),
+        ("ALL FLIGHTS", 7, 26),
+        ("Grand Total", 7, 25),
+        ("XY1 Total", 5, 16),
+        ("Total network", 7, 25),
+    ],
+)
+def test_a_total_is_no_product(total):
+    found = each_product(limits, flights(total), "flight", units=20)
+    assert list(found.results) == ["XY1", "XY2"]
+    assert found.warnings == (f"{total[0]!r} is a total, and no product. It was left out.",)
+
+
+@pytest.mark.parametrize("doubtful", [("All inclusive", 1, 3), ("Yhteensä", 7, 25)])
+def test_what_may_be_a_product_stays_with_a_warning(doubtful):
+    found = each_product(limits, flights(doubtful), "flight", units=20)
+    assert doubtful[0] in found.results
+    assert "may be a total" in found.warnings[0]
+
+
+def test_each_failure_has_one_line_on_standard_error(run):
+    Path("f.csv").write_text('flight;fare;mean\nA1;400;5\nB2;1.400;5\nC3;400;"x\ny"\n')
+    printed = run("limits", "f.csv", "--each", "flight", "-K", 9, status=1)
+    assert "A1" in printed.stdout and "B2" not in printed.stdout and "C3" not in printed.stdout
+    second, third = printed.stderr.splitlines()
+    assert "'B2'" in second and "--decimal" in second
+    assert "'C3'" in third and "not a finite number" in third

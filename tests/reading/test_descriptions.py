@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 
 from stock_thresholds import Description, InputError, read_forecast
-from tests.support.layouts import DEMAND, WEEKS, assert_read, long, text, wide, with_column
+from tests.support import ROOT
+from tests.support.layouts import DEMAND, WEEKS, assert_read, long, text, turned, wide, with_column
 from tests.support.saved_files import ORDINARY, READ, TOTALS, saved_at_random
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -68,3 +70,45 @@ def test_a_description_accounts_for_every_column_and_doubts_a_new_total(read):
         read(text(with_column(long(), "more", lambda *_: 1)), description=how)
     with pytest.warns(UserWarning, match="'Total' was read as a period"):
         read(text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS])), description=how)
+
+
+def test_the_manuals_own_layout(run_json):
+    page = (ROOT / "docs" / "forecasts.md").read_text(encoding="utf-8")
+    section = page.partition("### Any other layout")[2]
+    export, description = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
+    Path("f.csv").write_text(export)
+    Path("layout.json").write_text(description)
+    found = run_json("forecast", "f.csv", "--description", "layout.json")
+    assert found["periods"] == ["v30", "v7", "v0"]
+    assert found["arrivals"] == [[0, 9], [1.5, 5], [3.5, 2]]
+
+
+UNGUESSED = {
+    "a long table on its side": (
+        text([["Plan"], *turned(long(head=["jakso", "hinta", "kpl"]))]),
+        {"header": 1, "turned": True, "period": "jakso", "value": "hinta", "demand": "kpl"},
+    ),
+    "fares in a last row, and a column between": (
+        text(
+            [
+                ["jakso", "a", "b", "sää", "c"],
+                *([week, q, b, 20, y] for week, (q, b, y) in zip(WEEKS, DEMAND, strict=True)),
+                ["hinta", 90, 210, "", 520],
+            ]
+        ),
+        {"header": 1, "layout": "periods-down", "period": "jakso", "fares_row": "hinta"}
+        | {"skip_columns": ["sää"]},
+    ),
+    "no headings, and demand still to come": (
+        text([["-", "-", "-"], *long(demand=DEMAND[::-1].cumsum(axis=0)[::-1])[1:]]),
+        {"header": 1, "period": "column 1", "value": "column 2", "demand": "column 3"}
+        | {"counts": "to-come"},
+    ),
+}
+
+
+@pytest.mark.parametrize(("content", "description"), UNGUESSED.values(), ids=UNGUESSED)
+def test_a_layout_that_is_not_guessed_is_read_by_a_description(read, content, description):
+    with pytest.raises(InputError):
+        read(content)
+    assert_read(read(content, description=description))

@@ -4,15 +4,24 @@ import shlex
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from ...forecasts.forecast import Forecast
-from ..alternatives import Doubt, Options, merged, picks
+from ..alternatives import DataAsHeader, Doubt, Options, merged, picks
 from .patterns import class_numbers
 
 Attempt = Callable[[Options], tuple[Forecast, list[Doubt]]]
 
 _DEPTH = 4  # doubts in a row that one piece of advice settles
 _TRIES = 60  # readings of the file, each of which may take seconds
+
+
+def _cheapest_first(numbers: tuple[float, ...], digits: int) -> str:
+    shown = [f"{number:.{digits}g}" for number in numbers[::-1]]
+    if len(shown) > 8:
+        shown[4:-3] = ["..."]
+    return ", ".join(shown)
 
 
 class Reading(NamedTuple):
@@ -23,12 +32,12 @@ class Reading(NamedTuple):
     values: tuple[float, ...]
     total_demand: float
     periods: tuple[str, ...]
+    deviations: tuple[float, ...] = ()
 
     def __str__(self) -> str:
-        values = [f"{value:.12g}" for value in self.values[::-1]]
-        if len(values) > 8:
-            values[4:-3] = ["..."]
-        text = f"fares {', '.join(values)}; total demand {self.total_demand:.8g}"
+        text = f"fares {_cheapest_first(self.values, 12)}; total demand {self.total_demand:.8g}"
+        if self.deviations:
+            text += f"; deviations {_cheapest_first(self.deviations, 4)}"
         if len(self.periods) > 1:
             text += f", from {self.periods[0]!r} to {self.periods[-1]!r}"
         return text
@@ -79,7 +88,8 @@ class _Trials:
         """Try the doubt's options on top of those `chosen` so far."""
         known = len(self._found)
         self._explore(doubt.options, chosen, depth)
-        if len(self._found) == known:
+        if len(self._found) == known and doubt.last_resort:
+            self.first_failure = ""  # that of the last resort says more
             self._explore(doubt.last_resort, chosen, depth)
 
     def _explore(self, choices: Iterable[Options], chosen: Options, depth: int) -> None:
@@ -101,16 +111,18 @@ class _Trials:
             if not self.first_failure:
                 self.first_failure = f"{_flags(options)} does not settle it: {error}"
             return [error] if isinstance(error, Doubt) else []
-        if _has_false_fares(options, forecast):
+        if _has_false_fares(options, forecast) or any(isinstance(d, DataAsHeader) for d in doubts):
             return []
         values = tuple(forecast.values.tolist())
         total = float(forecast.arrivals.sum())
+        deviations: tuple[float, ...] = ()
+        if forecast.classes and not forecast.classes.poisson:
+            deviations = tuple(np.sqrt(forecast.classes.variances).tolist())
         # Two products with the same demand are still two readings.
-        part = repr((options.get("where"), options.get("sheet")))
+        part = repr((options.get("where"), options.get("sheet"), deviations))
         key = forecast.values.tobytes(), forecast.arrivals.tobytes(), part
-        self._found.setdefault(
-            key, Reading(options, _flags(options), values, total, forecast.periods)
-        )
+        reading = Reading(options, _flags(options), values, total, forecast.periods, deviations)
+        self._found.setdefault(key, reading)
         return doubts
 
 
@@ -122,16 +134,16 @@ def _listed(readings: list[Reading]) -> str:
     return "\n".join([f"{lead} ({', '.join(flags)}):", *lines])
 
 
-def refusal(name: str, error: InputError, attempt: Attempt) -> Refusal:
-    """The error for the user: the cause, and each reading that would work."""
+def refusal(name: str, error: InputError, attempt: Attempt, way_out: str) -> Refusal:
+    """The error for the user: the cause, and each reading that would work or else the way out."""
     trials = _Trials(attempt)
     if isinstance(error, Doubt):
         trials.settle(error, {})
     text = f"{name}: {error}"
     if trials.readings:
         text += f" {_listed(trials.readings)}"
-    elif trials.first_failure:
-        text += f" {trials.first_failure}"
+    else:
+        text = " ".join(part for part in (text, trials.first_failure, way_out) if part)
     found = Refusal(text)
     found.readings = tuple(trials.readings)
     return found
@@ -141,8 +153,8 @@ def warning(doubt: Doubt, attempt: Attempt) -> str:
     """A doubt about a file that was read, with what each other reading would give."""
 
     def without_further_warnings(options: Options) -> tuple[Forecast, list[Doubt]]:
-        forecast, _ = attempt(options)
-        return forecast, []
+        forecast, doubts = attempt(options)
+        return forecast, [doubt for doubt in doubts if isinstance(doubt, DataAsHeader)]
 
     trials = _Trials(without_further_warnings)
     trials.settle(doubt, {})

@@ -6,7 +6,7 @@ from ..strict.selection import filled
 from .draft import Draft
 from .facts import Reason
 from .patterns import repeats_in
-from .spare_columns import harmless
+from .spare_columns import kinds_of_spare
 from .sums import ROUNDED_SUM
 
 
@@ -32,7 +32,8 @@ def fill_labels(draft: Draft) -> None:
     keys = draft.header.keys
     inner = max(keys)
     picked = [draft.top.find(name) for name in draft.hints.where]
-    unknown = [column.index for column in draft.spare_columns() if not harmless(draft, column)]
+    kinds = kinds_of_spare(draft)
+    unknown = [column.index for column in kinds if kinds[column] == Reason.UNKNOWN]
     outer = sorted(n for n in (*keys, *unknown, *picked) if n is not None and n < inner)
     is_data = body.is_numeric(inner) if inner == draft.header.value else body.codes[:, inner] > 0
 

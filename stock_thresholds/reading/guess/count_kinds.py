@@ -5,9 +5,12 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ...errors import InputError
-from ..alternatives import Doubt, each_choice
+from ..alternatives import Doubt, Options, each_choice
+from ..strict.periods import numbers_in
 from ..vocabulary import RUNNING, adds_up, says, unexplained
 from .draft import Draft
+
+AS_SNAPSHOTS = {"order": "countdown", "counts": "to-date"}  # bookings so far, by the days left
 
 _RUNNING_KINDS = ("to-date", "to-come", "demand-curve")
 _RISES = 3  # steps that must all rise before we doubt; fewer do so by chance in one table of four
@@ -26,10 +29,16 @@ def _steps(matrix: Array) -> dict[str, int]:
     }
 
 
-def _added_up(text: str, cause: str = "says that the counts are added up") -> Doubt:
+def _as_snapshots(periods: list[str]) -> list[Options]:
+    """Periods that start at 0 may count the days left, and so run backward."""
+    return [AS_SNAPSHOTS] if numbers_in(periods[0]) == [0] else []
+
+
+def _added_up(text: str, *more: Options, cause: str = "says that the counts are added up") -> Doubt:
     kinds = [kind for kind in _RUNNING_KINDS if says(text, kind)] or _RUNNING_KINDS
     last_resort = [{"counts": "per-period"}]
-    return Doubt(f"{text!r} {cause}.", *each_choice("counts", kinds), last_resort=last_resort)
+    options = [*more, *each_choice("counts", kinds)]
+    return Doubt(f"{text!r} {cause}.", *options, last_resort=last_resort)
 
 
 def _add_up_to_one(matrix: Array) -> bool:
@@ -74,11 +83,11 @@ def _check_heading(draft: Draft, heading: str, matrix: Array) -> None:
         return
     like_running_totals = len(matrix) > 2 and _steps(matrix) and "(" in heading
     if like_running_totals or np.isclose(np.nansum(matrix), 100, 0.005):
-        raise _added_up(heading, "and its numbers suggest running totals or shares")
+        raise _added_up(heading, cause="and its numbers suggest running totals or shares")
     draft.warn(f"{heading!r} is read as customers per period, whatever {unknown!r} means.")
 
 
-def _doubt_steady_trends(draft: Draft, matrix: Array) -> None:
+def _doubt_steady_trends(draft: Draft, matrix: Array, more: list[Options]) -> None:
     steps = _steps(matrix)
     for kind, least, way in (("to-date", _RISES, "rise"), ("to-come", _FALLS, "fall")):
         needed = least + 1 if len(matrix) == 2 else least  # one step in time shows little
@@ -86,14 +95,15 @@ def _doubt_steady_trends(draft: Draft, matrix: Array) -> None:
             draft.warn(
                 f"At every fare the counts only {way} with time, as running totals do. They were "
                 "added up.",
+                *more,
                 {"counts": kind},
             )
 
 
-def check_counts(draft: Draft, title: str, matrix: Array) -> None:
+def check_counts(draft: Draft, title: str, periods: list[str], matrix: Array) -> None:
     """Heed words that change what the counts mean. A title's count only if the numbers agree.
 
-    `matrix` has the periods in time order, and rising values.
+    `matrix` has the `periods` in time order, and rising values.
     """
     heading = draft.demand.text if draft.header.is_long else ""
     _refuse_shares_and_scales(draft, heading, title, matrix)
@@ -103,6 +113,6 @@ def check_counts(draft: Draft, title: str, matrix: Array) -> None:
         raise InputError(f"{title!r} says that the cells are revenue. Give expected customers.")
     _refuse_odd_fares(draft)
     if adds_up(title) and _steps(matrix):
-        raise _added_up(title)
+        raise _added_up(title, *_as_snapshots(periods))
     _check_heading(draft, heading, matrix)
-    _doubt_steady_trends(draft, matrix)
+    _doubt_steady_trends(draft, matrix, _as_snapshots(periods))

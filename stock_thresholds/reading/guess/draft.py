@@ -56,7 +56,7 @@ class Draft:
         self.fares_row: str | None = None
         self.period_name: str | None = None  # from a line of its own below the header
         self.lengths: Column | None = None
-        self.spread: dict[Reason, str] = {}  # the heading of the deviation, or of the variance
+        self.spread: dict[Reason, str] = {}  # the heading of the spread, by its kind
         self.fill: tuple[str, ...] = ()
         self.skipped_columns: dict[int, Reason] = {}
         self.skipped_rows: list[SkippedRow] = []
@@ -83,9 +83,10 @@ class Draft:
 
     def spare_columns(self) -> list[Column]:
         """The columns with cells that have no role yet."""
-        taken = {self.header.period, *self.header.needed}
+        taken = {self.header.period, *self.header.needed, *self.skipped_columns}
         times = self.hints.times or (self.lengths and self.lengths.name)
-        taken |= {find_column(self.top, name) for name in (times, *self.hints.where) if name}
+        named = times, self.hints.spread, *self.hints.where
+        taken |= {find_column(self.top, name) for name in named if name}
         used = np.flatnonzero(self.top.codes[0] | self.body.codes.any(axis=0))
         return [self.columns[n] for n in used if n not in taken]
 
@@ -145,6 +146,7 @@ class Draft:
             times=self.lengths.name if self.lengths else self.hints.times,
             deviation=self.spread.get(Reason.DEVIATION, self.hints.deviation),
             variance=self.spread.get(Reason.VARIANCE, self.hints.variance),
+            cv=self.spread.get(Reason.CV, self.hints.cv),
             fares=self.fares,
             fares_row=self.fares_row or self.hints.fares_row,
             fill=self.fill or self.hints.fill,

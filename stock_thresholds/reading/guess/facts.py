@@ -25,15 +25,22 @@ class Reason(StrEnum):
     VALUE_TIMES_DEMAND = "revenue: the value times the demand"
     DEVIATION = "a standard deviation"
     VARIANCE = "a variance"
+    CV = "a coefficient of variation"
+    PERHAPS_SPREAD = "perhaps a spread"
+    ONE_LABEL = "the same on every row"
     REVENUE = "revenue"
     NOTE = "a note"
     CLASS_NAMES = "the names of the classes"
     UNKNOWN = "no period, value or demand"
 
 
+# The first that fits wins, so "relative deviation" and "absolute deviation" are no deviations.
 _REASON_OF_WORD = {
+    "cv": Reason.CV,
+    "absolute": Reason.PERHAPS_SPREAD,
     "deviation": Reason.DEVIATION,
     "variance": Reason.VARIANCE,
+    "perhaps spread": Reason.PERHAPS_SPREAD,
     "revenue": Reason.REVENUE,
     "note": Reason.NOTE,
     "class": Reason.CLASS_NAMES,

@@ -20,7 +20,10 @@ class Layout(StrEnum):
 
 
 class Header(NamedTuple):
-    """Columns go by their index. Below a `doubtful` header, the rows do not fit."""
+    """Columns go by their index. Below a `doubtful` header, the rows do not fit.
+
+    One that is `like_data` could as well be the first row of the table.
+    """
 
     row: int
     layout: Layout
@@ -28,6 +31,7 @@ class Header(NamedTuple):
     value: int | None
     demand: list[int]
     doubtful: bool = False
+    like_data: bool = False
 
     @property
     def is_long(self) -> bool:

@@ -74,18 +74,38 @@ def _classes_run_across(grid: Grid) -> bool:
     return has_fares and any(fit(name, Role.ARRIVALS) for name in names)
 
 
+def _doubts(head: Grid, header: Header) -> tuple[bool, ...]:
+    is_comment = bool(COMMENT.match(head.text(header.row, 0)))
+    return header.like_data, header.doubtful, is_comment
+
+
+def _headers(head: Grid, hints: Description) -> list[Header]:
+    """Each row that can be a header, but for rows of numbers that cannot beat an earlier one."""
+    found = []
+    widest_sure = 0
+    cells = np.count_nonzero(head.codes, axis=1)
+    texts = cells - head.numeric.sum(axis=1)
+    for row in range(min(len(head), HEAD)):
+        if texts[row] <= 1 and 0 < cells[row] - 1 <= widest_sure:
+            continue
+        header = _header(head, row, hints)
+        if header:
+            found.append(header)
+            if not any(_doubts(head, header)):
+                widest_sure = max(widest_sure, len(header.demand))
+    return found
+
+
 def best_header(grid: Grid, hints: Description) -> Headed | None:
     """The likeliest header, if any row can be one."""
     head = grid.rows(slice(HEAD + SAMPLE))
-    tried = (_header(head, row, hints) for row in range(min(len(head), HEAD)))
-    found = [header for header in tried if header]
+    found = _headers(head, hints)
     surely_long = any(header.is_long and not header.doubtful for header in found)
     if not surely_long and _classes_run_across(grid):
         return best_header(turned(grid), hints)
 
     def unlikeliness(header: Header) -> tuple[int, ...]:
-        is_comment = bool(COMMENT.match(head.text(header.row, 0)))
         # A title such as "Week, 12" can pass for a wide header, but is a narrow one.
-        return header.doubtful, is_comment, not header.is_long, -len(header.demand), header.row
+        return *_doubts(head, header), not header.is_long, -len(header.demand), header.row
 
     return Headed(grid, min(found, key=unlikeliness)) if found else None

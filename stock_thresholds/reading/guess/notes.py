@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...errors import InputError
+from ..alternatives import DataAsHeader
 from ..strict.row_kinds import comment_rows
 from ..vocabulary import Role, fit, says, shape
 from .draft import Draft
@@ -12,7 +13,13 @@ _LOOK_BACK = 50  # rows whose labels show what a period looks like
 
 
 def doubt_data_above(draft: Draft) -> None:
-    """Warn if a line above a long table's header has numbers where the data has."""
+    """Warn if a wide table's header, or a line above a long table's, looks like a row of data."""
+    if draft.header.like_data:
+        cause = (
+            f"{draft.top.place(0).capitalize()} was taken for the header, but looks like a row of "
+            f"data: {draft.top.quoted(0)}. If it is one, name the header in a description."
+        )
+        draft.doubts.append(DataAsHeader(cause))
     above = draft.grid.rows(slice(draft.header.row))
     like_data = above.is_numeric(draft.header.needed).all(axis=1)
     if like_data.any() and draft.header.is_long:

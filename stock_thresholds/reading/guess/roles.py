@@ -1,6 +1,7 @@
 """Weigh the header's roles against the numbers, and refuse if two readings remain."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from ...errors import InputError
 from ..alternatives import Doubt, each_choice
 from ..strict.fares import BROKEN, without_fares
 from ..strict.selection import column as find_column
-from ..vocabulary import SPREADS, Fit, Role, fit, tells_time, words
+from ..vocabulary import SPREADS, Fit, Role, fit, says, tells_time, words
+from .count_kinds import AS_SNAPSHOTS
 from .draft import Draft
-from .facts import Column
+from .facts import Column, Reason
 from .header import Layout, candidates
 from .patterns import counting, is_revenue, timeless
 from .wide_headers import CORNER_PARTS
@@ -50,6 +52,28 @@ def _refuse_tie(draft: Draft, role: Role, best_first: list[Column]) -> None:
         )
 
 
+def _has_one_label(draft: Draft, column: Column) -> bool:
+    """Whether all rows of demand, but for totals, say the same in this column."""
+    is_data = draft.body.is_numeric(draft.header.needed).all(axis=1)
+    data = draft.body.rows(np.flatnonzero(is_data))
+    labels = (label for label in data.distinct(column.index).names if not says(label, "total"))
+    return len(list(islice(labels, 2))) == 1
+
+
+def drop_single_period(draft: Draft) -> None:
+    """A column with one label is no period, as the date of a class table's departure is none.
+
+    A table of nothing but that column, values and demand is still a forecast of one period.
+    """
+    period = draft.header.period
+    if not draft.header.is_long or period is None or draft.is_ours or draft.hints.period:
+        return
+    shows_classes = draft.spare_columns() or draft.hints.spread or draft.hints.arrivals
+    if shows_classes and not draft.lengths and _has_one_label(draft, draft.key):
+        draft.header = draft.header._replace(period=None)
+        draft.skip_column(period, Reason.ONE_LABEL)
+
+
 def _settle_long(draft: Draft) -> None:
     if draft.hints.demand is not None:  # the user has named the columns
         if draft.hints.period:
@@ -58,6 +82,7 @@ def _settle_long(draft: Draft) -> None:
     periods = _candidates(draft, Role.PERIOD)
     if draft.demand.is_rate:  # then "days" is the length of a period, and not its name
         periods = [column for column in periods if not column.says("perhaps length")] or periods
+    periods = [column for column in periods if not _has_one_label(draft, column)] or periods[:1]
     values = _candidates(draft, Role.VALUE)
     if not draft.is_ours:
         values = _without_revenue(draft, values, periods)
@@ -138,10 +163,12 @@ def _refuse_products_as_periods(draft: Draft, side: Column, across: list[Column]
         suspect = side.says("product") and not side.fits[Role.PERIOD]
     if suspect:
         shown = ", ".join(map(repr, labels[:3]))
+        as_periods = {"layout": draft.header.layout.value}
         raise Doubt(
-            f"{draft.top.place(0)}: {shown} may name no periods. "
+            f"{draft.top.place(0)}: {shown} may name no periods, or snapshots by the days left. "
             "If they name products, give each a file.",
-            {"layout": draft.header.layout.value},
+            {**as_periods, **AS_SNAPSHOTS},
+            last_resort=[as_periods],
         )
 
 

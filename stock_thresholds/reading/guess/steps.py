@@ -20,7 +20,7 @@ from .fare_checks import doubt_the_fares, price_the_names
 from .header_search import best_header
 from .notes import doubt_data_above, skip_comments, skip_footer
 from .rates import find_lengths
-from .roles import settle_roles
+from .roles import drop_single_period, settle_roles
 from .spare_columns import account_for_columns
 from .time_order import time_order
 from .totals import skip_totals
@@ -34,6 +34,7 @@ class Guess(NamedTuple):
     order: str
     notes: list[str]
     doubts: list[Doubt]
+    counts_are_known: bool  # so that they are no demand curve, though they may look like one
 
 
 def _start(grid: Grid, hints: Description, totals: str | None) -> Draft:
@@ -96,6 +97,7 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
     skip_unlabelled_total(draft)
     fill_labels(draft)
     draft.body = picked(draft.top, draft.body, hints.where, Account())
+    drop_single_period(draft)
     account_for_columns(draft)
 
     # 3. Which rows and periods are demand.
@@ -107,7 +109,8 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
     order, reason = time_order(draft, found.periods, heading, _title(draft))
     in_time_order = arranged(found.periods, heading, order)
     _, matrix = found.matrix()
-    check_counts(draft, _title(draft), matrix[in_time_order])
+    periods = [found.periods[n] for n in in_time_order]
+    check_counts(draft, _title(draft), periods, matrix[in_time_order])
     doubt_the_fares(draft, found.values)
     _doubt_hidden(draft)
 
@@ -117,4 +120,6 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
         counts=hints.counts or "per-period",
         skip_rows={**hints.skip_rows, **draft.row_entries()},
     )
-    return Guess(description, reason, draft.notes, draft.doubts)
+    names_classes = draft.header.is_class_table and any(c.says("class") for c in draft.columns)
+    counts_are_known = bool(hints.counts or draft.is_ours or description.spread or names_classes)
+    return Guess(description, reason, draft.notes, draft.doubts, counts_are_known)

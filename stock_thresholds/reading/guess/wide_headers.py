@@ -9,7 +9,7 @@ from ...forecasts.description import Description
 from ..sources.fare_names import price_in
 from ..sources.grid import Grid
 from ..sources.numbers import parse
-from ..vocabulary import SPREADS, Role, fit, numbered, says, without
+from ..vocabulary import SPREADS, Role, fit, numbered, says, shape, without
 from .facts import Column, indices
 from .header import Header, Layout, candidates
 from .patterns import counting
@@ -112,8 +112,33 @@ class WideRow:
         larger_than_counts = (self._top.numbers(priced) > np.nanmedian(counts)).all()
         return bool(series_down and not self._columns[0].is_numbered and larger_than_counts)
 
+    def _is_like_data(self) -> bool:
+        """Whether the row has numbers where the next has, and nothing shows it to be a header."""
+        corner = self._columns[0]
+        cells = self._top.codes[0, 1:]
+        contents = self._head.contents
+        is_count = contents.numeric[cells] | contents.dashes(cells) | (cells == 0)
+        heads_numbers = ~is_count & self._below.numeric[:1, 1:].any(axis=0)
+        if not corner.text or not contents.numeric[cells].any() or heads_numbers.any():
+            return False
+        if corner.text.casefold() in self._classes:
+            return True
+        parts = CORNER_PARTS.split(corner.text)
+        if any(fit(part, role) for part in parts for role in Role) or corner.says("class"):
+            return False
+        if _has_money(column.text for column in self._columns[1:2]):
+            return False
+        above = self._head.codes[: self._row]
+        below_a_full_row = len(above) > 0 and np.count_nonzero(above[-1]) >= max(len(cells), 2)
+        shapes_below = {shape(label) for label in self._below.texts_down(0)}
+        return bool(below_a_full_row or shape(corner.text) in shapes_below)
+
     def header(self) -> Header | None:
         """How this row would head a wide table, if it can."""
+        found = self._header()
+        return found._replace(like_data=self._is_like_data()) if found else None
+
+    def _header(self) -> Header | None:
         asked = self._hints.layout
         priced = indices(self._priced)
         periods = candidates(Role.PERIOD, self._top, self._columns, self._hints)

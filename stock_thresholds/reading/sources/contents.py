@@ -65,6 +65,10 @@ class Contents:
         self.point = np.append(self.point, point)
         self.comma = np.append(self.comma, comma)
         self.numeric: Mask = ~(np.isnan(self.point) & np.isnan(self.comma))
+        self._under: dict[str, Array] = {
+            ".": np.where(np.isnan(self.point), self.comma, self.point),
+            ",": np.where(np.isnan(self.comma), self.point, self.comma),
+        }
         return np.arange(first, len(self.cells))
 
     def label(self, code: int | np.integer) -> str:
@@ -92,6 +96,4 @@ class Contents:
 
     def under(self, mark: str) -> Array:
         """Each content's number. For a content that does not fit the mark, its other reading."""
-        if mark == ".":
-            return np.where(np.isnan(self.point), self.comma, self.point)
-        return np.where(np.isnan(self.comma), self.point, self.comma)
+        return self._under[mark]

@@ -1,8 +1,9 @@
 """Names that hold a fare, like "Y ($400)", or a band of them, like "80-149"."""
 
 import re
+from functools import lru_cache
 
-from ..vocabulary import Role, fit, says
+from ..vocabulary import HEADINGS, Role, fit, says
 from .numbers import is_number, parse
 
 _AMOUNT = re.compile(r"\d(?:[\d.,' ]*\d)?(?:[.,]-+)?")
@@ -33,6 +34,7 @@ def _sums_of_money(name: str) -> list[str]:
     return found
 
 
+@lru_cache(maxsize=HEADINGS)
 def price_in(name: str) -> str | None:
     """The amount in a name such as "400", "fare 400", "Y ($400)", "Flex 400 €" or "Q (80)"."""
     if is_number(name):

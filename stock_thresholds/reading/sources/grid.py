@@ -5,6 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 from pyomo_models.arrays import Array, Integers, Mask
 
 from ...errors import InputError
+from ...forecasts.forecast import MAX_VALUES
 from ..vocabulary import words
 from .contents import Contents
 
@@ -40,6 +42,16 @@ class Labels(NamedTuple):
         return np.split(np.argsort(self.of_row, kind="stable"), ends[:-1])
 
 
+def _refuse_wide_header(line: int, row: Sequence[object]) -> None:
+    """The first very wide row heads the table. Refuse it before the slow work on each heading."""
+    headings = {cell for cell in row[1:] if any(map(str.isdigit, str(cell)))}
+    if len(headings) > MAX_VALUES:
+        raise InputError(
+            f"line {line} has {len(headings):,} columns, past the limit of {MAX_VALUES:,} values. "
+            "Round the values, and add up their columns."
+        )
+
+
 @dataclass(frozen=True)
 class Grid:
     """`codes[r, c]` is a cell's code in `contents`, and 0 if it is empty. No row or column is.
@@ -65,14 +77,17 @@ class Grid:
         flat = array("i")
         lines = array("i")
         lengths = array("i")
+        widest = 0
         for line, row in rows:
+            if widest <= MAX_VALUES < len(row):
+                _refuse_wide_header(line, row)
+            widest = max(widest, len(row))
             flat.extend(map(code_of.__getitem__, row))
             lines.append(line)
             lengths.append(len(row))
             if line > MAX_ROWS + HEAD or len(flat) > MAX_CELLS:
                 raise InputError(f"it has over {MAX_ROWS:,} rows. Add up repeated rows first.")
         widths = np.array(lengths)
-        widest = int(widths.max(initial=0))
         if len(widths) * widest > MAX_CELLS:
             raise InputError(f"it spans over {MAX_CELLS:,} cells. Save the forecast alone.")
         codes = np.zeros((len(widths), widest), np.int32)
@@ -158,15 +173,22 @@ class Grid:
             for cell, number in zip(cells, self.columns.tolist(), strict=True)
         ]
 
+    @cached_property
+    def _places(self) -> list[tuple[dict[str, int], dict[str, int]]]:
+        """For the headings, and then for the numbers: each first place, exact and by its words."""
+        found = []
+        for names in (self.headings(), [f"column {number}" for number in self.columns]):
+            last_first = list(enumerate(names))[::-1]
+            exact = {name: n for n, name in last_first}
+            found.append((exact, {words(name): n for n, name in last_first if words(name)}))
+        return found
+
     def find(self, name: str) -> int | None:
         """The column that the first row gives this name. Case and punctuation may differ."""
-        numbered = [f"column {number}" for number in self.columns]
-        for names in (self.headings(), numbered):
-            if name in names:
-                return names.index(name)
-            loosely = [words(other) for other in names]
-            if words(name) and words(name) in loosely:
-                return loosely.index(words(name))
+        for exact, loose in self._places:
+            found = exact.get(name, loose.get(words(name)))
+            if found is not None:
+                return found
         return None
 
     def text(self, row: Index, column: Index) -> str:

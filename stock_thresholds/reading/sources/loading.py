@@ -59,6 +59,12 @@ def _load_workbook(content: bytes, hints: Description, has_header: HasHeader) ->
     account = Account()
     for other in sheet.others:
         account.skip(f"sheet {other!r}", "not the one asked for" if hints.sheet else "no forecast")
+    if sheet.name in sheet.hidden and not hints.sheet:
+        visible = ", ".join(repr(other) for other in sheet.others if other not in sheet.hidden)
+        account.warnings.append(
+            f"The sheet {sheet.name!r} is hidden, yet was read, since no forecast was found in the "
+            f"visible {visible}. Name the one that you mean (--sheet)."
+        )
     name = sheet.name if sheet.others else hints.sheet
     return Loaded(sheet.grid, hints.delimiter, name, account)
 

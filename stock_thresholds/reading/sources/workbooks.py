@@ -9,32 +9,40 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 from ...errors import InputError
 from ..alternatives import Doubt, each_choice
 from .contents import trimmed
-from .grid import MAX_ROWS, Grid, HasHeader
+from .grid import Grid, HasHeader
+from .sheet_xml import SHEET_WIDTH, asks_to_recalculate, markup_of
 
 _MAX_UNPACKED = 400_000_000  # bytes
-_SHEET_WIDTH = 2**14  # a sheet's row is never cut short, as a line of text can be
+_UNSHOWN = re.compile(r"[_*].|\[[^]]*]")  # in a number format: padding, colours and conditions
+_LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
 class Sheet(NamedTuple):
-    """The sheet that was read, and the names of the others."""
+    """The sheet that was read, the names of the others, and those of the hidden ones."""
 
     grid: Grid
     name: str
     others: list[str]
+    hidden: list[str]
 
 
 def _content(cell: ReadOnlyCell) -> object:
-    if isinstance(cell.value, int | float) and cell.number_format.endswith("%"):
-        return f"{100 * cell.value:g}%"
-    return trimmed(cell.value)
+    """A cell's value. One that is shown with a percent sign keeps the sign."""
+    if not isinstance(cell.value, int | float) or "%" not in cell.number_format:
+        return trimmed(cell.value)
+    shown = _UNSHOWN.sub("", cell.number_format)
+    if "%" not in shown:
+        return trimmed(cell.value)
+    factor = 100 if "%" in _LITERAL.sub("", shown) else 1
+    return f"{factor * cell.value:.12g}%"
 
 
 def _rows(page: ReadOnlyWorksheet) -> Iterator[tuple[int, list[object]]]:
@@ -46,41 +54,14 @@ def _rows(page: ReadOnlyWorksheet) -> Iterator[tuple[int, list[object]]]:
         yield line, cells
 
 
-def _hidden(xml: str, tag: str, first: str, last: str) -> list[int]:
-    """The hidden rows or columns. `first` and `last` name the attributes that give a span."""
-    places: list[int] = []
-    for attributes in re.findall(rf'<{tag}( [^>]*hidden="(?:1|true)"[^>]*)>', xml):
-        span = dict(re.findall(r'(\w+)="(\d+)"', attributes))
-        places += range(int(span[first]), min(int(span[last]), MAX_ROWS) + 1)
-    return places
-
-
-def _refuse_uncalculated(xml: str, workbook_xml: bytes) -> None:
-    """A writer that cannot calculate leaves no result, or a 0 with a request to recalculate."""
-    if "<f" not in xml:
-        return
-    asks_to_recalculate = bool(re.search(rb'fullCalcOnLoad="(1|true)"', workbook_xml))
-    for attributes, inside in re.findall(r"<c ([^>]*)><f[ >/](.*?)</c>", xml, re.DOTALL):
-        result = re.search(r"<v>([^<]+)</v>", inside)
-        if result:
-            uncalculated = result[1] == "0" and asks_to_recalculate
-        else:
-            uncalculated = 't="str"' not in attributes  # a text result may be empty
-        if uncalculated:
-            cell = re.findall(r"[A-Z]+[0-9]+", attributes)[0]
-            raise InputError(
-                f"the formula in cell {cell} was never calculated. "
-                "Open the file in a spreadsheet program and save it again."
-            )
-
-
-def _grid(page: ReadOnlyWorksheet, archive: zipfile.ZipFile) -> Grid:
-    """A sheet's cells. openpyxl's quick mode hides merges and formulas, so the XML is searched."""
-    xml = archive.read(page._worksheet_path).decode()
-    _refuse_uncalculated(xml, archive.read("xl/workbook.xml"))
+def _grid(page: ReadOnlyWorksheet, reader: ExcelReader) -> Grid:
+    with reader.archive.open(reader.parser.workbook_part_name) as workbook:
+        recalculate = asks_to_recalculate(workbook)
+    with reader.archive.open(page._worksheet_path) as sheet:
+        markup = markup_of(sheet, recalculate)
     grid = Grid.of(_rows(page))
     merged = set()
-    for span in re.findall(r'<mergeCell ref="([^"]+)"', xml):
+    for span in markup.merged:
         left, top, _, bottom = range_boundaries(span)
         merged.add((top, left))
         if top in grid.lines and left in grid.columns:  # a merged label holds for all its rows
@@ -90,9 +71,9 @@ def _grid(page: ReadOnlyWorksheet, archive: zipfile.ZipFile) -> Grid:
     return replace(
         grid,
         merged=frozenset(merged),
-        widths=np.full_like(grid.widths, _SHEET_WIDTH),
-        hidden_lines=_hidden(xml, "row", "r", "r"),
-        hidden_columns=_hidden(xml, "col", "min", "max"),
+        widths=np.full_like(grid.widths, SHEET_WIDTH),  # a sheet's row is never cut short
+        hidden_lines=markup.hidden_lines,
+        hidden_columns=markup.hidden_columns,
     )
 
 
@@ -104,7 +85,8 @@ def _chosen(pages: dict[str, ReadOnlyWorksheet], asked: str | None, has_header: 
     names = [name for name, page in pages.items() if has_header(Grid.head_of(_rows(page)))]
     if len(names) > 1:
         raise Doubt(f"the sheets {names} each hold a forecast.", *each_choice("sheet", names))
-    return (names or list(pages))[0]
+    visible = [name for name, page in pages.items() if page.sheet_state == "visible"]
+    return (names or visible or list(pages))[0]
 
 
 def read_sheet(content: bytes, asked: str | None, has_header: HasHeader) -> Sheet:
@@ -114,11 +96,13 @@ def read_sheet(content: bytes, asked: str | None, has_header: HasHeader) -> Shee
         if sum(part.file_size for part in archive.filelist) > _MAX_UNPACKED:
             raise InputError("it unpacks to over 400 MB. Save the forecast's sheet alone.")
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            pages = {page.title: page for page in book.worksheets}
+            reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True)
+            reader.read()
+            pages = {page.title: page for page in reader.wb.worksheets}
+            hidden = [name for name, page in pages.items() if page.sheet_state != "visible"]
             name = _chosen(pages, asked, has_header)
             others = [other for other in pages if other != name]
-            return Sheet(_grid(pages[name], archive), name, others)
+            return Sheet(_grid(pages[name], reader), name, others, hidden)
     except InputError:
         raise
     except Exception as error:  # zip, XML and openpyxl each fail in their own way

@@ -45,7 +45,7 @@ def _demand_columns(top: Grid, body: Grid, description: Description) -> list[int
     """In a wide table, all columns that have no other role. In a long one, none may be left."""
     with_a_role = (
         *(description.period, description.value, description.demand, description.times),
-        *(description.deviation, description.variance, *description.where),
+        *(description.deviation, description.variance, description.cv, *description.where),
     )
     taken = {column(top, name) for name in with_a_role if name}
     skipped = {top.find(name) for name in description.skip_columns}

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyomo_models.arrays import Array
-
 from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.classes import Classes
@@ -14,8 +12,9 @@ from ...forecasts.forecast import Forecast, check_shape
 from ..sources.grid import Grid
 from .counts import Counts, read_counts
 from .periods import arranged
-from .running_totals import per_period
-from .selection import column, selected
+from .running_totals import per_period, total_as_curve
+from .selection import selected
+from .spreads import spreads
 
 
 def _has_periods(description: Description) -> bool:
@@ -47,29 +46,10 @@ def _record(account: Account, description: Description, top: Grid, found: Counts
         account.notes.append(f"{blanks} empty cells are read as no demand.")
 
 
-def _spreads(body: Grid, n: int, mark: str) -> tuple[Array, str | None]:
-    """The numbers of a column of deviations or variances, NaN for none; and the first fault."""
-    codes = body.codes[:, n]
-    given = body.numbers(n, mark)
-    usable = np.isfinite(given) & (given >= 0)
-    broken = ~usable & (codes > 0) & ~body.contents.dashes(codes)
-    fault = None
-    if broken.any():
-        row = broken.argmax()
-        fault = f"At {body.place(row, n)}, {body.text(row, n)!r} is no deviation or variance."
-    return np.where(usable, given, np.nan), fault
-
-
 def _classes(top: Grid, body: Grid, found: Counts, description: Description) -> Classes:
     values = found.values.ravel()
     means = found.counts.ravel()
-    deviations = np.full(len(values), np.nan)
-    fault = None
-    if description.deviation:
-        deviations, fault = _spreads(body, column(top, description.deviation), found.mark)
-    elif description.variance:
-        variances, fault = _spreads(body, column(top, description.variance), found.mark)
-        deviations = np.sqrt(variances)
+    deviations, fault = spreads(top, body, means, description, found.mark)
     order = np.argsort(-values, kind="stable")
     return Classes(values[order], means[order], deviations[order], description.arrivals, fault)
 
@@ -85,7 +65,12 @@ def read(grid: Grid, description: Description, account: Account) -> Forecast:
     values, matrix = found.matrix()
     arrivals = per_period(matrix[order], periods, values, description.counts)
     _record(account, description, top, found)
+    account.total_as_curve = total_as_curve(matrix)
     if _has_periods(description):
+        if description.spread:
+            account.warnings.append(
+                f"The table has periods, so demand is Poisson: {description.spread!r} is not used."
+            )
         return Forecast(values, arrivals, periods, account=account)
 
     if description.counts == "demand-curve":  # the deviations, if any, were those of the sums

@@ -28,6 +28,11 @@ def is_total_row(body: Grid, row: Index) -> bool:
     return says(" ".join(body.row(row)), "total")
 
 
-def is_total_label(label: str) -> bool:
-    """Whether a label says "total" and nothing more."""
-    return says(label, "total") and not without(label, "total")
+def may_be_total(label: str) -> bool:
+    """Whether a product's label has a word such as "total" or "all"."""
+    return says(label, "total", "all")
+
+
+def without_total(label: str) -> str:
+    """The label's other words."""
+    return without(label, "total", "all")

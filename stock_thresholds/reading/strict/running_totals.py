@@ -9,6 +9,15 @@ from ...errors import InputError
 _ROUNDING = 1e-9  # the share by which a total may fall through rounding alone
 
 
+def total_as_curve(matrix: Array) -> float | None:
+    """The demand at the lowest price, if the counts fall with the price in every period."""
+    most_so_far = np.fmax.accumulate(matrix[:, ::-1], axis=1)[:, ::-1]  # a blank adds nothing
+    falls = np.diff(most_so_far, axis=1) < 0
+    if (matrix < most_so_far).any() or not falls.any():
+        return None
+    return float(np.nansum(most_so_far[:, 0]))
+
+
 def per_period(matrix: Array, periods: list[str], values: Array, kind: str | None) -> Array:
     """Undo a running total of this kind. `matrix` has periods in time order and rising values."""
     if kind is None or kind == "per-period":

@@ -12,8 +12,7 @@ from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.description import Description
 from ..sources.grid import Grid
-from ..vocabulary import says
-from .row_kinds import is_total_row
+from .row_kinds import is_total_row, may_be_total
 
 _BY_NUMBER = re.compile(r"line (\d+)")
 _OFFERED = 20  # labels that a refusal lists
@@ -55,7 +54,7 @@ def picked(top: Grid, body: Grid, where: Mapping[str, object], account: Account)
         n = column(top, heading)
         name = top.text(0, n)
         if wanted == "*":
-            totals = [label for label in body.distinct(n).names if says(label, "total", "all")]
+            totals = [label for label in body.distinct(n).names if may_be_total(label)]
             if totals:
                 raise InputError(f"{name!r} has a total, {totals[0]!r}. Pick that, or remove it.")
             account.notes.append(f"Rows are added up over {name!r}.")
@@ -136,12 +135,16 @@ def _data_rows(top: Grid, body: Grid, description: Description, account: Account
     return _without_rows(body, after_filling, account)
 
 
-def _record_skipped_columns(top: Grid, description: Description, account: Account) -> None:
+def _record_skipped_columns(
+    top: Grid, body: Grid, description: Description, account: Account
+) -> None:
     kind = "line" if top.turned else "column"
     for name, reason in description.skip_columns.items():
         n = top.find(name)
         if n is not None and top.text(0, n) != "format_version":  # that one is ours
             account.skip(f"{kind} {top.columns[n]} ({top.text(0, n)!r})", reason)
+            if body.is_numeric(n).any():
+                account.unused_numbers.append(name)
 
 
 def selected(grid: Grid, description: Description, account: Account) -> tuple[Grid, Grid]:
@@ -154,7 +157,7 @@ def selected(grid: Grid, description: Description, account: Account) -> tuple[Gr
         account.skip(grid.place(row), f"above the header: {grid.quoted(row)}")
     top = grid.rows(grid.lines == header)
     body = _data_rows(top, grid.rows(grid.lines > header), description, account)
-    _record_skipped_columns(top, description, account)
+    _record_skipped_columns(top, body, description, account)
     if description.fill:
         headings = " and ".join(map(repr, description.fill))
         account.notes.append(f"A blank under {headings} repeats the label above it.")
