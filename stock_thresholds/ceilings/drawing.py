@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _TIME = "expected arrivals still to come, A"
 _MOST_BREAKS = 50  # more dots than this would hide the curve
+_ROUNDING = 1e-6  # of a mass
 _BAR = 0.025  # of the axes' height; three bars stay below the flood's value
 
 
@@ -48,9 +49,8 @@ def sales(
     return ax
 
 
-def _values(ax: "Axes", units: int, values: Array, breaks: Array, title: str) -> None:
+def _values(ax: "Axes", reach: float, values: Array, breaks: Array, title: str) -> None:
     """Blocks from the last to the flood, in units of the rare reward."""
-    reach = _reach(units)
     top = 1.15 * values[0]
     ax.stairs(values, np.minimum([0, *breaks, reach], reach), baseline=None, lw=2)
     ax.plot([0], [top], "C0^", clip_on=False, label="a rare, very high value")
@@ -61,7 +61,7 @@ def worst_instance(units: int, breaks: tuple[float, ...], ax: "Axes") -> None:
     """The instance that holds every policy down."""
     blocks, _ = shooting.worst_blocks(units, breaks)
     last_first = np.array([value for value, _ in blocks[:-1]])[::-1]
-    _values(ax, units, last_first, np.array(breaks), "The worst instance")
+    _values(ax, _reach(units), last_first, np.array(breaks), "The worst instance")
     legend(ax, 1)
 
 
@@ -81,7 +81,13 @@ def stream(
     """The instance that holds rules down, and when each band of its best rule is open."""
     ax = or_new(ax)
     values = np.divide(worst.values, worst.rare)
-    _values(ax, rule.switches[0], values, np.cumsum(worst.masses)[:-1], title)
+    *breaks, whole = np.cumsum(worst.masses)
+    reach = _reach(rule.switches[0])
+    after_the_flood = whole - worst.masses[-1]
+    serves_the_flood = rule.times[0] > after_the_flood + _ROUNDING
+    if falling and (serves_the_flood or after_the_flood > reach):
+        reach = whole  # a falling block is served from its start
+    _values(ax, reach, values, np.array(breaks), title)
     if not falling:
         opened = f"a best rule ({with_commas(rule.switches)}) opens a band"
         ax.vlines(rule.times, 0, ax.get_ylim()[1], "k", "dotted", label=opened)

@@ -202,3 +202,14 @@ def test_a_refusal_without_a_reading_ends_with_the_way_out(read):
     with pytest.raises(InputError) as refusal:
         read("a,b\nc,d\n", description={"header": 1, "value": "a", "demand": "z"})
     assert "Any other layout" not in str(refusal.value)
+
+
+def test_snapshots_with_a_total_or_a_broken_cell(read):
+    rows = snapshots("sold_{}", [30, 14, 7, 0], True, 5)
+    options = {"layout": "fares-down", "order": "countdown", "counts": "to-date"}
+    total = ["Total", *np.sum([row[1:] for row in rows[1:]], axis=0)]
+    assert_read(read(text([*rows, total]), **options))
+    rows[1][2] = "n/a"
+    for fares in (None, FARES):
+        with pytest.raises(InputError, match="line 2, column 3: the demand 'n/a'"):
+            read(text(rows), fares=fares, **options)

@@ -19,15 +19,16 @@ _EXACT = 0.005  # a class table's sums and means are rounded less than a wide ta
 _SUSPECTS = 20_000  # rows without a value that are examined; the reader refuses the next
 
 
-def _is_class_total(cells: list[str], values: Array, demand: Array, row: int) -> bool:
+def _is_class_total(draft: Draft, values: Array, demand: Array, row: int) -> bool:
     """One class's demand often equals the others', so the label or the fare must agree too."""
     rest = np.isfinite(values + demand) & (np.arange(len(values)) != row)
     if rest.sum() < 2 or not demand[rest].any():
         return False
     is_sum = np.isclose(demand[row], demand[rest].sum(), _EXACT)
+    cells = draft.body.row(row)
     names = [cell for cell in cells if says(cell, "total")]
     if names:
-        return bool(is_sum or " " not in names[0])
+        return bool(is_sum or (draft.header.is_long and " " not in names[0]))
     weighted_mean = np.average(values[rest], weights=demand[rest])
     summary_fares = [values[rest].sum(), values[rest].mean(), weighted_mean]
     is_a_word = len(cells[0]) > 2 and cells[0].isalpha()
@@ -59,10 +60,11 @@ def _skip_totals_over_values(draft: Draft) -> None:
     values = numbers[:, 0]
     demand = np.nansum(numbers[:, 1:], axis=1)
     rows = _totals_without_a_value(draft, values, demand)
-    if draft.header.is_class_table and draft.totals != "keep":
+    has_a_row_a_class = draft.header.period is None
+    if has_a_row_a_class and draft.totals != "keep":
         for row in sorted({0, len(values) - 1}):
             has_value = not np.isnan(values[row])
-            if has_value and _is_class_total(draft.body.row(row), values, demand, row):
+            if has_value and _is_class_total(draft, values, demand, row):
                 rows.append(row)
     draft.skip_rows(rows, Reason.TOTAL, loudly=True)
 

@@ -117,14 +117,16 @@ class WideRow:
         corner = self._columns[0]
         cells = self._top.codes[0, 1:]
         contents = self._head.contents
-        is_count = contents.numeric[cells] | contents.dashes(cells) | (cells == 0)
-        heads_numbers = ~is_count & self._below.numeric[:1, 1:].any(axis=0)
-        if not corner.text or not contents.numeric[cells].any() or heads_numbers.any():
+        if not corner.text or not contents.numeric[cells].any():
             return False
         if corner.text.casefold() in self._classes:
             return True
-        parts = CORNER_PARTS.split(corner.text)
-        if any(fit(part, role) for part in parts for role in Role) or corner.says("class"):
+        is_count = contents.numeric[cells] | contents.dashes(cells) | (cells == 0)
+        heads_numbers = ~is_count & self._below.numeric[:1, 1:].any(axis=0)
+        if heads_numbers.sum() > 1:  # a single text may be a broken number
+            return False
+        names = [*CORNER_PARTS.split(corner.text), *map(contents.label, cells[heads_numbers])]
+        if any(fit(name, role) for name in names for role in Role) or corner.says("class"):
             return False
         if _has_money(column.text for column in self._columns[1:2]):
             return False
