@@ -78,8 +78,8 @@ def test_every_covering_schedule_is_dominated_by_one_of_the_cases(switches, seed
     lengths = rng.exponential(0.5, len(word)) + 0.01
     before = gaps_by_evaluator(problem, word, lengths)
     cut = [f"{count - 1}+" if last_unit and level == str(count) else level for level in word]
-    own = paper_variables(Schedule(zip(cut, lengths, strict=True)), count)
-    late = schedule_from_islands(own.total, own.islands, own.masses)
+    paper = paper_variables(Schedule(zip(cut, lengths, strict=True)), count)
+    late = schedule_from_islands(paper.total, paper.islands, paper.masses)
     assert any(
         contains(case, late.word) for case in certificate._cases(problem, word, True, last_unit)
     )
@@ -148,7 +148,9 @@ def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
     forged = json.loads(good[0].read_text()) | {"lower": 0.62690129, "upper": 0.7}
     (tmp_path / "c.json").write_text(json.dumps(forged))
     found = run_json("verify", "c.json", *good, "--jobs", 2, status=1)
-    assert [own["valid"] for own in (found, *found["files"])] == [False] * 2 + [True] * len(good)
+    assert [checked["valid"] for checked in (found, *found["files"])] == [False] * 2 + [True] * len(
+        good
+    )
     assert "Name one or more" in run("verify", status=2).stderr
     assert len(verify_file.shipped_certificates()) == 21 + 8 + 21
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)

@@ -35,8 +35,8 @@ def ratios(problem, schedule):
 
 
 def filled_late(schedule):
-    own = paper_variables(schedule, 3)
-    return schedule_from_islands(own.total, own.islands, own.masses)
+    paper = paper_variables(schedule, 3)
+    return schedule_from_islands(paper.total, paper.islands, paper.masses)
 
 
 def gathered(problem, schedule):
@@ -62,10 +62,12 @@ def gathered(problem, schedule):
 def on_the_clock(problem, schedule):
     """u, z(u) and U_2(u), by the equation of step 1."""
     starts = np.cumsum([0, *schedule.lengths])
-    own = [(t, h) for t, (level, h) in zip(starts, schedule, strict=False) if level[0] == "2"]
-    clock = np.cumsum([0, *(h for _, h in own)])
+    stretches = [(t, h) for t, (level, h) in zip(starts, schedule, strict=False) if level[0] == "2"]
+    clock = np.cumsum([0, *(h for _, h in stretches)])
     u, t = (
-        np.concatenate([np.linspace(a, a + h, 400) for a, (_, h) in zip(ends, own, strict=False)])
+        np.concatenate(
+            [np.linspace(a, a + h, 400) for a, (_, h) in zip(ends, stretches, strict=False)]
+        )
         for ends in (clock, [t for t, _ in own])
     )
     z = poisson.cdf(problem.units - 3, t)
@@ -126,7 +128,7 @@ def test_step_4_the_first_cover_does_not_rise_and_two_cases_remain(case):
     (u, old, _), (_, new, _) = on_the_clock(*case), on_the_clock(problem, moved)
     for level in np.linspace(0, 1, 11):
         assert np.trapezoid((new - level).clip(0) - (old - level).clip(0), u) <= 1e-5
-    own = paper_variables(moved, 3)
-    final = schedule_from_islands(own.total, own.islands, paper_variables(schedule, 3).masses)
+    paper = paper_variables(moved, 3)
+    final = schedule_from_islands(paper.total, paper.islands, paper_variables(schedule, 3).masses)
     assert (ratios(problem, final) <= ratios(problem, schedule) + 1e-10).all()
     assert any(contains(word.split(), final.word) for word in ("1 1+ 2 2+ 1+", "1 2 2+ 1 1+"))

@@ -42,8 +42,8 @@ def test_no_levels_beat_the_limits(seed):
     table = classes([90, 50, 30], rng.uniform(0, 4, 3), rng.choice([np.nan, 0, 0.7, 3], 3))
     found = limits(table, 4)
     assert found.policy_value == simulated(table, 4, levels(found.limits))
-    for own in product([0], range(5), range(5)):
-        rival = simulated(table, 4, own, 20_000)
+    for tried in product([0], range(5), range(5)):
+        rival = simulated(table, 4, tried, 20_000)
         assert rival.expected < found.policy_value or found.policy_value == rival
 
 

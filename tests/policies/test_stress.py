@@ -33,9 +33,9 @@ def test_a_class_table_gets_no_single_gain_until_its_order_is_chosen(run, run_js
     found = run_json("policy", "five.csv", "-K", 110, "--limits", "l.csv")
     mixed, poisson, stated = found["orders"]
     assert mixed["policy_value"] == pytest.approx(found["policy_value"])
-    own = pd.read_csv("l.csv")["protection_level"].tolist()
-    assert poisson["policy_value"] == simulated(FIVE.assign(sd=np.nan), 110, own)
-    assert stated["policy_value"] == simulated(FIVE, 110, own)
+    saved = pd.read_csv("l.csv")["protection_level"].tolist()
+    assert poisson["policy_value"] == simulated(FIVE.assign(sd=np.nan), 110, saved)
+    assert stated["policy_value"] == simulated(FIVE, 110, saved)
     assert stated["emsr_b"] == pytest.approx(26943.1785, abs=1e-4)
     assert "%" in run("policy", "five.csv", "-K", 110, "--arrivals", "mixed").stdout
 

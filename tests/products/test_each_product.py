@@ -31,17 +31,17 @@ def test_each_product_is_answered_as_on_its_own(run, run_json, command):
     Path("f.csv").write_text(FLIGHTS.replace("C3,5,late,500", "C3,5,last,500"))
     more = ["--each", "flight", "--units-from", "seats", "--limits", "all.csv"]
     found = run_json(command, "f.csv", *more, status=1)
-    assert [(own["product"], own["error"][:22]) for own in found["failed"]] == [
+    assert [(entry["product"], entry["error"][:22]) for entry in found["failed"]] == [
         ("B2", "its rows: line 5, colu"),
         ("D4", "its capacity must be o"),
     ]
     rows = list(csv.reader(Path("all.csv").read_text().splitlines()))
     assert rows[0][:2] == ["product", "value"] and rows[1][0] == "'=A1"
-    for own, name, units in zip(found["products"], ("=A1", "C3"), (3, 5), strict=True):
+    for entry, name, units in zip(found["products"], ("=A1", "C3"), (3, 5), strict=True):
         alone = run_json(
             command, "f.csv", "--where", f"flight={name}", "-K", units, "--limits", "one.csv"
         )
-        assert (own["product"], own["policy_value"]) == (name, alone["policy_value"])
+        assert (entry["product"], entry["policy_value"]) == (name, alone["policy_value"])
         assert [row[1:] for row in rows if row[0].endswith(name)] == list(
             csv.reader(Path("one.csv").read_text().splitlines())
         )[1:]

@@ -104,9 +104,9 @@ def test_costates_match_finite_differences(case, index):
 @given(adversaries())
 def test_late_filling_keeps_the_stock_and_never_raises_theta(case):
     problem, schedule = case
-    own = paper_variables(schedule, problem.thresholds)
+    paper = paper_variables(schedule, problem.thresholds)
     before = evaluate(problem, schedule)
-    after = evaluate(problem, schedule_from_islands(own.total, own.islands, own.masses))
+    after = evaluate(problem, schedule_from_islands(paper.total, paper.islands, paper.masses))
     assert after.final_stock == pytest.approx(before.final_stock, abs=1e-9)
     assert after.masses == pytest.approx(before.masses, abs=1e-9)
     assert after.theta <= before.theta + 1e-9

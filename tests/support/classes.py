@@ -12,9 +12,9 @@ def classes(fares, means, deviations):
 FIVE = classes([620, 410, 290, 180, 120], [9, 18, 26, 40, 55], [4.5, 8, 11, 15, 20])
 
 
-def simulated(table, units, own, runs=400_000):
+def simulated(table, units, levels, runs=400_000):
     rng, stock, earned = np.random.default_rng(0), np.full(runs, units), 0.0
-    for (fare, mean, deviation), level in zip(table.to_numpy()[::-1], own[::-1], strict=True):
+    for (fare, mean, deviation), level in zip(table.to_numpy()[::-1], levels[::-1], strict=True):
         demand = (
             rng.poisson(mean, runs) if np.isnan(deviation) else rng.normal(mean, deviation, runs)
         )
