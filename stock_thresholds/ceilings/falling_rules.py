@@ -20,7 +20,7 @@ from pyomo_models.problem import band_index
 from .streams import Releases, Stream, Vector, prophet_value
 
 _SPACING = 0.25  # of the scan, in the root of the mass: half a Poisson count's standard deviation
-_CONTENDER = 0.02  # a peak this share under the top is dropped; a climb gains under a third of it
+_CONTENDER = 0.02  # a peak this share under the top is dropped; the grid's error is far less
 _TILT = 1e-12  # favours the start of a plateau, which would else be full of peaks by rounding
 _LEVEL = 1e-3  # a smaller rise from point to point may come only from the grid missing the crest
 _GRAIN = 1e-7  # of the prophet's value: of a plateau's points that are this alike, one is climbed

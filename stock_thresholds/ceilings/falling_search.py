@@ -177,45 +177,57 @@ def _descended(
     return best, figure
 
 
+def _leaders(rules: list[Releases], stream: Stream) -> set[Vector]:
+    """The vectors whose rules may come to be the best."""
+    leading = max(rules).value - _LEADING * prophet_value(stream, rules[0].switches[0])
+    return {rule.switches for rule in rules if rule.value > leading}
+
+
+def _quick_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
+    return [best_rule(stream, switches, ridges=False) for switches in vectors]
+
+
 def best_rules(stream: Stream, vectors: Sequence[Vector]) -> list[Releases]:
-    """Each vector's best rule, the best first. Those that may win get a thorough scan."""
-    rules = [best_rule(stream, switches, ridges=False) for switches in vectors]
-    leading = max(rules).value - _LEADING * prophet_value(stream, vectors[0][0])
-    for n, rule in enumerate(rules):
-        if rule.value > leading:
-            rules[n] = best_rule(stream, rule.switches, ridges=True)
-    return sorted(rules, reverse=True)
+    """The best rules of the vectors that may win, by a thorough scan. The best comes first."""
+    leaders = _leaders(_quick_rules(stream, vectors), stream)
+    return sorted((best_rule(stream, switches, ridges=True) for switches in leaders), reverse=True)
 
 
 def _worst_from(
-    point: Array, vectors: Sequence[Vector], guarantee: float, progress: Progress
-) -> WorstFalling:
+    point: Array, vectors: Sequence[Vector], guarantee: float, to_beat: float, progress: Progress
+) -> WorstFalling | None:
     """Descend until a thorough scan of all vectors finds no better rule than the descent knew."""
     units = vectors[0][0]
-    leaders: set[Vector] = set()
-    figure = -math.inf
-    for turn in range(_SURVEYS + 1):
+    stream = _stream(point, units)
+    leaders = _leaders(_quick_rules(stream, vectors), stream)
+    missed_a_rule = False
+    for _ in range(_SURVEYS):
+        point, figure = _descended(point, sorted(leaders), missed_a_rule, guarantee, progress)
+        if figure >= to_beat:
+            return None
         stream = _stream(point, units)
-        prophet = prophet_value(stream, units)
         rules = best_rules(stream, vectors)
-        if rules[0].value / prophet < figure + _GAP or turn == _SURVEYS:
+        ratio = rules[0].value / prophet_value(stream, units)
+        if ratio < figure + _GAP:
             break
         missed_a_rule = rules[0].switches in leaders
-        leading = rules[0].value - _LEADING * prophet
-        leaders |= {rule.switches for rule in rules if rule.value > leading}
-        point, figure = _descended(point, sorted(leaders), missed_a_rule, guarantee, progress)
-    return WorstFalling(rules[0].value / prophet, stream, rules[0])
+        leaders |= _leaders(rules, stream)
+    return WorstFalling(ratio, stream, rules[0]) if ratio < to_beat else None
 
 
 def worst_falling_stream(
-    rising: Stream, vectors: Sequence[Vector], guarantee: float, progress: Progress
-) -> WorstFalling:
-    """The worst stream found from a rising one. The search ends early if it meets `guarantee`."""
+    rising: Stream, vectors: Sequence[Vector], guarantee: float, to_beat: float, progress: Progress
+) -> WorstFalling | None:
+    """The worst stream found from a rising one, if its figure is under `to_beat`.
+
+    The search ends early if it meets the `guarantee`.
+    """
     units = vectors[0][0]
     start = _point(_merged(rising, units))
-    found = _worst_from(start, vectors, guarantee, progress)
-    if len(vectors) > 1 or len(start) == 1 or found.ratio < guarantee + _MET:
+    found = _worst_from(start, vectors, guarantee, to_beat, progress)
+    figure = found.ratio if found else to_beat
+    if len(vectors) > 1 or len(start) == 1 or figure < guarantee + _MET:
         return found
     # High switches do worse where the block after the flood is a second flood.
     start[-1] = saturation(units)
-    return min(found, _worst_from(start, vectors, guarantee, progress))
+    return _worst_from(start, vectors, guarantee, figure, progress) or found

@@ -284,9 +284,9 @@ def threshold_ceiling(
     )
     guarantee = found.guarantee or 0.0
     if falling:
-        step = progress or no_progress
-        ratio, stream, rule = worst_falling_stream(stream, vectors, guarantee, step)
-        if ratio < found.ratio:
+        worse = worst_falling_stream(stream, vectors, guarantee, ratio, progress or no_progress)
+        if worse:
+            ratio, stream, rule = worse
             gap = max(ratio - cover, 0.0)
             found = replace(found, ratio=ratio, gap=gap, stream=stream, rule=rule, falling=True)
     if found.ratio < guarantee - _ROUNDING:

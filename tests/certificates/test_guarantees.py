@@ -152,7 +152,7 @@ def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
         good
     )
     assert "Name one or more" in run("verify", status=2).stderr
-    assert len(verify_file.shipped_certificates()) == 21 + 8 + 21
+    assert len(verify_file.shipped_certificates()) == 21 + 8 + 21 + 11
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
     assert "5 of 5 are valid" in run("verify", "--shipped").stdout
 

@@ -68,7 +68,7 @@ def on_the_clock(problem, schedule):
         np.concatenate(
             [np.linspace(a, a + h, 400) for a, (_, h) in zip(ends, stretches, strict=False)]
         )
-        for ends in (clock, [t for t, _ in own])
+        for ends in (clock, [t for t, _ in stretches])
     )
     z = poisson.cdf(problem.units - 3, t)
     return u, z, np.exp(-u) * (1 + cumulative_trapezoid(np.exp(u) * z, u, initial=0))
