@@ -148,13 +148,12 @@ def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
     forged = json.loads(good[0].read_text()) | {"lower": 0.62690129, "upper": 0.7}
     (tmp_path / "c.json").write_text(json.dumps(forged))
     found = run_json("verify", "c.json", *good, "--jobs", 2, status=1)
-    assert [checked["valid"] for checked in (found, *found["files"])] == [False] * 2 + [True] * len(
-        good
-    )
+    verdicts = [checked["valid"] for checked in (found, *found["files"])]
+    assert verdicts == [False] * 2 + [True] * len(good)
     assert "Name one or more" in run("verify", status=2).stderr
     assert len(verify_file.shipped_certificates()) == 21 + 8 + 21 + 11
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
-    assert "5 of 5 are valid" in run("verify", "--shipped").stdout
+    assert "6 of 6 are valid" in run("verify", "--shipped").stdout
 
 
 @pytest.mark.parametrize(
