@@ -44,6 +44,8 @@ CALLS = [
     "limits classes.csv -K 3",
     "limits products.csv -K 3 --each flight",
     "policy products.csv -K 2 -m 2 --each flight",
+    "ceiling --switches 3,2 --falling --certificate falling.json",
+    "verify falling.json",
 ]
 CLASSES = "fare,mean,sd\n300,2,1\n100,4,2\n"
 PRODUCTS = "flight,fare,mean\nA,300,2\nA,100,4\nB,300,1\nB,100,none\n"

@@ -71,6 +71,7 @@ def test_a_stored_result_says_what_it_said(release, name, load):
         "ceiling",
         "share_of_ceiling",
         "at_most",
+        "at_most_fixed",
     ):  # a table row's, not its own
         then.pop(beside, None)
     then.get("switching", {}).pop("time", None)  # the lowest point of a curve that is flat at 0
@@ -96,6 +97,8 @@ def stored_as(name):
     [
         ("ceiling.json", "Ceiling"),
         ("threshold-ceiling.json", "ThresholdCeiling"),
+        ("falling-ceiling.json", "ThresholdCeiling"),
+        ("switches-ceiling.json", "ThresholdCeiling"),
         ("description.json", "Description"),
     ],
 )
