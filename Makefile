@@ -2,7 +2,7 @@ PYTHON ?= python3
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: table test test-slow test-official test-lowest lint docs install data certificates tutorial
+.PHONY: table test test-slow test-official test-lowest test-newest lint docs install data certificates tutorial
 
 table: install
 	@$(BIN)/stock-thresholds table
@@ -27,6 +27,13 @@ test-lowest:
 	build/lowest/bin/python -m pip install -q -e ".[dev,wheels]" \
 		$$(grep -oE '[a-z-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/')
 	build/lowest/bin/pytest -q -n 2
+
+# The tests on the newest Python that conda-forge has.
+test-newest:
+	$(CONDA) create -y -q -p $(CURDIR)/build/newest --override-channels -c conda-forge python pip
+	build/newest/bin/python --version
+	build/newest/bin/python -m pip install -q -e ".[dev,wheels]"
+	build/newest/bin/python -m pytest -q -n 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -10,8 +10,10 @@ import pytest
 from hypothesis import settings
 from typer.testing import CliRunner
 
+import solvers
 from stock_thresholds import read_forecast
 from stock_thresholds.cli import app
+from tests.support.nlps import IPOPTS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -30,10 +32,13 @@ def run(tmp_path, monkeypatch):
     return invoke
 
 
-@pytest.fixture(params=["cyipopt", "casadi"])
+@pytest.fixture(params=IPOPTS)
 def either_ipopt(request, monkeypatch):
+    """Each copy of IPOPT that is present runs in turn as "cyipopt". Gives its back end's class."""
     if request.param == "casadi":
         monkeypatch.setitem(sys.modules, "cyipopt", None)
+    solvers.version_of("cyipopt")  # found by a solve, so before any test patches the back end
+    return IPOPTS[request.param]
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import pytest
 
 from stock_thresholds import CollocationResult, Result
 from tests.support import ROOT
+from tests.support.nlps import IPOPTS
 
 
 def test_solve(run, run_json):
@@ -33,9 +34,9 @@ def test_table(run, run_json):
 
 
 def test_solvers(run_json):
-    assert {"cyipopt", "casadi"} <= {
-        solver["name"] for solver in run_json("solvers")["solvers"] if solver["available"]
-    }
+    listed = run_json("solvers")["solvers"]
+    available = {solver["name"] for solver in listed if solver["available"]}
+    assert available & {"cyipopt", "casadi"} == set(IPOPTS)
 
 
 BAD_INPUT = [

@@ -87,8 +87,8 @@ def test_a_vector_that_once_stalled_does_not():
 
 
 @pytest.mark.parametrize("ending", [TerminationCondition.optimal, TerminationCondition.error])
-def test_a_solver_that_does_nothing_gives_no_result(monkeypatch, ending):
-    monkeypatch.setattr(solvers.ipopt.CyipoptBackend, "solve", lambda _: Outcome(ending, "", 1.0))
+def test_a_solver_that_does_nothing_gives_no_result(monkeypatch, either_ipopt, ending):
+    monkeypatch.setattr(either_ipopt, "solve", lambda _: Outcome(ending, "", 1.0))
     with pytest.raises(SolveError, match="No trustworthy value"):
         guarantee(4, 2)
 

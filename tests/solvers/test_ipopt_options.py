@@ -33,9 +33,11 @@ def test_a_point_is_judged_by_the_options_in_force(asked):
 
 
 @pytest.mark.parametrize("options", [{}, {"max_iter": 50}, {"acceptable_tol": 0.5}])
-def test_options_that_do_not_loosen_a_claim_leave_the_check_strict(monkeypatch, options):
+def test_options_that_do_not_loosen_a_claim_leave_the_check_strict(
+    monkeypatch, either_ipopt, options
+):
     claim = Iterate(Ended.optimal, "Done", NEAREST * (1 + 1e-5))
-    monkeypatch.setattr(solvers.ipopt.CyipoptBackend, "run", lambda *_: claim)
+    monkeypatch.setattr(either_ipopt, "run", lambda *_: claim)
     assert solve(nearest(), options=options).solver.termination_condition == Ended.other
     assert solve(nearest(), options=LOOSE).solver.termination_condition == Ended.optimal
 

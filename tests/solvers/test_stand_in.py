@@ -129,9 +129,9 @@ def test_the_last_point_of_a_failure_is_offered_as_no_solution():
 
 
 @pytest.mark.parametrize(("point", "fault"), [([0.5, 0.5], "stationary"), ([0.9, 0.9], "violates")])
-def test_a_false_claim_is_caught(monkeypatch, point, fault):
+def test_a_false_claim_is_caught(monkeypatch, either_ipopt, point, fault):
     claim = Iterate(Ended.optimal, "Done", np.array([*point, 0]), np.array([2e9, -1e9]))
-    monkeypatch.setattr(solvers.ipopt.CyipoptBackend, "run", lambda *_: claim)
+    monkeypatch.setattr(either_ipopt, "run", lambda *_: claim)
     assert solve(redundant()[0]).solver.termination_condition == Ended.other
 
     class Boaster:

@@ -5,7 +5,12 @@ import math
 import numpy as np
 import pyomo.environ as pyo
 
-import solvers  # noqa: F401  (registers cyipopt_ad)
+from solvers.installation import has_cyipopt  # importing `solvers` registers cyipopt_ad
+from solvers.ipopt import CasadiBackend, CyipoptBackend
+
+IPOPTS = {"casadi": CasadiBackend}  # the copies of IPOPT that are present
+if has_cyipopt():
+    IPOPTS["cyipopt"] = CyipoptBackend
 
 
 def nlp(start, objective, *constraints, bounds=(None, None)):
@@ -68,6 +73,25 @@ def transport():
 
 def steep_start():
     return nlp([40], lambda x: pyo.exp(x) - 2 * x), [math.log(2)]
+
+
+def shared_out(utility, best, factor=1e-4):
+    """Share 100 among three goods of weights 1, 2 and 3, with no starting values."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=(0, None))
+    model.budget = pyo.Constraint(expr=sum(model.x.values()) <= 100)
+    total = factor * sum((n + 1) * utility(x) for n, x in model.x.items())
+    model.objective = pyo.Objective(expr=-total)
+    return model, 100 * np.array(best) / sum(best)
+
+
+UNSTARTED = {
+    "logarithms": lambda: shared_out(pyo.log, [1, 2, 3], factor=1),
+    "small logarithms": lambda: shared_out(pyo.log, [1, 2, 3]),
+    "small roots": lambda: shared_out(pyo.sqrt, [1, 4, 9]),
+    "small powers": lambda: shared_out(lambda x: x**0.75, [1, 16, 81]),
+    "small inverses": lambda: shared_out(lambda x: -1 / x, np.sqrt([1, 2, 3]), factor=1e-2),
+}
 
 
 SHAPES = ["no constraint", "no objective", "one row", "constant rows", "unused", "all unused"]
