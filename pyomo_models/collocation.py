@@ -165,6 +165,10 @@ def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, points: int, schem
     # Legendre points leave out both ends of an element, and Radau points its start.
     nodes = [t for t in model.t if t % 1 or (scheme == "radau" and t > 0)]
     model.nodes = pyo.Set(initialize=nodes)
+    # No equation holds a derivative elsewhere, and a variable with no value cannot be stored.
+    for t in set(model.t) - set(nodes):
+        del model.dx[:, t]
+        del model.dgain[:, t]
 
     def sales(m: pyo.ConcreteModel, k: int, t: float) -> Term:
         return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t] if k in m.stocks else 0

@@ -47,9 +47,9 @@ class Worst(NamedTuple):
 
 def lp_solver(solver: Solver) -> "LinearSolver":
     """The user's solver for LPs, or an InputError."""
-    from solvers.linear import NLP_SOLVERS, LinearSolver
+    from solvers.linear import LinearSolver
 
-    options = options_for(solver, {}) if solver in NLP_SOLVERS else {}
+    options = {} if solver == "scip_direct" else options_for(solver, {})  # ours are for its NLPs
     with refusals_as_input_errors():
         return LinearSolver(solver, options)
 

@@ -77,6 +77,9 @@ def options_for(solver: object, ipopt: Mapping[str, object]) -> dict[str, object
 
     if solver == "scip_direct":
         return dict(_SCIP)
+    if solver == "ipopt_v2":
+        # It takes no `option_file_name`, but writes a file of its own for an option like this one.
+        return {"sb": "yes"}
     if solver not in READ_IPOPT_OPTIONS:
         return {}
     # An ipopt.opt that lies in the folder must not change a guarantee.

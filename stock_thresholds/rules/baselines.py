@@ -59,6 +59,19 @@ class Baselines(_Static):
         made.emsr_b_reoptimised = emsr_b_reoptimised
         return made
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Baselines):
+            return super().__eq__(other)
+        ours = [*self, self.emsr_b_reoptimised]
+        theirs = [*other, other.emsr_b_reoptimised]
+        return np.array_equal(ours, theirs, equal_nan=True)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return super().__hash__()  # it still equals the tuple of its first three fields
+
     def _asdict(self) -> dict[str, float]:
         return {**super()._asdict(), "emsr_b_reoptimised": self.emsr_b_reoptimised}
 

@@ -67,3 +67,11 @@ def test_the_manual_lists_every_component(name, build):
         index = [factor.name for factor in part.index_set().subsets()] if part.is_indexed() else []
         found[part.name] = (index, part.ctype.__name__)
     assert documented_components(name) == found
+
+
+@pytest.mark.parametrize("scheme", ["radau", "legendre"])
+def test_a_solved_collocation_model_can_be_stored_in_its_results(scheme):
+    model = collocation_model(Problem((2, 1)), elements=4, scheme=scheme)
+    results = pyo.SolverFactory("cyipopt_ad").solve(model)
+    model.solutions.store_to(results)
+    assert results.solution(0).variable["theta"]["Value"] == model.theta.value

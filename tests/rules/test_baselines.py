@@ -11,7 +11,7 @@ from scipy.linalg import expm
 
 from stock_thresholds import Forecast, Policy, policy
 from stock_thresholds.policies.result import evaluated
-from stock_thresholds.rules.baselines import baselines
+from stock_thresholds.rules.baselines import Baselines, baselines
 from tests.support.forecasts import cases, forecasts, nested_by_expm, value_by_expm
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -82,3 +82,10 @@ def test_baselines_unpack_into_three_and_keep_the_fourth():
     assert found._replace(emsr_b=0).emsr_b_reoptimised == fourth
     assert found._replace(emsr_b_reoptimised=1).emsr_b_reoptimised == 1
     assert pickle.loads(pickle.dumps(found))._asdict() == found._asdict()
+
+
+def test_baselines_are_equal_only_if_all_four_fields_are():
+    assert Baselines(1, 2, 3, 4.0) != Baselines(1, 2, 3, 99.0)
+    assert len({Baselines(1, 2, 3, 4.0), Baselines(1, 2, 3, 99.0), Baselines(1, 2, 3, 4.0)}) == 2
+    assert Baselines(1, 2, 3) == Baselines(1, 2, 3)
+    assert Baselines(1, 2, 3, 4.0) == (1, 2, 3)
