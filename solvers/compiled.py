@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from pyomo.opt import TerminationCondition as Ended
 
+from . import interrupts
 from .derivatives import Array
 from .nlp import CompiledNLP
 from .optimality import descent, infeasibility
@@ -45,6 +46,7 @@ class CompiledBackend:
         """How exact a point must be that the solver calls optimal or feasible."""
         return Tolerances()
 
+    @interrupts.watched
     def checked(self) -> Iterate:
         """Solve without touching the model. The point is within its bounds."""
         nlp = self.nlp
@@ -60,7 +62,7 @@ class CompiledBackend:
             tolerances = self.tolerances(found.termination)
             violation = infeasibility(nlp, start, tolerances)
             # Forces balance at the solver's own point. In a stiff model the least move upsets them.
-            fault = violation or descent(nlp, found.x, found.y, tolerances.stationary)
+            fault = violation or descent(nlp, found.x, found.y, tolerances)
             if fault is None:
                 return found._replace(termination=Ended.optimal, x=start)
         modest = found.termination == Ended.feasible and not violation

@@ -16,6 +16,7 @@ from typing import TextIO
 
 _POLL_SECONDS = 0.1  # quick enough for a reader, and no load on the solver
 _STDOUT = 1
+_TURN = threading.RLock()  # a process has one standard output, so its threads take turns
 
 
 def _is_descriptor_one(stream: TextIO) -> bool:
@@ -67,7 +68,7 @@ def _following(file: TextIO, streams: list[TextIO]) -> Iterator[None]:
 @contextmanager
 def relayed(tee: bool, logfile: str | Path | None) -> Iterator[None]:
     """Copy all that is printed meanwhile to `sys.stdout` if `tee`, and to any `logfile`."""
-    with ExitStack() as stack:
+    with _TURN, ExitStack() as stack:
         streams: list[TextIO] = []
         if logfile is not None:
             streams.append(stack.enter_context(open(logfile, "w", encoding="utf-8")))
@@ -79,3 +80,9 @@ def relayed(tee: bool, logfile: str | Path | None) -> Iterator[None]:
             streams.append(screen)
         stack.enter_context(_following(reader, streams))
         yield
+
+
+def say(text: str) -> None:
+    """Print a line, but not into the log of another thread's solve."""
+    with _TURN:
+        print(text)

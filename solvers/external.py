@@ -17,6 +17,8 @@ from .outcome import Outcome, PyomoSolver, SolverUnavailableError, UnsupportedMo
 from .tolerances import FEASIBLE, STATIONARY, Tolerances
 
 GLOBAL_SOLVERS = ("scip_direct", "scip_persistent", "scip", "baron", "couenne")
+# A global solver stops at a gap in value, which leaves a slope of about its square root.
+_FOR_A_GAP = Tolerances(stationary=STATIONARY**0.5, negligible=STATIONARY**0.5)
 
 
 def _unusable(solver: PyomoSolver, cause: str) -> SolverUnavailableError:
@@ -86,9 +88,8 @@ class ExternalBackend:
             if not np.isclose(variable.value or 0.0, number, 10 * FEASIBLE, 10 * FEASIBLE):
                 return f"{variable.name} is outside its bounds"
             variable.set_value(number, skip_validation=True)
-        # A global solver stops at a gap in value, which leaves a slope of about its square root.
-        loose = getattr(self._solver, "name", None) in GLOBAL_SOLVERS
-        tolerance = STATIONARY**0.5 if loose else STATIONARY
+        is_global = getattr(self._solver, "name", None) in GLOBAL_SOLVERS
+        tolerances = _FOR_A_GAP if is_global else Tolerances()
         return (
-            nlp.conflict or infeasibility(nlp, x, Tolerances()) or descent(nlp, x, None, tolerance)
+            nlp.conflict or infeasibility(nlp, x, tolerances) or descent(nlp, x, None, tolerances)
         )

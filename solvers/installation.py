@@ -2,8 +2,10 @@
 
 import importlib
 import warnings
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
+
+from .interrupts import uninterrupted
 
 REPAIR = (
     "pip uninstall -y cyipopt-wheels; then conda install --force-reinstall -c conda-forge cyipopt, "
@@ -14,7 +16,8 @@ REPAIR = (
 def importable(module: str) -> bool:
     """Import a module if that is possible."""
     try:
-        importlib.import_module(module)
+        # Ctrl-C can turn into an ImportError, and the module would then seem to be absent.
+        uninterrupted(partial(importlib.import_module, module))
     except (ImportError, OSError):
         return False
     return True

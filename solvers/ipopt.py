@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from types import SimpleNamespace
+from functools import partial
 
 import casadi
 import numpy as np
 from pyomo.core.base.block import BlockData
 from pyomo.opt import TerminationCondition as Ended
 
-from . import ipopt_options, suffixes
+from . import interrupts, ipopt_options, suffixes
+from .callbacks import Callbacks
 from .compiled import CompiledBackend, Iterate
-from .derivatives import Array, NumericFunction
+from .derivatives import Array
 from .installation import has_cyipopt
+from .interrupts import Watch
 from .ipopt_options import Options, Setting, number
 from .nlp import CompiledNLP
 from .tolerances import Shrinking, Tolerances, asked_for
@@ -38,15 +40,6 @@ _ENDINGS = [
 ]
 _PRINT_LEVEL = 5  # IPOPT's default
 _NO_BOUND = 1e19  # IPOPT's default
-
-
-def _iterate(status: int | str, x: Array, y: Array, z_lower: Array, z_upper: Array) -> Iterate:
-    for returned, name, condition, code in _ENDINGS:
-        if status in (returned, name):
-            message = name.replace("_", " ").capitalize()
-            return Iterate(condition, message, x, y, z_lower, z_upper, code)
-    message = f"IPOPT ended with status {status}"
-    return Iterate(Ended.internalSolverError, message, x, y, z_lower, z_upper)
 
 
 def _compiled(model: BlockData, options: Options, scaled: bool) -> CompiledNLP:
@@ -80,6 +73,7 @@ class _Ipopt(CompiledBackend):
     It prints its log if `tee` says so, and by default if a `print_level` is in force.
     """
 
+    @interrupts.watched
     def __init__(
         self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
     ) -> None:
@@ -88,6 +82,7 @@ class _Ipopt(CompiledBackend):
         super().__init__(_compiled(model, asked, scaled))
         self.options = _for_the_library(asked, "print_level" in asked if tee is None else tee)
         suffixes.warn_of_unused(model, self.options)
+        self._asked = asked
         self._model = model
         self._weights = casadi.SX.sym("w"), casadi.SX.sym("y", len(self.nlp.constraints))
         self._hessian = self.nlp.derivatives.hessian(casadi.vertcat(*self._weights))
@@ -117,16 +112,21 @@ class _Ipopt(CompiledBackend):
         slopes = np.append(self.nlp.gradient(start), self.nlp.jacobian(start))
         return start if np.isfinite(slopes).all() else inside
 
+    def _iterate(
+        self, status: int | str, x: Array, y: Array, z_lower: Array, z_upper: Array
+    ) -> Iterate:
+        for returned, name, condition, code in _ENDINGS:
+            if status in (returned, name):
+                message = name.replace("_", " ").capitalize()
+                if name == "Invalid_Option":
+                    message += f": {ipopt_options.suspects(self._asked)}"
+                return Iterate(condition, message, x, y, z_lower, z_upper, code)
+        message = f"IPOPT ended with status {status}"
+        return Iterate(Ended.internalSolverError, message, x, y, z_lower, z_upper)
+
     def _warm_start(self) -> tuple[Array, Array, Array] | None:
         warm = self.options.get("warm_start_init_point") == "yes"
         return suffixes.multipliers(self._model, self.nlp) if warm else None
-
-
-def _not_empty(matrix: casadi.SX) -> casadi.SX:
-    """cyipopt takes an empty structure for a dense one."""
-    if matrix.nnz() or not matrix.numel():
-        return matrix
-    return casadi.project(matrix, casadi.Sparsity.triplet(*matrix.shape, [0], [0]))
 
 
 class CyipoptBackend(_Ipopt):
@@ -136,22 +136,12 @@ class CyipoptBackend(_Ipopt):
         import cyipopt
 
         nlp = self.nlp
-        weight, multipliers = self._weights
-        jacobian = _not_empty(nlp.dg)
-        hessian = _not_empty(self._hessian)
-        callbacks = SimpleNamespace(
-            objective=lambda x: nlp.objective(x)[0],
-            gradient=nlp.gradient,
-            constraints=nlp.bodies,
-            jacobian=nlp.jacobian if nlp.dg.nnz() else NumericFunction([nlp.x], jacobian),
-            jacobianstructure=lambda: jacobian.sparsity().get_triplet(),
-            hessian=NumericFunction([nlp.x, multipliers, weight], hessian),
-            hessianstructure=lambda: hessian.sparsity().get_triplet(),
-        )
+        undefined = cyipopt.CyIpoptEvaluationError
+        self._callbacks = Callbacks(nlp, self._hessian, self._weights, undefined)
         self._problem = cyipopt.Problem(
             n=len(nlp.x_lower),
             m=len(nlp.constraints),
-            problem_obj=callbacks,
+            problem_obj=self._callbacks,
             lb=nlp.x_lower,
             ub=nlp.x_upper,
             cl=self.g_lower,
@@ -173,8 +163,16 @@ class CyipoptBackend(_Ipopt):
     def run(self, start: Array) -> Iterate:
         usable = self._usable(start)
         multipliers = [list(numbers) for numbers in self._warm_start() or ()]
-        x, info = self._problem.solve(usable, *multipliers)
-        return _iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
+        self._callbacks.watch = Watch(holding=True)
+        solve = partial(self._problem.solve, usable, *multipliers)
+        x, info = interrupts.run(solve, self._callbacks.watch)
+        return self._iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
+
+
+@interrupts.watched
+def _matrices(arrays: Mapping[str, Array]) -> dict[str, casadi.DM]:
+    """CasADi drops Ctrl-C while it converts an array, so that is done before the run."""
+    return {name: casadi.DM(numbers) for name, numbers in arrays.items()}
 
 
 class CasadiBackend(_Ipopt):
@@ -189,6 +187,8 @@ class CasadiBackend(_Ipopt):
         hessian = self._hessian
         x, f, g, dg = nlp.x, nlp.f, nlp.g, nlp.dg
         none = casadi.SX(0, 1)  # of parameters
+        # CasADi looks for NaN itself, and IPOPT's own look can crash after it has found one.
+        self.options["check_derivatives_for_naninf"] = "no"
         if self._scaling:
             self.options["nlp_scaling_method"] = "none"
             of_f, of_x, of_g = self._scaling
@@ -218,14 +218,13 @@ class CasadiBackend(_Ipopt):
         of_f, of_x, of_g = self._scaling or (1.0, 1.0, 1.0)
         start = self._usable(start)
         given = {"x0": start * of_x, "lbx": nlp.x_lower * of_x, "ubx": nlp.x_upper * of_x}
+        given |= {"lbg": self.g_lower * of_g, "ubg": self.g_upper * of_g}
         if warm := self._warm_start():
             y, z_lower, z_upper = warm
             given["lam_g0"] = y * of_f / of_g
             given["lam_x0"] = (z_upper - z_lower) * of_f / of_x
-        found = self._solver(**given, lbg=self.g_lower * of_g, ubg=self.g_upper * of_g)
+        found = interrupts.run(partial(self._solver.call, _matrices(given)), Watch(holding=False))
         status = self._solver.stats()["return_status"]
-        if status == "NonIpopt_Exception_Thrown":  # how CasADi reports Ctrl-C
-            raise KeyboardInterrupt
         x, y, z = (found[name].full().ravel() for name in ("x", "lam_g", "lam_x"))
         y, z = y * of_g / of_f, z * of_x / of_f
-        return _iterate(status, x / of_x, y, np.maximum(-z, 0), np.maximum(z, 0))
+        return self._iterate(status, x / of_x, y, np.maximum(-z, 0), np.maximum(z, 0))

@@ -25,6 +25,14 @@ _DEFAULTS: Options = {
 _DEFAULT_FILE = "ipopt.opt"
 _ALIASES = {"maxit": "max_iter", "outlev": "print_level"}
 _FOR_THE_EXECUTABLE = ("solver", "wantsol", "halt_on_ampl_error")  # none changes an answer
+# IPOPT accepts these at first, and finds only when it runs that it cannot load their library.
+_NEED_A_LIBRARY = (
+    "linear_solver",
+    "linear_system_scaling",
+    "dependency_detector",
+    "hsllib",
+    "pardisolib",
+)
 _WHOLE = re.compile(
     r"(iters?|iter_max|level|steps|trigger|history|skipping|index|resets|max_soc|soc_method"
     r"|_variables|mem_percent|_order|_scaling|_size|nemin)$"
@@ -38,6 +46,19 @@ def refused(name: str, setting: object) -> ValueError:
         f"IPOPT refuses the option {name}={setting!r}. Check its name and its value, "
         f"in the call and in any {_DEFAULT_FILE}."
     )
+
+
+def suspects(options: Options) -> str:
+    """Which options to look at, after IPOPT has ended a run with "invalid option"."""
+    named = [name for name in options if name in _NEED_A_LIBRARY]
+    if options.get("nlp_scaling_method") == "equilibration-based":
+        named.append("nlp_scaling_method")
+    cure = "This IPOPT may lack the library for it. Leave it out, or choose another"
+    if not named:
+        named = [name for name in options if name not in (*_DEFAULTS, "option_file_name")]
+        cure = "Check that these go together"
+    listed = ", ".join(f"{name}={options[name]!r}" for name in named)
+    return f"{listed}. {cure}"
 
 
 def number(options: Options, name: str, default: float) -> float:

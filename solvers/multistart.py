@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.stats import qmc
 
 from .derivatives import Array
+from .interrupts import uninterrupted
 from .outcome import Backend
 
 Start = TypeVar("Start")
@@ -79,7 +81,8 @@ def quasi_random(count: int, dimension: int, seed: int) -> Array:
     numpy.ndarray
         A row for each point.
     """
-    sampler = qmc.Sobol(dimension, seed=np.random.default_rng(seed))
+    # Interrupted while it loads its tables, SciPy drops the exception and goes on without them.
+    sampler = uninterrupted(partial(qmc.Sobol, dimension, seed=np.random.default_rng(seed)))
     return np.asarray(sampler.random_base2(max(count - 1, 0).bit_length())[:count])
 
 

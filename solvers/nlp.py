@@ -11,6 +11,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
+from . import interrupts
 from .derivatives import Array, Derivatives, NumericFunction
 from .expressions import Translator
 from .outcome import UnsupportedModelError
@@ -57,6 +58,7 @@ class CompiledNLP:
     variable that is fixed outside its bounds. With `reverse`, the objective's sense is turned.
     """
 
+    @interrupts.watched
     def __init__(self, model: BlockData, reverse: bool = False) -> None:
         _refuse_other_components(model)
         self.objectives = list(model.component_data_objects(Objective, active=True))

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from .derivatives import Array
 from .nlp import CompiledNLP
-from .tolerances import STATIONARY, Tolerances
+from .tolerances import Tolerances
 
 
 def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | None:
@@ -27,22 +27,38 @@ def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | N
     return f"it violates {nlp.constraints[first].name} by {excess[first]:.1e}"
 
 
+def _least_scale(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> float:
+    """What a force is measured against where the gradient is smaller, as it is at an optimum.
+
+    It is 1, unless the objective is flatter than that even a unit step away.
+    """
+    # Uneven steps, so that a function of differences changes too.
+    uneven = np.linspace(0.5, 1.0, len(x)) ** 2
+    up = np.clip((nlp.x_upper - x) / 2, 0, 1) * uneven
+    down = np.clip((x - nlp.x_lower) / 2, 0, 1) * uneven[::-1]
+    is_free = nlp.x_lower < nlp.x_upper
+    slopes = np.append(nlp.gradient(x + up)[is_free], nlp.gradient(x - down)[is_free])
+    steepest = np.nan_to_num(abs(slopes), nan=1.0).max(initial=0.0)
+    return float(np.clip(steepest, tolerances.negligible / tolerances.stationary, 1.0))
+
+
 class _Conditions:
     """The first-order conditions at x, as weights on the multipliers y and on r = df + y dg.
 
     A force counts in full if the bound that should bear it is a unit step away or more, and not
-    at all if that bound is active. Forces are relative to the objective's gradient.
+    at all if that bound is active. Forces are relative to the objective's gradient, or to `scale`
+    where that is larger.
     """
 
-    def __init__(self, nlp: CompiledNLP, x: Array) -> None:
+    def __init__(self, nlp: CompiledNLP, x: Array, scale: float) -> None:
         self.nlp = nlp
         self.df = nlp.gradient(x)
         self.dg = nlp.jacobian(x)
         pinned = nlp.x_lower == nlp.x_upper  # a constant, so its slopes may be infinite
         self.df[pinned] = 0.0
         self.dg[pinned[nlp.columns]] = 0.0
-        largest = max(abs(self.df).max(), 1.0)
-        size = np.maximum(abs(self.df), max(1e-3 * largest, 1.0))
+        largest = max(abs(self.df).max(), scale)
+        size = np.maximum(abs(self.df), max(1e-3 * largest, scale))
         self.down = np.clip(x - nlp.x_lower, 0, 1) / size
         self.up = np.clip(nlp.x_upper - x, 0, 1) / size
         bodies = nlp.bodies(x)
@@ -84,18 +100,18 @@ class _Conditions:
 
 
 @np.errstate(all="ignore")
-def descent(
-    nlp: CompiledNLP, x: Array, y: Array | None, tolerance: float = STATIONARY
-) -> str | None:
+def descent(nlp: CompiledNLP, x: Array, y: Array | None, tolerances: Tolerances) -> str | None:
     """Why a feasible point is not stationary, if it is not. `y` are multipliers to try first."""
-    here = _Conditions(nlp, x)
+    tolerance = tolerances.stationary
+    scale = _least_scale(nlp, x, tolerances)
+    here = _Conditions(nlp, x, scale)
     if y is not None and here.error(y) <= tolerance:
         return None
     if not np.isfinite([*here.df, *here.dg]).all():
         return "a derivative is not finite there"
     # In a badly scaled model, rounding x alone moves the gradient by more than the tolerance.
     lowest, highest = np.minimum(nlp.x_lower, x), np.maximum(nlp.x_upper, x)
-    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest))
+    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest), scale)
     best = here.best_multipliers() if nlp.constraints else np.zeros(0)
     errors = []
     for tried in [best] if y is None else [best, y]:

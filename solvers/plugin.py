@@ -54,7 +54,7 @@ def _check_model(model: BlockData, suffixes: Iterable[str]) -> None:
 
 def _print_times(*times: float) -> None:
     for seconds, step in zip(times, ("presolve", "solver", "postsolve"), strict=True):
-        print(f"{seconds:12.2f} seconds required for {step}")
+        console.say(f"{seconds:12.2f} seconds required for {step}")
 
 
 @pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
@@ -155,7 +155,7 @@ class CyipoptAD(OptSolver):
         options_string
             More of them, as "tol=1e-9 max_iter=50".
         timelimit
-            In seconds of wall time.
+            In seconds of wall time. 0 sets no limit.
         logfile
             A path for IPOPT's log.
         keepfiles
@@ -193,11 +193,11 @@ class CyipoptAD(OptSolver):
             **(options or {}),
             **self._options_string_to_dict(options_string),
         }
-        if timelimit is not None:
+        if timelimit:
             settings["max_wall_time"] = float(timelimit)
         if keepfiles:
             logfile = logfile or Path(tempfile.mkdtemp(), "ipopt.log")
-            print(f"Solver log file: '{logfile}'")
+            console.say(f"Solver log file: '{logfile}'")
         logged = tee or logfile is not None
 
         name = resolve("cyipopt")

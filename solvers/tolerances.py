@@ -15,14 +15,20 @@ _DESIRED = {"tol": 1e-8, "constr_viol_tol": 1e-4, "dual_inf_tol": 1.0}
 _ACCEPTABLE = {"tol": 1e-6, "constr_viol_tol": 1e-2, "dual_inf_tol": 1e10}
 
 _MARGIN = 10  # our measure of stationarity is not IPOPT's, so a limit of its own gets this room
+_NEGLIGIBLE = _MARGIN * _DESIRED["tol"]
 
 
 class Tolerances(NamedTuple):
-    """Limits on a row's violation and on a force, and the share by which bounds were relaxed."""
+    """Limits on a row's violation and on a force, and the share by which bounds were relaxed.
+
+    `stationary` is relative to the objective's slopes. A force below `negligible` passes, however
+    small those are.
+    """
 
     feasible: float = FEASIBLE
     stationary: float = STATIONARY
     relaxation: float = _RELAXATION
+    negligible: float = _NEGLIGIBLE
 
 
 class Shrinking(NamedTuple):
@@ -65,9 +71,11 @@ def asked_for(options: Options, by_suffix: Shrinking, acceptable: bool) -> Toler
     force = _unscaled(limits["tol"], by_options.force * by_suffix.force)
     stated = max(number(options, name, 0.0) for name in (f"{prefix}constr_viol_tol", "mu_target"))
     relaxation = number(options, "bound_relax_factor", _RELAXATION)
+    allowed_force = _MARGIN * max(stated, min(force, limits["dual_inf_tol"]))
     return Tolerances(
         feasible=max(FEASIBLE, stated, min(violation, limits["constr_viol_tol"])),
-        stationary=max(STATIONARY, _MARGIN * stated, _MARGIN * min(force, limits["dual_inf_tol"])),
+        stationary=max(STATIONARY, allowed_force),
+        negligible=max(_NEGLIGIBLE, allowed_force),
         # IPOPT relaxes no bound by more than its limit on violations.
         relaxation=max(_RELAXATION, min(relaxation, number(options, "constr_viol_tol", 1e-4))),
     )

@@ -4,7 +4,6 @@ import atexit
 import gc
 import io
 import os
-import signal
 import sys
 from typing import Annotated
 
@@ -12,6 +11,7 @@ import typer
 
 from . import ceilings, certificates, crosscheck, guarantees, policies, reading
 from .help import Grouped
+from .stopping import Stopping
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -65,6 +65,5 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Unwind on a plain kill as on Ctrl-C, so that workers and scratch files go too.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    Stopping.install()
     app(prog_name="stock-thresholds")

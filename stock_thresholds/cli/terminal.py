@@ -14,6 +14,7 @@ import typer
 
 from .. import figures, storage
 from ..errors import InputError, SolveError
+from .stopping import Stopping
 
 _QUIET_SECONDS = 5  # between lines of progress in a log
 
@@ -36,7 +37,11 @@ def reporting(as_json: bool) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = warn
-            yield
+            try:
+                yield
+            finally:
+                if Stopping.asked:
+                    raise KeyboardInterrupt
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         if as_json:

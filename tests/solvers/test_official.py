@@ -180,6 +180,22 @@ def test_only_we_meet_an_active_bound_exactly():
     assert theirs[1]["x[2]"] < 0 == ours[1]["x[2]"]
 
 
+@pytest.mark.parametrize("utility", ["logarithms", "small logarithms", "small inverses"])
+def test_the_same_point_from_no_starting_values(utility):
+    build = nlps.UNSTARTED[utility]
+    ours, theirs = (outcome(name, lambda: build()[0]) for name in ("cyipopt_ad", "ipopt"))
+    assert ours[0] == theirs[0] == Ended.optimal
+    assert ours[1] == pytest.approx(theirs[1], abs=1e-4)
+    assert solvers.prepare(build()[0], "ipopt").solve().converged
+
+
+@pytest.mark.parametrize("name", ["ipopt", "ipopt_v2", "appsi_ipopt", "cyipopt"])
+def test_a_named_solver_of_the_ceiling_reads_no_options_file(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ipopt.opt").write_text("max_iter 0")
+    assert st.ceiling(2, 1, solver=name).ratio == pytest.approx(0.5859, abs=1e-3)
+
+
 def test_results_name_the_official_ipopt():
     official = solvers.version_of("ipopt")
     for name in ("cyipopt", "ipopt"):
