@@ -86,8 +86,8 @@ at-most-%: install
 		--certificate data/ceiling-certificates/$(K_OF)-m$(M_OF).json
 
 fixed-%: install
-	$(BIN)/python -c "from stock_thresholds.certificates.fixed_switches import *; \
-		certify_fixed_switches($(K_OF), $(M_OF)).save('data/ceiling-certificates/$(K_OF)-m$(M_OF)-fixed.json')"
+	$(BIN)/stock-thresholds ceiling $(ENTRY) --fixed \
+		--certificate data/ceiling-certificates/$(K_OF)-m$(M_OF)-fixed.json
 
 # Run the tutorial again, and keep its outputs.
 tutorial: .venv/installed-dev

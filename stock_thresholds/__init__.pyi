@@ -1,4 +1,5 @@
 from .ceilings.ceiling import ceiling as ceiling
+from .ceilings.of_fixed_switches import FixedCeiling as FixedCeiling
 from .ceilings.of_policies import Ceiling as Ceiling
 from .ceilings.of_thresholds import ThresholdCeiling as ThresholdCeiling
 from .certificates.ceiling_certificate import certify_ceiling as certify_ceiling

@@ -1,7 +1,7 @@
 """`ceiling`, by either model; and the values that ship for tables."""
 
 from collections.abc import Sequence
-from typing import TypedDict, Unpack, overload
+from typing import Literal, TypedDict, Unpack, overload
 
 import pyomo_models
 from pyomo_models import Problem
@@ -11,8 +11,11 @@ from ..guarantees.settings import Solver
 from ..parallel import Progress
 from . import shooting
 from .column_generation import lp_solver
+from .of_fixed_switches import FixedCeiling, fixed_ceiling
 from .of_policies import Ceiling, check_request
 from .of_thresholds import ThresholdCeiling, checked_vectors, threshold_ceiling
+
+AnyCeiling = Ceiling | ThresholdCeiling | FixedCeiling
 
 
 class _Options(TypedDict, total=False):
@@ -65,6 +68,10 @@ def ceiling(units: int, thresholds: None = None, **options: Unpack[_Options]) ->
 @overload
 def ceiling(units: int, thresholds: int, **options: Unpack[_Options]) -> ThresholdCeiling: ...
 @overload
+def ceiling(
+    units: int, thresholds: int, *, fixed: Literal[True], **options: Unpack[_Options]
+) -> FixedCeiling: ...
+@overload
 def ceiling(*, switches: Sequence[int], **options: Unpack[_Options]) -> ThresholdCeiling: ...
 @overload
 def ceiling(
@@ -72,19 +79,21 @@ def ceiling(
     thresholds: int | None,
     *,
     switches: Sequence[int] | None,
+    fixed: bool = False,
     **options: Unpack[_Options],
-) -> Ceiling | ThresholdCeiling: ...
+) -> AnyCeiling: ...
 def ceiling(
     units: int | None = None,
     thresholds: int | None = None,
     *,
     switches: Sequence[int] | None = None,
     falling: bool = False,
+    fixed: bool = False,
     benchmark: str = "prophet",
     model: str = "exact",
     solver: Solver = "highs",
     progress: Progress | None = None,
-) -> Ceiling | ThresholdCeiling:
+) -> AnyCeiling:
     """The most that any online policy, or any rule with m thresholds, can promise.
 
     Parameters
@@ -99,6 +108,10 @@ def ceiling(
     falling
         Whether to go on from rising streams to blocks whose values fall, for K <= 20 and m <= 3.
         It needs `thresholds` or `switches`. If no such stream is worse, the rising one is kept.
+    fixed
+        Whether to bound m thresholds with any switches that are fixed in advance. Each vector, of
+        at most 200, then gets an instance of its own. It needs `thresholds`, and takes neither
+        `switches` nor `falling`.
     benchmark
         "prophet", or "lp" as in the paper's adaptive row. Not with `thresholds`.
     model
@@ -112,7 +125,7 @@ def ceiling(
 
     Returns
     -------
-    Ceiling or ThresholdCeiling
+    Ceiling or ThresholdCeiling or FixedCeiling
         Its `ratio` is a computed share of the benchmark. `certify_ceiling` proves it.
 
     Raises
@@ -131,11 +144,18 @@ def ceiling(
     (0.755811, 0.755811)
     """
     units, thresholds = requested_size(units, thresholds, switches)
+    if fixed and (thresholds is None or switches is not None or falling):
+        raise InputError(
+            "--fixed bounds every vector of K and m, and tries falling blocks by itself. "
+            "Give it -K and -m, and neither --switches nor --falling."
+        )
     if thresholds is not None:
         if (benchmark, model) != ("prophet", "exact"):
             raise InputError(
                 "The ceiling of m thresholds takes no benchmark and no model. Drop them."
             )
+        if fixed:
+            return fixed_ceiling(units, thresholds, solver, progress)
         vectors = checked_vectors(units, thresholds, switches, falling)
         return threshold_ceiling(vectors, switches is not None, falling, solver, progress)
     if falling:

@@ -38,7 +38,8 @@ MAX_FALLING_THRESHOLDS = 3
 # Format 2 has `switches` or falling blocks, which a reader of format 1 would overlook.
 NEWEST_FORMAT = 2
 
-_ROUNDING = 1e-8  # by which a computed guarantee may pass the ceiling that it meets
+_BOX_ROOM = 1e-7  # above a falling instance's share; a tenth of it would triple a ridge's boxes
+ROUNDING = 1e-8  # by which a computed guarantee may pass the ceiling that it meets
 
 
 def checked_vectors(
@@ -215,34 +216,45 @@ class ThresholdCeiling(storage.Stored, Shown):
             If the file is missing, damaged or of another kind, or its figures do not hold.
         """
         with storage.opened(path, "threshold-ceiling", NEWEST_FORMAT) as data:
-            fixed = data.get("switches")
-            falling = bool(data.get("falling"))
-            vectors = checked_vectors(data["units"], data["thresholds"], fixed, falling)
-            units = vectors[0][0]
-            rare, values, masses = (data["stream"][name] for name in Stream._fields)
-            stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
-            if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
-                raise ValueError("the stream's values do not rise")
-            search = best_rules if falling else best_releases_of_each
-            rule = search(stream, vectors)[0]
-            if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
-                raise ValueError("the ratio is not that of the stream")
-            guarantee = data.get("guarantee")
-            if guarantee is not None and not 0 < guarantee <= data["ratio"] + _ROUNDING:
-                raise ValueError("the guarantee is above the ceiling")
-            return cls(
-                units,
-                len(vectors[0]),
-                data["ratio"],
-                float(data["gap"]),
-                data["solver"],
-                stream,
-                rule,
-                solver_version=data.get("solver_version"),
-                switches=None if fixed is None else vectors[0],
-                falling=falling,
-                guarantee=guarantee,
-            )
+            return cls(**vars(stored_ceiling(data)))
+
+
+def stored_ceiling(data: storage.JsonObject) -> ThresholdCeiling:
+    """The ceiling that a JSON object states, or a ValueError if its figures do not hold."""
+    fixed = data.get("switches")
+    falling = bool(data.get("falling"))
+    vectors = checked_vectors(data["units"], data["thresholds"], fixed, falling)
+    units = vectors[0][0]
+    rare, values, masses = (data["stream"][name] for name in Stream._fields)
+    stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
+    if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
+        raise ValueError("the stream's values do not rise")
+    search = best_rules if falling else best_releases_of_each
+    rule = search(stream, vectors)[0]
+    if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
+        raise ValueError("the ratio is not that of the stream")
+    guarantee = data.get("guarantee")
+    if guarantee is not None and not 0 < guarantee <= data["ratio"] + ROUNDING:
+        raise ValueError("the guarantee is above the ceiling")
+    return ThresholdCeiling(
+        units,
+        len(vectors[0]),
+        data["ratio"],
+        float(data["gap"]),
+        data["solver"],
+        stream,
+        rule,
+        solver_version=data.get("solver_version"),
+        switches=None if fixed is None else vectors[0],
+        falling=falling,
+        guarantee=guarantee,
+    )
+
+
+def provable_bound(found: ThresholdCeiling) -> float:
+    """A little above the ratio, in nine digits."""
+    room = _BOX_ROOM if found.falling else 0.0
+    return math.ceil((found.ratio + room) * 1e9 + 0.5) / 1e9
 
 
 def figure(found: ThresholdCeiling) -> "Figure":
@@ -261,7 +273,11 @@ def _guarantee(units: int, thresholds: int, switches: Vector | None) -> float | 
 
 
 def threshold_ceiling(
-    vectors: list[Vector], fixed: bool, falling: bool, solver: Solver, progress: Progress | None
+    vectors: list[Vector],
+    fixed: bool,
+    falling: bool,
+    solver: Solver,
+    progress: Progress | None = None,
 ) -> ThresholdCeiling:
     """Find the worst rising stream for these vectors, and go on to falling blocks if asked."""
     units = vectors[0][0]
@@ -289,7 +305,7 @@ def threshold_ceiling(
             ratio, stream, rule = worse
             gap = max(ratio - cover, 0.0)
             found = replace(found, ratio=ratio, gap=gap, stream=stream, rule=rule, falling=True)
-    if found.ratio < guarantee - _ROUNDING:
+    if found.ratio < guarantee - ROUNDING:
         raise SolveError(
             f"The ceiling found, {found.ratio:.8f}, is below the guarantee of {guarantee:.8f}, so "
             "one of the two searches has failed. Please report these switches."

@@ -7,16 +7,16 @@ from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..ceilings import shooting
-from ..ceilings.ceiling import ceiling, requested_size
+from ..ceilings.ceiling import AnyCeiling, ceiling, requested_size
+from ..ceilings.of_fixed_switches import FixedCeiling
 from ..ceilings.of_policies import Ceiling
-from ..ceilings.of_thresholds import ThresholdCeiling
+from ..ceilings.of_thresholds import ThresholdCeiling, provable_bound
 from ..errors import InputError
 from ..parallel import Progress
 from .ceiling_verifier import MAX_PROVED_CEILING_UNITS
 from .certificate import Certificate, accepted
 
 _RARE = 1e-13  # the mass of the last value; it moves a share by about as much
-_BOX_ROOM = 1e-7  # above a falling instance's share; a tenth of it would triple a ridge's boxes
 
 
 def check_request(
@@ -35,17 +35,11 @@ def check_request(
         )
 
 
-def blocks_of(found: ThresholdCeiling) -> list[storage.JsonObject]:
+def _blocks_of(found: ThresholdCeiling) -> list[storage.JsonObject]:
     """The instance in time order, with the rare reward as a block."""
     rare, values, masses = found.stream
     blocks = [(values[0] + rare / _RARE, _RARE), *zip(values, masses, strict=True)]
     return [{"value": value, "mass": mass} for value, mass in blocks[::-1]]
-
-
-def provable_bound(found: ThresholdCeiling) -> float:
-    """A little above the ratio, in nine digits."""
-    room = _BOX_ROOM if found.falling else 0.0
-    return math.ceil((found.ratio + room) * 1e9 + 0.5) / 1e9
 
 
 def _of_thresholds(found: ThresholdCeiling) -> storage.JsonObject:
@@ -59,8 +53,23 @@ def _of_thresholds(found: ThresholdCeiling) -> storage.JsonObject:
         proof["falling"] = found.falling
     proof["benchmark"] = "prophet"
     proof["upper"] = provable_bound(found)
-    proof["instance"] = blocks_of(found)
+    proof["instance"] = _blocks_of(found)
     return proof
+
+
+def _of_fixed_switches(found: FixedCeiling) -> storage.JsonObject:
+    entries = [
+        {"switches": list(one.switches or ()), "falling": one.falling, "instance": _blocks_of(one)}
+        for one in found.vectors
+    ]
+    return {
+        **storage.header("fixed-ceiling-certificate"),
+        "units": found.units,
+        "thresholds": found.thresholds,
+        "benchmark": "prophet",
+        "upper": found.ratio,
+        "vectors": entries,
+    }
 
 
 def _of_all_policies(found: Ceiling) -> storage.JsonObject:
@@ -77,9 +86,14 @@ def _of_all_policies(found: Ceiling) -> storage.JsonObject:
     }
 
 
-def proof_of(found: Ceiling | ThresholdCeiling, progress: Progress | None = None) -> Certificate:
+def proof_of(found: AnyCeiling, progress: Progress | None = None) -> Certificate:
     """The verified certificate of a ceiling that has been computed."""
-    proof = _of_all_policies(found) if isinstance(found, Ceiling) else _of_thresholds(found)
+    if isinstance(found, Ceiling):
+        proof = _of_all_policies(found)
+    elif isinstance(found, FixedCeiling):
+        proof = _of_fixed_switches(found)
+    else:
+        proof = _of_thresholds(found)
     return accepted(proof, None, progress)
 
 
@@ -89,6 +103,7 @@ def certify_ceiling(
     *,
     switches: Sequence[int] | None = None,
     falling: bool = False,
+    fixed: bool = False,
 ) -> Certificate:
     """Prove a ceiling against the prophet, and verify the proof.
 
@@ -102,6 +117,8 @@ def certify_ceiling(
         K = s_1 > ... > s_m, to bound only rules whose switches are fixed at these in advance.
     falling
         Whether to go on to blocks whose values fall, for K <= 20 and m <= 2.
+    fixed
+        Whether to bound m thresholds with any switches that are fixed in advance, as in `ceiling`.
 
     Returns
     -------
@@ -122,4 +139,4 @@ def certify_ceiling(
     0.6269013
     """
     check_request(units, thresholds, switches, falling)
-    return proof_of(ceiling(units, thresholds, switches=switches, falling=falling))
+    return proof_of(ceiling(units, thresholds, switches=switches, falling=falling, fixed=fixed))

@@ -25,10 +25,8 @@ from ..parallel import Progress, workers
 from . import verifier
 from .branching import Counterexample, grow_tree
 from .enclosure import Enclosure
-from .verify_file import Verification, box_count, verify_data, what_is_proved
-
-MAX_AXES = 9
-MAX_BOXES = 5_000_000
+from .verifier import MAX_AXES, MAX_BOXES, box_count
+from .verify_file import Verification, verify_data, what_is_proved
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from .ceiling_verifier import poisson, require
+from .workload import BOX_WORK, Budget
 
 MAX_PROVED_FALLING_UNITS = 20
 MAX_FALLING_BLOCKS = 20
 
-_MOST_BOXES = 500_000  # for one vector; a file that needs more is refused, so every check ends
 _NARROWEST = 2.0**-40  # side of a box, as a share of its block; halving stays exact in a double
 
 Worth = list[arb]  # of 0 to K units
@@ -163,8 +163,8 @@ def _halves(box: tuple[Side, Side], axis: int) -> list[tuple[Side, Side]]:
     return [(box[0], side) if axis else (side, box[1]) for side in sides]
 
 
-def _settled_boxes(cell: Cell, most: arb) -> Iterator[bool]:
-    """Cover the cell. Yield True for each box that stays within `most`, and False if none can."""
+def _stays_within(cell: Cell, most: arb, budget: Budget) -> bool:
+    """Whether the cell can be covered by boxes on each of which the value is at most `most`."""
     boxes = _Boxes(cell)
     waiting = [((0.0, 1.0), (0.0, 1.0))]
     while waiting:
@@ -172,29 +172,26 @@ def _settled_boxes(cell: Cell, most: arb) -> Iterator[bool]:
         rooms = [1 - a - b if cell.shared else 1.0 for a in box[0] for b in box[1]]
         if max(rooms) < 0:
             continue
+        budget.spend(BOX_WORK)
         corners, bulges = boxes.enclose(box)
         highest = _highest_corner(corners, rooms, box)
         if highest + sum(bulges) <= most:
-            yield True
-        elif any(room >= 0 and corner > most for corner, room in zip(corners, rooms, strict=True)):
-            yield False
-        elif highest <= most:
+            continue
+        if any(room >= 0 and corner > most for corner, room in zip(corners, rooms, strict=True)):
+            return False
+        if highest <= most:
             waiting += _halves(box, int(bulges[1].upper() > bulges[0].upper()))
         else:  # a corner beyond the cell is in the way
             widths = [end - start for start, end in box]
             waiting += _halves(box, int(widths[1] > widths[0]))
+    return True
 
 
-def is_within(switches: Sequence[int], values: list[arb], masses: list[arb], most: arb) -> bool:
+def is_within(
+    switches: Sequence[int], values: list[arb], masses: list[arb], most: arb, budget: Budget
+) -> bool:
     """Whether every rule with these switches earns at most `most`."""
     require(len(switches) <= 2, "falling blocks are proved only for one or two thresholds")
     require(switches[0] <= MAX_PROVED_FALLING_UNITS, "K is past the limit for falling blocks")
     require(len(values) <= MAX_FALLING_BLOCKS, "it has too many falling blocks")
-    count = 0
-    for cell in cells(switches, values, masses):
-        for within in _settled_boxes(cell, most):
-            count += 1
-            require(count < _MOST_BOXES, "it needs too many boxes")
-            if not within:
-                return False
-    return True
+    return all(_stays_within(cell, most, budget) for cell in cells(switches, values, masses))

@@ -1,13 +1,15 @@
 """What a certificate claims of rules, checked on each instance by the verifier of its kind."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import accumulate, combinations, pairwise
+from typing import NamedTuple
 
 from flint import arb, ctx
 
 from . import falling_verifier, stream_verifier
 from .ceiling_verifier import MAX_PROVED_CEILING_UNITS, Unchecked, numbers, prophet, require
+from .workload import Budget, check_size
 
 MAX_BANDS = 4000
 MAX_BLOCKS = 1000
@@ -44,29 +46,42 @@ def _vector(switches: list[int], units: int) -> Vector:
     return tuple(switches)
 
 
-def _checked_vectors(
-    instance: list[Unchecked], falling: bool, vectors: list[Vector], claimed: float
-) -> Iterator[Vector]:
-    """Yield each vector once it is proved that its rules earn at most the claimed share."""
+class _Claim(NamedTuple):
+    """That on this instance no rule with these switches earns more than `upper`."""
+
+    switches: Vector
+    instance: list[Unchecked]
+    falling: bool
+
+
+def _holds(claim: _Claim, claimed: float, budget: Budget) -> bool:
+    switches, instance, falling = claim
     require(type(falling) is bool, "`falling` is not true or false")
     require(1 <= len(instance) <= MAX_BLOCKS, "the instance is empty or past the size limits")
-    for switches in vectors:
-        with ctx.workprec(_BITS[falling]):
-            (upper,) = numbers([claimed])
-            values = numbers([block["value"] for block in reversed(instance)])
-            masses = numbers([block["mass"] for block in reversed(instance)])
-            rises = [later - earlier for later, earlier in pairwise([*values, 0])]
-            require(all(rise > 0 for rise in rises), "the instance's values do not rise")
-            taken = (prophet(switches[0], mass)[0] for mass in accumulate(masses))
-            hindsight = sum(map(arb.__mul__, rises, taken))
-            require(hindsight > 0, "the instance has no customer")
-            most = (upper - arb(2) ** -52) * hindsight  # so it holds as a decimal and as a double
-            if falling:
-                holds = falling_verifier.is_within(switches, values, masses, most)
-            else:
-                holds = stream_verifier.best_value(switches, values, masses, hindsight) <= most
-        require(holds, f"on the instance, the switches {list(switches)} are not within `upper`")
-        yield switches
+    with ctx.workprec(_BITS[falling]):
+        (upper,) = numbers([claimed])
+        values = numbers([block["value"] for block in reversed(instance)])
+        masses = numbers([block["mass"] for block in reversed(instance)])
+        rises = [later - earlier for later, earlier in pairwise([*values, 0])]
+        require(all(rise > 0 for rise in rises), "the instance's values do not rise")
+        taken = (prophet(switches[0], mass)[0] for mass in accumulate(masses))
+        hindsight = sum(map(arb.__mul__, rises, taken))
+        require(hindsight > 0, "the instance has no customer")
+        most = (upper - arb(2) ** -52) * hindsight  # so it holds as a decimal and as a double
+        if falling:
+            return falling_verifier.is_within(switches, values, masses, most, budget)
+        return bool(stream_verifier.best_value(switches, values, masses, hindsight, budget) <= most)
+
+
+def _check_claims(data: Unchecked, claims: list[_Claim], tick: Tick) -> None:
+    check_size(data["units"], sum(len(claim.instance) for claim in claims))
+    budget = Budget()
+    for done, claim in enumerate(claims, 1):
+        require(
+            _holds(claim, data["upper"], budget),
+            f"on the instance, the switches {list(claim.switches)} are not within `upper`",
+        )
+        tick(done, len(claims))
 
 
 def check(data: Unchecked, tick: Tick) -> None:
@@ -82,16 +97,17 @@ def check(data: Unchecked, tick: Tick) -> None:
         vectors = [_vector(data["switches"], _units(data))]
     else:
         vectors = _all_vectors(data)
-    proved = _checked_vectors(data["instance"], data["falling"], vectors, data["upper"])
-    for done, _ in enumerate(proved, 1):
-        tick(done, len(vectors))
+    claims = [_Claim(switches, data["instance"], data["falling"]) for switches in vectors]
+    _check_claims(data, claims, tick)
 
 
 def check_fixed(data: Unchecked, tick: Tick) -> None:
     """Raise Rejected unless every vector of K and m has an instance that holds it to `upper`."""
     vectors = _all_vectors(data)
-    named = [_vector(entry["switches"], data["units"]) for entry in data["vectors"]]
+    claims = [
+        _Claim(_vector(entry["switches"], data["units"]), entry["instance"], entry["falling"])
+        for entry in data["vectors"]
+    ]
+    named = [claim.switches for claim in claims]
     require(sorted(named) == sorted(vectors), "it does not have each switching vector once")
-    for done, (switches, entry) in enumerate(zip(named, data["vectors"], strict=True), 1):
-        for _ in _checked_vectors(entry["instance"], entry["falling"], [switches], data["upper"]):
-            tick(done, len(vectors))
+    _check_claims(data, claims, tick)

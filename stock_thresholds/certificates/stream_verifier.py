@@ -10,9 +10,10 @@ from itertools import accumulate, zip_longest
 from flint import arb
 
 from .ceiling_verifier import poisson, require
+from .workload import Budget, step_work
 
 _REGRET = 1e-13  # of the prophet's value, in one step; a vector takes some hundred steps
-_STEPS = 20_000  # in one block; a file that needs more is refused, so that every check ends
+_SHORTEST = 2**-50  # step, as a share of its block; sums of such shares are exact in a double
 
 
 def advance(
@@ -42,20 +43,19 @@ def advance(
 
 
 def best_value(
-    switches: Sequence[int], values: list[arb], masses: list[arb], hindsight: arb
+    switches: Sequence[int], values: list[arb], masses: list[arb], hindsight: arb, budget: Budget
 ) -> arb:
     """A bound on every rule with these switches, on blocks that are listed from last to first."""
     worth = [arb(0)] * (switches[0] + 1)
     allowed = _REGRET * hindsight
     regrets = arb(0)
     for value, mass in zip(values, masses, strict=True):
-        left = part = 1.0  # shares of the block; as multiples of 2^-50 they are exact
-        steps = 0
+        left = part = 1.0  # shares of the block
         while left:
             while part > left:
                 part /= 2
-            steps += 1
-            require(steps < _STEPS and part > 2**-50, "a block needs too many steps")
+            require(part > _SHORTEST, "a block needs steps that are too short")
+            budget.spend(step_work(switches[0]))
             after, regret = advance(worth, switches, value, mass * part)
             if regret <= allowed:
                 worth = after

@@ -23,6 +23,8 @@ COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
 MAX_PROVED_UNITS = 50
 MAX_LEVELS = 16
 MAX_VECTORS = 2000
+MAX_AXES = 9  # lengths of a case; each doubles the corners of a box
+MAX_BOXES = 5_000_000
 
 _BITS = 128
 _ROUNDING = arb(2) ** -52  # taken off each bound, so that it holds as a decimal and as a double
@@ -59,8 +61,7 @@ def number(given: object) -> float:
     return float(given)
 
 
-@lru_cache(_CACHE)
-def poisson(count: int, low: Point, high: Point | None = None) -> list[arb]:
+def _poisson(count: int, low: Point, high: Point | None = None) -> list[arb]:
     """Pr[Poisson(c) = n] for n < count, at c = sum(low) or for every c from there to sum(high)."""
     mean: arb = sum(low, arb(0))
     if high is None:
@@ -83,10 +84,14 @@ def banded(units: int, floor: int, band: Sequence[arb | int], below: int) -> arb
     return arb_mat(rows)
 
 
-@lru_cache(_CACHE)
-def segment(units: int, floor: int, low: float, high: float | None = None) -> arb_mat:
+def _segment(units: int, floor: int, low: float, high: float | None = None) -> arb_mat:
     """What selling above `floor` does to the tails, for one length or for a range of them."""
     return banded(units, floor, poisson(units, (low,), None if high is None else (high,)), 1)
+
+
+# Cached by assignment, since the mutation tester passes over a decorated function.
+poisson = lru_cache(_CACHE)(_poisson)
+segment = lru_cache(_CACHE)(_segment)
 
 
 class Gaps:
@@ -236,6 +241,11 @@ def leaves(tree: Tree, size: int, longest: float) -> Iterator[Box]:
     require(not boxes, "a box is missing, so the domain is not covered")
 
 
+def box_count(trees: list[Tree]) -> int:
+    """The leaves of binary trees that are listed node by node."""
+    return sum((len(tree) + 1) // 2 for tree in trees)
+
+
 def check_schedule(switches: list[int], schedule: list[Unchecked], upper: arb) -> list[Level]:
     """Require that a schedule's Theta is at most `upper`, and return its word."""
     require(len(schedule) <= 200, "a schedule is past the size limits")
@@ -311,6 +321,8 @@ def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
     word = read_word(data["word"], top)
     words = cases(word, top, late_fill, last_unit)
     require(len(words) == len(data["trees"]), f"there must be {len(words)} trees, one a case")
+    require(max(map(len, words)) <= MAX_AXES, f"a case has more than {MAX_AXES} lengths")
+    require(box_count(data["trees"]) <= MAX_BOXES, f"it has more than {MAX_BOXES:,} boxes")
 
     with ctx.workprec(_BITS):
         used = check_schedule(switches, data["schedule"], upper - _ROUNDING)

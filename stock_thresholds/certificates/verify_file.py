@@ -11,6 +11,7 @@ from ..digits import rounded
 from ..display import Block, Shown, with_commas
 from ..parallel import Progress, in_order, no_progress, workers
 from . import ceiling_verifier, rule_ceiling_verifier, verifier
+from .known_keys import check_keys
 
 
 @dataclass(frozen=True)
@@ -148,11 +149,6 @@ class Verifications(Shown):
         return [Block(lines, [f"{valid} of {len(self.files)} are valid."], headed=True)]
 
 
-def box_count(trees: list[verifier.Tree]) -> int:
-    """The leaves of binary trees that are listed node by node."""
-    return sum((len(tree) + 1) // 2 for tree in trees)
-
-
 def _of_size(data: storage.JsonObject) -> storage.JsonObject:
     return {"units": data["units"], "thresholds": data["thresholds"]}
 
@@ -167,6 +163,7 @@ def _checked(
 ) -> storage.JsonObject:
     opening = {key: data.get(key) for key in storage.header("")}
     verifier.require(type(opening["format_version"]) is int, "it has no format version")
+    check_keys(data)
     if opening == storage.header("ceiling-certificate"):
         ceiling_verifier.check(data)
         return {"kind": "ceiling", "units": data["units"]}
@@ -180,7 +177,7 @@ def _checked(
         return {"kind": "fixed-ceiling", **_of_size(data)}
     known = opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
-    boxes = box_count(data["trees"])
+    boxes = verifier.box_count(data["trees"])
     holds = verifier.check(data, partial(in_order, executor=executor, progress=progress))
     return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, **holds}
 

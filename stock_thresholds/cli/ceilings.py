@@ -19,25 +19,33 @@ from .terminal import (
 )
 
 if TYPE_CHECKING:
-    from .. import Ceiling, ThresholdCeiling
+    from matplotlib.figure import Figure
+
+    from ..ceilings.ceiling import AnyCeiling
+
+
+def _figure(found: "AnyCeiling") -> "Figure":
+    from ..ceilings import of_policies, of_thresholds
+
+    if isinstance(found, of_policies.Ceiling):
+        return of_policies.figure(found)
+    if isinstance(found, of_thresholds.ThresholdCeiling):
+        return of_thresholds.figure(found)
+    return of_thresholds.figure(found.highest)
 
 
 def _save(
-    found: "Ceiling | ThresholdCeiling",
+    found: "AnyCeiling",
     instance: Path | None,
     output: Path | None,
     plot: Path | None,
 ) -> None:
-    from ..ceilings import of_policies, of_thresholds
-
     if instance is not None:
         found.instance().save(instance)
     if output is not None:
         found.save(output)
-    if plot is not None and isinstance(found, of_policies.Ceiling):
-        figures.save(of_policies.figure(found), plot)
-    elif plot is not None and isinstance(found, of_thresholds.ThresholdCeiling):
-        figures.save(of_thresholds.figure(found), plot)
+    if plot is not None:
+        figures.save(_figure(found), plot)
 
 
 def ceiling(
@@ -49,6 +57,9 @@ def ceiling(
         str | None,
         Option(metavar="K,S2,...", help="Bound only rules with these switches, fixed in advance."),
     ] = None,
+    fixed: Annotated[
+        bool, Option("--fixed", help="With -m: bound any switches that are fixed in advance.")
+    ] = False,
     falling: Annotated[
         bool, Option("--falling", help="With -m or --switches: try falling blocks too; m <= 3.")
     ] = False,
@@ -74,7 +85,7 @@ def ceiling(
     with reporting(as_json):
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")
-        fixed = None if switches is None else options.vector(switches, units, thresholds)
+        vector = None if switches is None else options.vector(switches, units, thresholds)
         check_csv(instance)
         check_outputs(plot, output)
         check_outputs(json_file=certificate)
@@ -84,12 +95,13 @@ def ceiling(
         if certificate is not None:
             from ..certificates.ceiling_certificate import check_request, proof_of
 
-            check_request(units, thresholds, fixed, falling)
+            check_request(units, thresholds, vector, falling)
         with progress_bar("Searching", logged=True) as progress:
             found = ceiling(
                 units,
                 thresholds,
-                switches=fixed,
+                switches=vector,
+                fixed=fixed,
                 falling=falling,
                 benchmark=benchmark,
                 model=model,

@@ -9,7 +9,15 @@ import numpy as np
 import pytest
 
 from pyomo_models.problem import all_vectors
-from stock_thresholds import InputError, SolveError, ThresholdCeiling, ceiling, certify_ceiling
+from stock_thresholds import (
+    FixedCeiling,
+    InputError,
+    SolveError,
+    ThresholdCeiling,
+    ceiling,
+    certify_ceiling,
+    shipped_table,
+)
 from stock_thresholds.ceilings import falling_rules, falling_search, of_thresholds
 from stock_thresholds.ceilings.streams import Stream, prophet_value
 from stock_thresholds.digits import rounded
@@ -161,3 +169,37 @@ def test_the_text_says_which_ratio_is_bounded(run):
 )
 def test_bad_requests(run, options, message):
     assert message in run("ceiling", *options.split(), status=2).stderr
+
+
+def test_the_ceiling_of_all_fixed_switches_is_the_tables(run, run_json):
+    outputs = "--certificate", "c.json", "--output", "r.json", "--plot", "r.png"
+    made = run_json("ceiling", "-K", 3, "-m", 2, "--fixed", *outputs, "--instance", "i.csv")
+    assert (made["units"], made["thresholds"], made["status"]) == (3, 2, "computed")
+    assert made["ratio"] == pytest.approx(shipped_table()[3, 2].at_most_fixed, abs=1e-6)
+    proved = run_json("verify", "c.json")
+    assert (proved["kind"], proved["upper"]) == ("fixed-ceiling", made["ratio"])
+    loaded = FixedCeiling.load("r.json")
+    assert (loaded.ratio, loaded.highest.switches) == (made["ratio"], (3, 1))
+    assert "the switches 3,1" in loaded.describe()
+    for damage in ({"ratio": 0.6}, {"guarantee": 0.7}, {"vectors": made["vectors"][1:]}):
+        Path("r.json").write_text(json.dumps(made | damage))
+        with pytest.raises(InputError, match="damaged"):
+            FixedCeiling.load("r.json")
+
+
+def test_with_three_thresholds_the_fixed_ceiling_says_that_it_may_be_loose():
+    assert "Only rising streams" in ceiling(3, 3, fixed=True).describe()
+    assert certify_ceiling(1, 1, fixed=True).upper == pytest.approx(0.5, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("-K 3", "Give it -K and -m"),
+        ("--switches 3,1", "neither --switches"),
+        ("-K 3 -m 2 --falling", "nor --falling"),
+        ("-K 30 -m 3", "at most 200"),
+    ],
+)
+def test_fixed_refuses(run, arguments, cause):
+    assert cause in run("ceiling", "--fixed", *arguments.split(), status=2).stderr

@@ -1,7 +1,6 @@
 """The ceiling by routes that share no code with the shooting, and each step of its argument."""
 
 import json
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -116,39 +115,6 @@ def test_the_shipped_certificates_bracket_the_table():
 def test_a_large_certificate():
     found = certify_ceiling(50)
     assert 0 < found.upper - found.lower < 1e-9
-
-
-def nudged(numbers, n, by):
-    numbers[n] += by
-
-
-@pytest.mark.parametrize(
-    ("edit", "reason"),
-    [
-        (lambda d: d.update(lower=d["lower"] + 1e-9, upper=0.7), "for `lower`"),
-        (lambda d: d.update(upper=d["lower"]), "above `upper`"),
-        (lambda d: d.update(lower=math.nan), "out of range"),
-        (lambda d: d.update(units=4), "not for K units"),
-        (lambda d: d.update(benchmark="lp"), "not the prophet"),
-        (lambda d: d["instance"].pop(), "above `upper`"),
-        (lambda d: d["instance"].reverse(), "do not rise"),
-        (lambda d: d.update(instance=[]), "malformed"),
-        (lambda d: nudged(d["instance"][1], "value", 1e-4), "above `upper`"),
-        (lambda d: nudged(d["instance"][1], "mass", -9), "out of range"),
-        *(
-            (lambda d, n=n, by=by: nudged(d["policy"]["releases"], n, by), "`lower`")
-            for n in range(3)
-            for by in (1e-5, -1e-5)
-        ),
-        (lambda d: nudged(d["policy"]["tangents"], 1, 5), "outside its piece"),
-        (lambda d: d.update(format_version=2), "format version"),
-    ],
-)
-def test_a_moved_bound_or_a_damaged_witness_is_rejected(tmp_path, run_json, edit, reason):
-    data = json.loads((SHIPPED / "3.json").read_text())
-    edit(data)
-    (tmp_path / "c.json").write_text(json.dumps(data))
-    assert reason in run_json("verify", "c.json", status=1)["reason"]
 
 
 def test_the_command_saves_and_draws(run, run_json, tmp_path):

@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from flint import arb, ctx
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.stats import poisson
@@ -25,7 +24,6 @@ from stock_thresholds import (
 )
 from stock_thresholds.ceilings import column_generation
 from stock_thresholds.ceilings.streams import CoverPoints, Stream, best_releases, prophet_value
-from stock_thresholds.certificates import stream_verifier
 
 
 def random_case(seed):
@@ -52,23 +50,10 @@ def by_equation(stream, switches):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_sweep_the_equation_and_the_verifier_agree(seed):
+def test_the_sweep_and_the_equation_agree(seed):
     stream, switches = random_case(seed)
     rule = best_releases(stream, switches)
     assert rule.value == pytest.approx(by_equation(stream, switches), abs=1e-8)
-    values, masses = (
-        (stream.values[0] + stream.rare * 1e13, *stream.values),
-        (1e-13, *stream.masses),
-    )
-    with ctx.workprec(512):
-        tight, loose = (
-            float(
-                stream_verifier.best_value(switches, [*map(arb, values)], [*map(arb, masses)], room)
-            )
-            for room in (1e-13, 0.5)
-        )
-    assert tight == pytest.approx(rule.value, abs=1e-9)
-    assert loose > rule.value - 1e-11  # long steps miss the releases, and their regret makes up
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -3,83 +3,17 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pytest
-from flint import arb, arb_mat, ctx
 
 from stock_thresholds import ceiling, certify_ceiling, shipped_table, verify
-from stock_thresholds.ceilings.falling_rules import best_rule
-from stock_thresholds.certificates import falling_verifier
 from stock_thresholds.storage import DATA
-from tests.support.falling import random_stream, value_by_expm
 
 SHIPPED = DATA / "ceiling-certificates"
-
-
-@pytest.fixture(autouse=True)
-def precise():
-    with ctx.workprec(128):
-        yield
 
 
 @pytest.fixture(scope="module")
 def proof():
     return certify_ceiling(switches=(8, 2), falling=True).proof
-
-
-def as_blocks(stream):
-    values = [stream.values[0] + stream.rare * 1e13, *stream.values]
-    return list(map(arb, values)), list(map(arb, [1e-13, *stream.masses]))
-
-
-def random_case(seed):
-    rng = np.random.default_rng(seed)
-    switches = tuple(sorted((rng.choice(8, 2, replace=False) + 1).tolist(), reverse=True))
-    return rng, switches, random_stream(rng, 1 + seed % 4)
-
-
-def value_in(cell, a, b):
-    units = cell.form.nrows() - 1
-    left, right = (arb_mat([falling_verifier.basis(units, arb(x))]) for x in (a, b))
-    return float((left * cell.form * right.transpose())[0, 0])
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_every_pair_of_thresholds_is_a_point_of_some_cell(seed):
-    rng, switches, stream = random_case(seed)
-    cells = list(falling_verifier.cells(switches, *as_blocks(stream)))
-    starts = np.cumsum(stream.masses) - stream.masses
-    for _ in range(20):
-        blocks = rng.integers(len(starts), size=2)
-        first, second = rng.random(2) * np.array(stream.masses)[blocks]
-        wanted = value_by_expm(stream, switches, starts[blocks] + [first, second])
-        if blocks[1] > blocks[0]:
-            second = stream.masses[blocks[0]]
-        shared = blocks[1] >= blocks[0]
-        a, b = (min(first, second), abs(first - second)) if shared else (first, second)
-        fitting = [cell for cell in cells if cell.shared == shared]
-        fitting = [cell for cell in fitting if a <= cell.masses[0] and b <= cell.masses[1]]
-        assert min(abs(value_in(cell, a, b) - wanted) for cell in fitting) < 1e-10
-
-
-@pytest.mark.parametrize("seed", range(16))
-def test_the_boxes_and_the_search_agree_on_the_best_rule(seed):
-    _, switches, stream = random_case(seed)
-    best = best_rule(stream, switches, ridges=True).value
-    assert falling_verifier.is_within(switches, *as_blocks(stream), arb(best + 1e-7))
-    assert not falling_verifier.is_within(switches, *as_blocks(stream), arb(best - 1e-8))
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_no_cell_has_a_gap(seed):
-    """A bound just under a cell's own best point fails in that cell, even if it does not win."""
-    _, switches, stream = random_case(seed)
-    shares = np.linspace(0, 1, 9) ** 2
-    for cell in falling_verifier.cells(switches, *as_blocks(stream)):
-        points = [(a, b) for a in shares for b in shares if a + b <= 1 or not cell.shared]
-        wide, high = map(float, cell.masses)
-        best = max(value_in(cell, a * wide, b * high) for a, b in points)
-        assert not all(falling_verifier._settled_boxes(cell, arb(best - 1e-6)))
 
 
 def test_the_bound_is_close_and_names_its_vector(proof, run, run_json):

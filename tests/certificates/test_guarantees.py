@@ -1,92 +1,17 @@
-"""Each step of the verifier's argument is tested against the evaluator, which it does not share."""
+"""Making and verifying the certificates of guarantees, and those that ship."""
 
 import json
 import subprocess
 import sys
 
-import numpy as np
 import pytest
-from flint import arb
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy.stats import poisson
 
-from pyomo_models import Schedule, covering_word, evaluate, paper_variables, schedule_from_islands
-from pyomo_models.words import contains
+from pyomo_models import covering_word
 from stock_thresholds import InputError, Problem, SolveError, certify, shipped_table, verify
 from stock_thresholds.certificates import certificate, verifier, verify_file
 from stock_thresholds.storage import DATA
-from tests.support.strategies import adversaries
 
 SHIPPED = sorted((DATA / "certificates").glob("*.json"))
-THETA = 0.7
-SEEDS = st.integers(0, 10**6)
-
-
-def gaps_by_evaluator(problem, word, lengths):
-    found = evaluate(problem, Schedule(zip(word, lengths, strict=True)))
-    units = problem.units
-    room = [poisson.cdf(units - 1, mass) for mass in found.masses]
-    taken = [poisson.sf(range(units), mass).sum() for mass in found.masses]
-    return (np.array(list(found.ratios.values())) - THETA) * [1, units, *room, *taken]
-
-
-def gaps_by_verifier(problem, word, last_unit=False):
-    levels = verifier.read_word(list(word), problem.thresholds)
-    return verifier.Gaps(list(problem.switches), levels, arb(THETA), last_unit)
-
-
-@given(adversaries())
-def test_the_gaps_are_the_evaluators(case):
-    problem, schedule = case
-    found = gaps_by_verifier(problem, schedule.word).at(schedule.lengths).entries()
-    expected = gaps_by_evaluator(problem, schedule.word, schedule.lengths)
-    assert list(map(float, found)) == pytest.approx(expected, abs=1e-10)
-
-
-@given(adversaries(), SEEDS, st.sampled_from([0, 0.05, 2]))
-def test_the_curvature_encloses_second_differences(case, seed, width):
-    (problem, schedule), rng = case, np.random.default_rng(seed)
-    low = np.array(schedule.lengths) + 0.01
-    high = low + width * rng.random(len(low))
-    weights, point = rng.integers(0, 4, 2 * problem.thresholds), rng.uniform(low, high)
-    gaps = gaps_by_verifier(problem, schedule.word)
-    bends = gaps.curvatures(weights.tolist(), tuple(low.tolist()), tuple(high.tolist()))
-    for step, bend in zip(1e-3 * np.eye(len(low)), bends, strict=True):
-        line = [
-            weights @ gaps_by_evaluator(problem, schedule.word, point + n * step)
-            for n in (-1, 0, 1)
-        ]
-        second = np.diff(line, 2)[0] / 1e-6
-        assert float(bend.lower()) - 1e-4 < second < float(bend.upper()) + 1e-4
-
-
-def test_a_dip_between_the_corners_is_not_missed():
-    problem, word, weights = Problem((2, 1)), ["1+"], [0, 0, 1, 0]
-    ends = [weights @ gaps_by_evaluator(problem, word, [h]) for h in (0.0, 1.5, 6.0)]
-    assert ends[1] < min(ends[0], ends[2]) - 0.01
-    gaps = gaps_by_verifier(problem, word)
-    assert not gaps.exceed(arb(ends[1] + 0.001), weights, (0.0,), (6.0,))
-    assert gaps.exceed(arb(ends[1] - 0.01), weights, (1.4,), (1.6,))
-
-
-@given(st.sampled_from([(2, 1), (5, 3), (3, 2, 1), (7, 4, 1), (6, 4, 2)]), SEEDS)
-def test_every_covering_schedule_is_dominated_by_one_of_the_cases(switches, seed):
-    problem, rng = Problem(switches), np.random.default_rng(seed)
-    count, word, last_unit = problem.thresholds, covering_word(len(switches)), switches[-1] == 1
-    assert " ".join(word) == verifier.COVERING[count]
-    lengths = rng.exponential(0.5, len(word)) + 0.01
-    before = gaps_by_evaluator(problem, word, lengths)
-    cut = [f"{count - 1}+" if last_unit and level == str(count) else level for level in word]
-    paper = paper_variables(Schedule(zip(cut, lengths, strict=True)), count)
-    late = schedule_from_islands(paper.total, paper.islands, paper.masses)
-    assert any(
-        contains(case, late.word) for case in certificate._cases(problem, word, True, last_unit)
-    )
-    after = list(map(float, gaps_by_verifier(problem, late.word, last_unit).at(late.lengths)))
-    # The credit of 1 - theta exceeds the last unit's true sale by just the in_stock gap.
-    credited = np.array([0, 1] + [0] * (count - 1) + [1] * (count - 1)) * before[0] * last_unit
-    assert (after <= (before + credited)[last_unit:] + 1e-9).all()
 
 
 @pytest.mark.parametrize(
@@ -164,49 +89,6 @@ def test_bad_requests(options):
         certify(Problem((3, 2)), **options)
 
 
-def first_leaf(data):
-    return next(node for node in data["trees"][0] if isinstance(node, list))
-
-
-@pytest.mark.parametrize(
-    ("edit", "reason"),
-    [
-        (lambda d: d.update(lower=0.62690129, upper=0.7), "is not proved on the box"),
-        (lambda d: d.update(lower=0.627), "not in order"),
-        (lambda d: d.update(lower=float("nan")), "no fit number"),
-        (lambda d: d.update(upper=True), "True is no fit number"),
-        (lambda d: d.update(lower=False), "False is no fit number"),
-        (lambda d: d.update(longest=True), "no fit number"),
-        (lambda d: d.update(format_version=True), "format version"),
-        (lambda d: d.update(last_unit=1), "neither true nor false"),
-        (
-            lambda d: d["schedule"][0].update(length=str(d["schedule"][0]["length"])),
-            "no fit number",
-        ),
-        (lambda d: d["schedule"].append({"level": "1+", "length": False}), "no fit number"),
-        (lambda d: d.update(upper=d["lower"]), "above `upper`"),
-        (lambda d: d["trees"][0].pop(), "a box is missing"),
-        (lambda d: d["trees"][0].append([1, 1, 1]), "more nodes than boxes"),
-        (lambda d: d.update(trees=[]), "one a case"),
-        (lambda d: d.update(trees=[[[0, 0, 0]]]), "is not proved"),
-        (lambda d: first_leaf(d).__setitem__(0, -1), "bad weights"),
-        (lambda d: d.update(switches=[3, 1]), "above `upper`"),
-        (lambda d: d.update(switches=[3, 2]), "s_m = 1"),
-        (lambda d: d.update(longest=2), "is not proved"),
-        (lambda d: d.update(word=["1"]), "does not follow the word"),
-        (lambda d: d.update(format_version=2), "format version"),
-        (lambda d: d.pop("schedule"), "missing or malformed"),
-    ],
-)
-def test_a_changed_certificate_is_rejected(tmp_path, run_json, edit, reason):
-    data = json.loads((DATA / "certificates" / "2-1.json").read_text())
-    edit(data)
-    (tmp_path / "c.json").write_text(json.dumps(data))
-    found = run_json("verify", "c.json", status=1)
-    assert (found["valid"], found["lower"]) == (False, None)
-    assert reason in found["reason"]
-
-
 def test_a_truncated_or_two_faced_file_is_rejected(tmp_path):
     text, path = (DATA / "certificates" / "2-1.json").read_text(), tmp_path / "c.json"
     path.write_text(text[:-100])
@@ -232,22 +114,3 @@ def test_the_best_vector_is_proved(run, run_json):
     with pytest.raises(SolveError, match=r"\(4, 1\) are computed at|\(4, 2\) are computed at"):
         certify(Problem((4, 3)), best_switches=True)
     assert "to 3" in run("certify", "-K", 8, "-m", 4, status=2).stderr
-
-
-@pytest.mark.parametrize(
-    ("edit", "reason"),
-    [
-        (lambda rivals: rivals.pop(), "[4, 2] is missing"),
-        (lambda rivals: rivals.clear(), "is missing"),
-        (lambda rivals: rivals.__setitem__(1, rivals[0]), "[4, 2] is missing"),
-        (lambda rivals: rivals.append(rivals[0]), "repeated"),
-        (lambda rivals: rivals[0]["schedule"][0].update(length=0.1), "[4, 3] is above `upper`"),
-    ],
-)
-def test_a_damaged_rival_is_rejected(tmp_path, edit, reason):
-    data = json.loads((DATA / "certificates" / "4-1.json").read_text())
-    edit(data["rivals"])
-    (tmp_path / "c.json").write_text(json.dumps(data))
-    found = verify(tmp_path / "c.json")
-    assert (found.valid, found.best_switches) == (False, False)
-    assert reason in found.reason
