@@ -2,7 +2,7 @@ PYTHON ?= python3
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: table test test-slow test-official test-lowest test-newest lint docs install data certificates tutorial
+.PHONY: table test test-slow test-official test-lowest test-newest test-mutants lint docs install data certificates tutorial
 
 table: install
 	@$(BIN)/stock-thresholds table
@@ -14,6 +14,13 @@ test: .venv/installed-dev
 
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -q -n 2 -m slow
+
+# Change each line of the verifiers in turn. A test must fail, or the change be listed as harmless.
+test-mutants: .venv/installed-dev
+	$(BIN)/python -m pip install -q -e ".[mutants]"
+	$(RM) -r build/mutants
+	$(BIN)/mutmut run --max-children 2
+	$(BIN)/python tests/certificates/mutants.py
 
 # The tests on the official cyipopt, and cyipopt_ad beside the ipopt executable.
 test-official:

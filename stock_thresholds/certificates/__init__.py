@@ -1,1 +1,1 @@
-"""Proved lower bounds: a search in floating point, and a verifier in ball arithmetic."""
+"""Proofs of guarantees and of ceilings: their search, and their verifiers in ball arithmetic."""

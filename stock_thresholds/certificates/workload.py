@@ -1,7 +1,7 @@
 """Limits on the whole work of checking a ceiling of rules, so that every check ends in time.
 
 Work is counted and never timed, so a verdict does not depend on the machine. A million units
-take about a quarter of a second.
+take about 0.3 s.
 """
 
 from .ceiling_verifier import require
@@ -10,7 +10,7 @@ from .ceiling_verifier import require
 MAX_SIZE = 1_000_000_000
 MAX_WORK = 4_000_000_000
 
-BOX_WORK = 1000  # of one box of a falling block's cell, as timed beside a step
+BOX_WORK = 400  # of one box of a falling block's cell, as timed beside a step
 _OVERHEAD = 10  # a step costs about as much again as this many more units would
 
 

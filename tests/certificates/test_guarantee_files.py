@@ -108,8 +108,11 @@ def test_the_structure_theorem_is_named_where_it_is_needed(boxes_pass, switches,
 @pytest.mark.parametrize("idle", ["own", "rival"])
 def test_upper_holds_with_a_doubles_rounding_to_spare(boxes_pass, idle):
     """A schedule of no length has a Theta of exactly 1."""
-    own, rival = ([{"level": "1", "length": float(whose != idle)}] for whose in ("own", "rival"))
-    data = trivial([3, 1], "1", schedule=own, rivals=[{"switches": [3, 2], "schedule": rival}])
+    busy = [{"level": "1", "length": 1}, {"level": "2", "length": 1}]
+    own, rival = (
+        [{"level": "1", "length": 0}] if one == idle else busy for one in ("own", "rival")
+    )
+    data = trivial([3, 1], "1 2", schedule=own, rivals=[{"switches": [3, 2], "schedule": rival}])
     assert "above `upper`" in verify_data(data | {"upper": 1}).reason
     with ctx.workprec(20):  # it must set its own
         assert verify_data(data | {"upper": 1 + 2**-51}).best_switches

@@ -84,11 +84,11 @@ def test_upper_holds_with_a_doubles_rounding_to_spare(monkeypatch):
     def share(switches, values, masses, hindsight, budget):
         taken = [poisson.sf(range(3), mass).sum() for mass in (0.5, 2, 8)]
         assert float(hindsight) == pytest.approx(2 * taken[0] + taken[1] / 2 + taken[2] / 2)
-        return 0.75 * hindsight
+        return 0.25 * hindsight
 
     monkeypatch.setattr(stream_verifier, "best_value", share)
-    assert not verify_data(claim(3, 0.75 + 2**-53, thresholds=1)).valid
-    assert verify_data(claim(3, 0.75 + 3 * 2**-53, thresholds=1)).valid
+    assert not verify_data(claim(3, 0.25 + 3 * 2**-54, thresholds=1)).valid
+    assert verify_data(claim(3, 0.25 + 5 * 2**-54, thresholds=1)).valid
 
 
 def test_a_ball_that_only_overlaps_upper_proves_nothing(monkeypatch):
@@ -141,7 +141,8 @@ def test_one_vector_above_upper_is_enough(monkeypatch, data, failing):
         (claim(3, thresholds=True), "whole number"),
         (claim(3, thresholds=0), "m is out of range"),
         (claim(3, thresholds=4), "m is out of range"),
-        (claim(54, thresholds=3), "too many switching vectors"),
+        (claim(54, thresholds=3, instance=[]), "too many switching vectors"),
+        (claim(53, thresholds=3, instance=[]), "empty"),
         (claim(3, thresholds=1, benchmark="lp"), "not the prophet"),
         (claim(3, thresholds=1, lower=0.1), "lower bound"),
         (claim(3, thresholds=1, upper=True), "out of range"),

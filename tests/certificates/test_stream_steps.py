@@ -60,6 +60,12 @@ def test_a_step_is_exact_and_its_regret_covers_every_wrong_sign():
     assert tight == {False, True}, "the bound must be met, both by waiting and by selling"
 
 
+def test_the_regret_is_the_upper_end_of_its_ball():
+    """A seller with one unit, whose price is only known to be about the value."""
+    _, regret = stream_verifier.advance([arb(0), arb(1.25, 0.5)], (1,), arb(1), arb(1))
+    assert regret >= 0.25
+
+
 def test_long_steps_miss_value_and_the_regrets_make_up_for_it(monkeypatch):
     rng = np.random.default_rng(1)
     steps = []
