@@ -15,7 +15,7 @@ from typing import NamedTuple
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "4f7d496"
+RELEASE = "27ade6b"
 
 
 class Run(NamedTuple):

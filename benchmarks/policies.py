@@ -8,18 +8,16 @@ from measuring import command, head, row, timed
 
 # isort: split
 import numpy as np
+from made_up_forecasts import season
 
 from stock_thresholds import Forecast, read_forecast
 from stock_thresholds.rules.baselines import baselines
 
 
 def made_up(folder, periods, count, customers):
-    """Values that rise over the season."""
-    values, season = np.linspace(10, 1000, count), np.linspace(0, 1, periods)[:, None]
-    noise = np.random.default_rng(0).uniform(0.5, 1.5, (periods, count))
-    arrivals = np.exp(-values / (100 + 300 * season)) * noise
+    """A season's forecast, as a file."""
     path = Path(folder, f"{periods} periods by {count} values.csv")
-    Forecast(values, customers * arrivals / arrivals.sum()).save(path)
+    Forecast(*season(periods, count, customers)).save(path)
     return path
 
 
@@ -47,9 +45,9 @@ def classes(folder):
     head("command", "time", "target", "value / static EMSR-b")
     path = Path(folder, "classes.csv")
     for name, count, units, options, target in (
-        ("policy", 16, 300, "-m 8 --arrivals cheapest-first", 15),
-        ("policy", 16, 300, "-m 8 --arrivals cheapest-first --no-lottery", 15),
-        ("limits", 26, 1000, "", 2),
+        ("policy", 16, 300, "-m 8 --arrivals cheapest-first", ""),
+        ("policy", 16, 300, "-m 8 --arrivals cheapest-first --no-lottery", ""),
+        ("limits", 26, 1000, "", "2 s"),
     ):
         fares, means = np.geomspace(60, 1200, count).round(), np.linspace(9, 1, count)
         means *= 1.6 * units / means.sum()
@@ -58,7 +56,7 @@ def classes(folder):
         seconds, _, found = command(name, path, "-K", units, *options.split())
         gain = found["policy_value"] / found["baselines"]["emsr_b"]
         shown = f"`{name} -K {units} {options}`, {count} classes".replace(" `,", "`,")
-        row(shown, f"{seconds:.1f} s", f"{target} s", f"{gain:.5f}")
+        row(shown, f"{seconds:.1f} s", target, f"{gain:.5f}")
 
 
 def products(folder, count=200, units=20, sample=10):

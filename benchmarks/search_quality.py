@@ -1,55 +1,79 @@
-"""The rule that `policy` finds on seeded random forecasts, against that of each release.
+"""`policy()` on seeded forecasts, against the latest release: its time, and its rule's value.
 
-The releases take some twenty minutes, so their values are kept in `build/`.
+Both run in a process of their own, by turns. Name some of the groups to run only those; all take
+about a quarter of an hour. A time includes the guarantee and the evaluation.
 """
 
 import json
 import subprocess
+import sys
+import time
+from pathlib import Path
 
-COUNT = 240
-RELEASES = ("c9b3f4c", "f9e6a24")
-TOLERANCE = 1e-7
+from measuring import head, release, row
 
-
-def made_up(seed):
-    """Values, arrivals, K and m. Demand is smooth, patchy, or one value a period."""
-    import numpy as np
-
-    rng = np.random.default_rng(seed)
-    periods, count = rng.integers(1, 16), rng.integers(2, 16)
-    units = int(rng.choice([3, 5, 8, 12, 20, 30, 50, 80, 120]))
-    values = np.sort(np.exp(rng.normal(5, rng.choice([0.3, 0.7, 1.5]), count)))
-    lean = np.outer(np.linspace(-1, 1, periods), np.linspace(-1, 1, count)) * rng.uniform(-1, 5)
-    arrivals = np.exp(lean) * rng.exponential(1, lean.shape) / values ** rng.uniform(0, 1.5)
-    if seed % 3 == 1:
-        arrivals *= (rng.random(lean.shape) < 0.4) + 1e-9
-    elif seed % 3 == 2:
-        arrivals = np.diag(arrivals.sum(axis=0))[
-            np.argsort(np.arange(count) + rng.normal(0, 2, count))
-        ]
-    arrivals *= units * rng.uniform(0.8, 4) / arrivals.sum()
-    return values, arrivals, units, min(int(rng.integers(2, 6)), units)
+# What makes the forecasts, how many, whether a lottery is allowed, and the target for the time.
+GROUPS = {
+    "cabins": ("cabin", 18, True, 0.25),
+    "cabins, no lottery": ("cabin", 18, False, 0.25),
+    "small forecasts": ("small", 240, True, 1),
+    "a year by days": ("year", 3, True, 1),
+    "16 classes": ("classes", 1, True, 0.4),
+    "16 classes, no lottery": ("classes", 1, False, 0.4),
+}
 
 
-def values_here():
+def serve():
+    """Answer each line of standard input with the seconds and the value."""
+    import made_up_forecasts
+
     from stock_thresholds import Forecast, policy
 
-    cases = map(made_up, range(COUNT))
-    return [policy(Forecast(v, a), units, m).policy_value for v, a, units, m in cases]
+    policy(Forecast([1, 2], [[9, 9]]), 13, 3)  # so that no import is timed
+    for line in sys.stdin:
+        name, seed, lottery = json.loads(line)
+        values, arrivals, units, thresholds = getattr(made_up_forecasts, name)(seed)
+        began = time.perf_counter()
+        found = policy(Forecast(values, arrivals), units, thresholds, lottery=lottery)
+        print(json.dumps([time.perf_counter() - began, found.policy_value]), flush=True)
+
+
+def started(python):
+    """A new process, which has no guarantee in its cache."""
+    command = [python, "-c", "import search_quality; search_quality.serve()"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=Path(__file__).parent, text=True, **pipes)
+
+
+def answer(server, *request):
+    print(json.dumps(request), file=server.stdin, flush=True)
+    return json.loads(server.stdout.readline())
+
+
+def compare(group):
+    name, count, lottery, target = GROUPS[group]
+    times_then, times_now, losses = [], [], []
+    with started(release()) as then, started(sys.executable) as now:
+        for seed in range(count):
+            seconds_then, value_then = answer(then, name, seed, lottery)
+            seconds_now, value_now = answer(now, name, seed, lottery)
+            times_then.append(seconds_then)
+            times_now.append(seconds_now)
+            losses.append(1 - value_now / value_then)
+    row(
+        group,
+        count,
+        f"{sum(times_now) / count:.2f} s",
+        f"{sum(times_now) / sum(times_then):.2f}",
+        target,
+        *(sum(loss > limit for loss in losses) for limit in (1e-4, 1e-6)),
+        sum(loss < -1e-6 for loss in losses),
+        f"{max(0, *losses):.0e}",
+    )
 
 
 if __name__ == "__main__":
-    from measuring import head, release, row
-
-    ours = values_here()
-    head("release", "forecasts", "we earn more", "we earn less", "largest gain", "largest loss")
-    for commit in RELEASES:
-        kept = release(commit).parents[1] / "search-quality.json"
-        if not kept.exists():
-            script = f"import runpy; print(runpy.run_path({__file__!r})['values_here']())"
-            kept.write_bytes(subprocess.check_output([release(commit), "-P", "-c", script]))
-        changes = [
-            now / then - 1 for now, then in zip(ours, json.loads(kept.read_text()), strict=True)
-        ]
-        counts = (sum(sign * change > TOLERANCE for change in changes) for sign in (1, -1))
-        row(f"`{commit}`", COUNT, *counts, f"{max(changes):.0e}", f"{max(0, -min(changes)):.0e}")
+    counts = "over 1e-4 lower", "over 1e-6 lower", "over 1e-6 higher"
+    head("forecasts", "count", "mean time", "share", "target", *counts, "largest loss")
+    for group in sys.argv[1:] or GROUPS:
+        compare(group)

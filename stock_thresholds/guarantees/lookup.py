@@ -1,7 +1,7 @@
 """A computed guarantee without Pyomo where that is safe, for those who want the number alone."""
 
 import math
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from pyomo_models.words import short_word
 
 from .. import storage
 from ..defaults import DEFAULT_STARTS
-from .best_vector import first_problem, guarantee, neighbours
+from .best_vector import guarantee, neighbours
 from .many_starts import PLATEAU
 from .one_vector import solve_structured
 from .screening import Bound, descend, screen
@@ -25,10 +25,20 @@ def _shipped() -> dict[tuple[int, int], storage.JsonObject]:
         return {(row["units"], row["thresholds"]): row for row in data["rows"]}
 
 
+def _likely_best(units: int, thresholds: int) -> Problem:
+    """A fit to the best vectors up to K = 300 and m = 8. It is seldom off by more than a unit."""
+    switches = [0]
+    for n in range(1, thresholds):
+        fitted = round(0.75 * math.sqrt(units) * math.log(thresholds / (thresholds - n)) - 0.9)
+        highest = units - thresholds + n
+        switches.append(min(max(fitted, switches[-1] + 1), highest))
+    return Problem((units, *reversed(switches[1:])))
+
+
 def _climbed(units: int, thresholds: int) -> Bound:
     """The vector that no neighbour beats, by the descent that screens vectors."""
     word = short_word(thresholds)
-    best = screen(first_problem(units, thresholds, math.inf), word)
+    best = screen(_likely_best(units, thresholds), word)
     seen = {best.problem.switches}
     waiting = list(neighbours(best.problem.switches))
     while waiting:
@@ -58,7 +68,7 @@ def _confirmed(found: Bound) -> bool:
     return False
 
 
-@lru_cache(maxsize=256)  # many products share a few capacities
+@cache  # many products share a few capacities
 def quick_guarantee(units: int, thresholds: int, fixed: Problem | None) -> tuple[Problem, float]:
     """The best vector found, or the fixed one, and its computed ratio.
 

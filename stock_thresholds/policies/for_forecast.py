@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import check_size
@@ -20,13 +20,19 @@ from ..rules.prices import PriceList
 from ..rules.ranking import Ranking
 from ..rules.virtual_values import virtual_forecast
 from ..search.guaranteed import MISS, SCORE_ERROR, Promise, as_policy, baseline_rules, rule_meeting
+from ..search.moves import Candidate
 from ..search.no_lottery import without_lottery
 from ..search.rule_search import RuleSearch
-from ..search.trust_region import Candidate
 from .result import PolicyResult, evaluated
 from .stress import checked_scales
 
 _STEPS = 4
+
+
+@cache  # many products share their switches
+def _solved_in_full(fixed: Problem) -> float:
+    """The same solve as that of `worst_case`, whose forecast this may be."""
+    return solve_structured(fixed, None, Settings.checked("cyipopt", DEFAULT_STARTS, 0)).ratio
 
 
 def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str) -> Promise:
@@ -36,9 +42,7 @@ def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str)
         fixed = Problem((units,))
         thresholds = 1
     if fixed and objective == "robust":
-        # The same solve as that of `worst_case`, whose forecast this may be.
-        settings = Settings.checked("cyipopt", DEFAULT_STARTS, 0)
-        return Promise(fixed.switches, solve_structured(fixed, None, settings).ratio)
+        return Promise(fixed.switches, _solved_in_full(fixed))
     problem, ratio = quick_guarantee(units, thresholds, fixed)
     return Promise(problem.switches, ratio)
 
@@ -96,6 +100,8 @@ def policy(
     stress: Iterable[float] = (),
 ) -> PolicyResult:
     """Choose thresholds for a forecast, and switches too unless they are given.
+
+    Like the paper, it allows only thresholds that rise, or stay, as the stock falls.
 
     Parameters
     ----------

@@ -18,11 +18,12 @@ def dynamic_program(ranking: Ranking, samples: int = 1) -> Array:
     units = ranking.units
     scale = ranking.prophet / units
     knots = np.append(forecast.values / scale, -1.0)  # falling; a price may round below zero
+    rising_knots = knots[::-1].copy()
 
     def growth(to_go: Array, _: float, surplus: Array) -> Array:
         prices = to_go.copy()
         prices[1:] -= to_go[:-1]
-        return np.asarray(np.interp(-prices, -knots, surplus))
+        return np.interp(prices, rising_knots, surplus)
 
     history = [np.zeros(units)]
     band = {"ml": 1, "mu": 0} if units > 1 else {}
@@ -32,7 +33,7 @@ def dynamic_program(ranking: Ranking, samples: int = 1) -> Array:
             growth,
             history[-1],
             np.linspace(0, 1, samples + 1),
-            args=(surplus,),
+            args=(surplus[::-1].copy(),),
             rtol=1e-11,
             atol=1e-11,
             mxstep=10**6,

@@ -21,7 +21,7 @@ from pyomo_models.evaluation import log_poisson
 from pyomo_models.problem import saturation
 
 _EXACT = 1e-15  # the probability that `occupancy` leaves out of a period: a rounding error
-_ROUGH = 1e-9  # the same for the search, whose last steps gain about 1e-8
+ROUGH = 1e-9  # the same for the search, whose last steps gain about 1e-8
 _SUBNORMAL = 1e-100  # smaller probabilities become 0, before they get slow to compute with
 _BLOCK = 16  # steps that are kept, and then weighted by one matrix product
 _FASTEST = 4096.0  # a period with a higher pace is cut, since the stocks left may be slower
@@ -29,7 +29,7 @@ _PACES = 8  # paces for each doubling; rounding up to one lets periods share the
 
 
 @lru_cache(maxsize=512)
-def _weights(pace: float, negligible: float) -> Array:
+def step_weights(pace: float, negligible: float) -> Array:
     """The weight of each step in the end state, and in the mean state."""
     n = np.arange(int(saturation(math.ceil(pace))))
     beyond = scipy.special.gammainc(n + 1, pace)
@@ -38,7 +38,8 @@ def _weights(pace: float, negligible: float) -> Array:
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
-def _pace(rate: float) -> float:
+def pace_above(rate: float) -> float:
+    """A pace a little above this rate."""
     return float(2 ** (math.ceil(_PACES * math.log2(max(rate, _SUBNORMAL**2)) + 0.001) / _PACES))
 
 
@@ -67,7 +68,7 @@ def _advance(state: Array, chances: Array, weights: Array) -> Array:
     return np.where(sums > _SUBNORMAL, sums, 0.0).reshape(2, *state.shape)
 
 
-def _slots(vectors: Integers, stocks: Integers) -> Integers:
+def slots_of(vectors: Integers, stocks: Integers) -> Integers:
     """By stock and rule, the place of its band in a period's flattened rates."""
     band = (vectors[None] >= stocks[:, None, None]).sum(axis=2) - 1
     return np.asarray(band + np.arange(len(vectors)) * vectors.shape[1])
@@ -75,7 +76,7 @@ def _slots(vectors: Integers, stocks: Integers) -> Integers:
 
 def occupancy(vectors: Integers, rates: Array) -> tuple[Array, Array]:
     """Exactly: the mean share of each period spent in each band, and Pr[stock > 0] at the end."""
-    slots = _slots(vectors, np.arange(vectors[0, 0], 0, -1))
+    slots = slots_of(vectors, np.arange(vectors[0, 0], 0, -1))
     shares = np.zeros_like(rates)
     state = np.zeros(slots.shape)
     state[0] = 1.0
@@ -85,8 +86,8 @@ def occupancy(vectors: Integers, rates: Array) -> tuple[Array, Array]:
             selling = rates[t].ravel()[slots]
             span = min(left, _FASTEST / max(selling.max(), 1.0))
             left -= span
-            pace = _pace(selling.max() * span)
-            state, mean = _advance(state, selling * (span / pace), _weights(pace, _EXACT))
+            pace = pace_above(selling.max() * span)
+            state, mean = _advance(state, selling * (span / pace), step_weights(pace, _EXACT))
             shares[t].flat += span * np.bincount(slots.ravel(), mean.ravel(), vectors.size)
             gone = np.append(state.any(axis=1), True).argmax()  # the stock never comes back
             state = state[gone:]
@@ -106,10 +107,10 @@ def rough_shares(vectors: Integers, rates: Array) -> Array:
     units = int(vectors[0, 0])
     vectors = np.pad(vectors, [(0, 0), (0, 1)])  # sold out is a last band, of rate 0
     rates = np.pad(rates, [(0, 0), (0, 0), (0, 1)])
-    slots = _slots(vectors, np.arange(units, -1, -1))
+    slots = slots_of(vectors, np.arange(units, -1, -1))
     shares = np.zeros_like(rates)
     offered = np.cumsum(rates[:, :, 0], axis=0)
-    may_end = offered > scipy.special.gammaincinv(units - vectors[:, 1], _ROUGH)
+    may_end = offered > scipy.special.gammaincinv(units - vectors[:, 1], ROUGH)
     begin = int(may_end.any(axis=1).argmax())
     before = np.maximum(offered - rates[:, :, 0], _SUBNORMAL)
 
@@ -122,11 +123,11 @@ def rough_shares(vectors: Integers, rates: Array) -> Array:
     shared = units - int(vectors[:, 1].max())  # the rows that are in every rule's first band
     state = poisson(begin, slice(None))
     for t in range(begin, len(rates)):
-        pace = _pace(rates[t].max())
-        weights = _weights(pace, _ROUGH)
+        pace = pace_above(rates[t].max())
+        weights = step_weights(pace, ROUGH)
         near = max(shared - weights.shape[1], 0)
         state[near:shared] = poisson(t, slice(near, shared))
-        held = near + np.flatnonzero(state[near:].max(axis=1) > _ROUGH / units)
+        held = near + np.flatnonzero(state[near:].max(axis=1) > ROUGH / units)
         if len(held):
             rows = slice(held[0], held[-1] + weights.shape[1])
             state[rows], mean = _advance(state[rows], rates[t].ravel()[slots[rows]] / pace, weights)

@@ -6,12 +6,11 @@ import numpy as np
 
 from ..errors import SolveError
 from ..rules.baselines import emsr_b_levels
-from ..rules.policy import Policy, rule_at
+from ..rules.policy import Policy, threshold_at
 from ..rules.ranking import Ranking
 from .construction import guaranteed_masses
-from .moves import Vector, carried, cut_down
+from .moves import Candidate, Vector, carried, cut_down
 from .rule_search import RuleSearch
-from .trust_region import Candidate
 
 SCORE_ERROR = 1e-7  # of a score in the search, with room to spare
 MISS = 1e-6  # a rule this far below the guarantee shows that the guarantee is wrong
@@ -60,4 +59,4 @@ def rule_meeting(promise: Promise, search: RuleSearch) -> Candidate:
 
 def as_policy(rule: Candidate, ranking: Ranking) -> Policy:
     """A rule with its thresholds as values, where the search has masses."""
-    return Policy(rule.switches, [rule_at(ranking, mass) for mass in rule.masses])
+    return Policy(rule.switches, [threshold_at(ranking, mass) for mass in rule.masses])

@@ -1,20 +1,28 @@
 """The switching vectors near a given one, and how a rule's thresholds carry over to them."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from pyomo_models.arrays import Array
 from pyomo_models.problem import band_index
 
-from .trust_region import Candidate
-
 Vector = tuple[int, ...]
 
 _SHIFTS = (1, 2, 5, 12, 30, 75)  # each about 2.5 times the last, so two rounds reach any stock
 _FARTHEST = 6  # no shift passes a sixth of K, since `spread` makes the long jumps
 _PLACES = 14  # for a new switch; they crowd toward low stocks, as good switches do
+
+
+class Candidate(NamedTuple):
+    """A rule by its switches and threshold masses, with its lowest score."""
+
+    score: float
+    switches: tuple[int, ...]
+    masses: Array
 
 
 def shifted(switches: Vector, most: float = math.inf) -> list[Vector]:
@@ -51,6 +59,17 @@ def carried(source: Candidate, switches: Vector) -> Candidate:
     middles = [(top + floor + 1) // 2 for top, floor in pairwise((*switches, 0))]
     bands = [band_index(source.switches, stock) for stock in middles]
     return Candidate(0.0, switches, source.masses[bands])
+
+
+def along(start: Candidate, end: Candidate, multiples: Sequence[float]) -> list[Candidate]:
+    """The rules at these multiples of the way from one rule to another, if their switches fall."""
+    rules = []
+    for multiple in multiples:
+        switches = np.round(start.switches + multiple * np.subtract(end.switches, start.switches))
+        masses = start.masses + multiple * (end.masses - start.masses)
+        if (np.diff(switches, append=0) < 0).all():
+            rules.append(Candidate(0.0, tuple(switches.astype(int).tolist()), -np.sort(-masses)))
+    return rules
 
 
 def cut_down(by_stock: Array, thresholds: int, fixed: Vector | None) -> Candidate:

@@ -9,9 +9,8 @@ import numpy as np
 from pyomo_models.arrays import Array
 from pyomo_models.problem import all_vectors
 
-from .moves import Vector, shifted, spread
+from .moves import Candidate, Vector, shifted, spread
 from .rule_search import RuleSearch
-from .trust_region import Candidate
 
 Fares = tuple[int, ...]  # for each band, the place of its threshold among the edges; they fall
 

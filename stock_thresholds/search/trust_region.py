@@ -12,6 +12,8 @@ import scipy
 
 from pyomo_models.arrays import Array, Integers
 
+from .moves import Candidate
+
 Score = Callable[[Integers, Array], Array]
 
 _LONGEST = 0.4  # step in the root of the mass: a little under one standard deviation
@@ -32,14 +34,6 @@ class Strides(NamedTuple):
     first: float
     last: float
     gain: float
-
-
-class Candidate(NamedTuple):
-    """A rule by its switches and threshold masses, with its lowest score."""
-
-    score: float
-    switches: tuple[int, ...]
-    masses: Array
 
 
 def _blend(now: Array, probed: Array) -> Array:
@@ -180,3 +174,13 @@ class Climber:
                 racing = ranked[: max(_FINALISTS, self._racers // _SPARED, len(racing) // 2)]
         n = now.min(axis=1).argmax()
         return Candidate(float(now[n].min()), tuple(vectors[n].tolist()), masses[n])
+
+    def until_settled(
+        self, best: Candidate, rivals: Callable[[Candidate], list[Candidate]], strides: Strides
+    ) -> Candidate:
+        """Climb from the best rule and its rivals, again as long as that gains."""
+        while True:
+            before = best.score
+            best = self.climb([best, *rivals(best)], strides)
+            if best.score < before + strides.gain:
+                return best

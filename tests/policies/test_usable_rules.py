@@ -47,7 +47,7 @@ def test_the_limits_earn_what_is_printed(run, run_json):
 def test_the_text_merges_bands_and_says_who_wins(run):
     Forecast([50], [[4]]).save("one.csv")
     text = run("policy", "one.csv", "-K", 4, "-m", 3).stdout
-    assert text.count("sell at 50") == 1 and "Fewer thresholds were enough: 1 of the 3" in text
+    assert text.count("sell at 50") == 1 and "found uses 1 of the 3 thresholds" in text
     Forecast([100, 200, 400], np.diag([30, 9, 5])).save("three.csv")
     text = run("policy", "three.csv", "-K", 20, "-m", 1).stdout
     assert "loses to the best baseline, static EMSR-b" in text and "needs no clock" in text

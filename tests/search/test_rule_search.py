@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 
 from stock_thresholds import Forecast, Policy, policy
 from stock_thresholds.search import no_lottery
-from stock_thresholds.search.moves import carried, cut_down
+from stock_thresholds.search.moves import Candidate, carried, cut_down
 from stock_thresholds.search.rule_search import RuleSearch
-from stock_thresholds.search.trust_region import Candidate
 from tests.support.forecasts import TWO_FARES, forecasts, value_by_expm
 
 

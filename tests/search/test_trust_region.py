@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from stock_thresholds.search.trust_region import Candidate, Climber, Strides, moved
+from stock_thresholds.search.moves import Candidate
+from stock_thresholds.search.trust_region import Climber, Strides, moved
 
 FINE = Strides(first=1.0, last=1e-7, gain=0.0)
 
