@@ -148,7 +148,7 @@ def forecast(
                     "periods": found.periods,
                     "values": found.values.tolist(),
                     "arrivals": found.arrivals.tolist(),
-                    "description": found.description.to_dict(),
+                    "description": {"counts": None, **found.description.to_dict()},
                     "warnings": found.warnings,
                 }
             )

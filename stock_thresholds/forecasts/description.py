@@ -21,7 +21,7 @@ CHOICES = {
     "turned": (False, True),
 }
 _MAPPINGS = ("fares", "where", "skip_rows", "skip_columns")
-_NO_TEXTS = ("header", "fill", "turned")
+_NO_TEXTS = ("header", "fill", "turned", "doubts")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Description(storage.Stored):
     Parameters
     ----------
     header
-        The line of the headings, counted from 1.
+        The line of the headings, counted from 1. It is 0 if the file has none.
     layout
         "long" (the default) has a row for each period and value. "periods-down" has a row for each
         period and a column for each fare, and "fares-down" is the other way round.
@@ -65,13 +65,15 @@ class Description(storage.Stored):
     hidden
         "read" or "skip" a workbook's hidden rows and columns.
     turned
-        Whether to swap rows and columns first.
+        Whether to swap rows and columns first. All other fields then speak of the turned table.
     decimal
         The decimal mark, "." or ",".
     delimiter, encoding
         Those of a text file.
     sheet
         That of a workbook.
+    doubts
+        The warnings of the guess that made this description. Each reading by it repeats them.
 
     Raises
     ------
@@ -108,6 +110,7 @@ class Description(storage.Stored):
     encoding: str | None = None
     sheet: str | None = None
     cv: str | None = None
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name, given in list(vars(self).items()):
@@ -116,11 +119,14 @@ class Description(storage.Stored):
                 object.__setattr__(self, name, _read_only(name, given))
             elif name not in _NO_TEXTS and not isinstance(given, str | None):
                 raise InputError(f"Give `{name}` as text, not {given!r}.")
-        if self.header is not None and (type(self.header) is not int or self.header < 1):
-            raise InputError(f"Give `header` as the number of a line, not {self.header!r}.")
+        if self.header is not None and (type(self.header) is not int or self.header < 0):
+            raise InputError(f"Give `header` as a line's number, or 0, not {self.header!r}.")
         if not _is_texts(self.fill):
             raise InputError(f"Give `fill` as a list of headings, not {self.fill!r}.")
         object.__setattr__(self, "fill", tuple(self.fill))
+        if not _is_texts(self.doubts):
+            raise InputError(f"Give `doubts` as a list of sentences, not {self.doubts!r}.")
+        object.__setattr__(self, "doubts", tuple(self.doubts))
         for name, fare in self.fares.items():
             _check_fare(name, fare)
 
@@ -195,10 +201,10 @@ class Description(storage.Stored):
 
 
 def set_fields(description: Description) -> dict[str, object]:
-    """The fields that say something, as plain data. The period "" says that there is none."""
+    """The fields that say something, as plain data. A period "" or a header 0 says: none."""
     found: dict[str, object] = {}
     for name, value in vars(description).items():
-        if value or value == "":
+        if value or value == "" or (name == "header" and value == 0):
             found[name] = dict(value) if name in _MAPPINGS else value
     return found
 

@@ -213,7 +213,7 @@ class Forecast(Shown):
         notes = []
         if len(shown) < len(self.periods) or len(values) < len(self.values):
             notes.append("This is a part. --output and --json have every cell.")
-        return [what_was_read(self), Block(lines, notes, headed=True), warned(self)]
+        return [what_was_read(self), Block(lines, notes, headed=True)]
 
     def save(self, path: str | Path) -> None:
         """Write the long layout, which `read_forecast` reads back unchanged.
@@ -239,7 +239,7 @@ class Forecast(Shown):
 
 
 def what_was_read(forecast: Forecast) -> Block:
-    """The reader's account in words."""
+    """The reader's account in words, and its doubts. It stands before any answer."""
     account = forecast.account or Account("arrays")
     periods = forecast.periods
     taken = "; ".join(f"{role}: {name}" for role, name in account.columns.items() if name)
@@ -257,12 +257,7 @@ def what_was_read(forecast: Forecast) -> Block:
     if account.more_set_aside:
         lines.append(("set aside", f"{account.more_set_aside} more"))
     lines += [("note", remark.text) for remark in forecast._remarks() if not remark.is_warning]
-    return Block(lines)
-
-
-def warned(forecast: Forecast) -> Block:
-    """The reader's doubts, to stand beside a result."""
-    return Block([], [f"Warning: {warning}" for warning in forecast.warnings])
+    return Block(lines, [f"Warning: {warning}" for warning in forecast.warnings])
 
 
 def with_warning(forecast: Forecast, warning: str) -> Forecast:

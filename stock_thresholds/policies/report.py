@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..digits import rounded
 from ..display import Block
-from ..forecasts.forecast import warned, what_was_read
+from ..forecasts.forecast import what_was_read
 from ..rules.baselines import NAMES, is_beaten, verdict
 from ..rules.prices import PriceList, thresholds_of
 from .class_orders import Order
@@ -38,7 +38,10 @@ def _rule(result: Findings) -> Block:
     allowed = len(result.rules)
     notes = []
     if used < allowed:
-        notes.append(f"Fewer thresholds were enough: {used} of the {allowed} allowed.")
+        notes.append(
+            f"The best rule found uses {used} of the {allowed} thresholds allowed. "
+            "Thresholds that fall as stock falls were not tried."
+        )
     return result.policy._blocks()[0]._replace(notes=notes)
 
 
@@ -142,4 +145,4 @@ def blocks(result: Findings) -> list[Block]:
     found.append(_values(result))
     if result.stress:
         found.append(_stress_table(result.stress))
-    return [*found, warned(result.forecast)]
+    return found

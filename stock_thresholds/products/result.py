@@ -132,9 +132,9 @@ class Products(storage.Stored, Shown):
             values.append((name, str(units), f"{result.policy_value:.8g}", _compared(result)))
             stress += _stress_lines(name, result)
         tables = [Block(lines, headed=True) for lines in (rules, values, stress) if len(lines) > 1]
-        notes = [f"Warning: {warning}" for warning in self._all_warnings()]
-        notes += [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]
-        return [*tables, Block([], notes)]
+        doubts = [f"Warning: {warning}" for warning in self._all_warnings()]
+        failures = [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]
+        return [Block([], doubts), *tables, Block([], failures)]
 
     def __repr__(self) -> str:
         return f"Products({len(self.results)} done, {len(self.failed)} failed)"

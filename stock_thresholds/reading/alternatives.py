@@ -26,6 +26,14 @@ class DataAsHeader(Doubt):
     """The header may be a row of data. A reading with this doubt is never offered."""
 
 
+class LikeRunningTotals(Doubt):
+    """Counts that were taken per period may be added up. Any reading can see that for itself."""
+
+
+class LeftOut(Doubt):
+    """A part with numbers was set aside. The account of any later reading shows that too."""
+
+
 def each_choice(name: str, choices: Iterable[object]) -> list[Options]:
     """One option with each of its choices."""
     return [{name: choice} for choice in choices]

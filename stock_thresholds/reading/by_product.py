@@ -15,7 +15,7 @@ from .options import hints_of, totals_choice
 from .sources.grid import HEAD, Grid
 from .sources.loading import Content, Loaded, Source, content_of, load_grid, name_of
 from .strict.row_kinds import comment_rows, is_total_row
-from .strict.selection import column, filled, picked, visible
+from .strict.selection import column, filled, picked, under_numbers, visible
 from .total_products import total_labels
 
 MAX_PRODUCTS = 20_000
@@ -99,6 +99,8 @@ def _split(content: Content, heading: str, capacity: str | None, options: Option
     hints = loaded.completed(hints)
     grid = visible(loaded.grid, hints)
     warnings = loaded.account.warnings
+    if hints.header == 0:
+        grid = under_numbers(grid)
     start = _header_row(grid, heading)
     if start is None:
         seen = f" {grid.place(0).capitalize()} starts {grid.quoted(0)}." if len(grid) else ""
@@ -122,12 +124,13 @@ def _split(content: Content, heading: str, capacity: str | None, options: Option
     hints = _without_columns(hints, top, taken)
     other_columns = np.delete(np.arange(len(grid.columns)), taken)
     totals = total_labels(body, labels, heading, warnings)
+    above = np.flatnonzero(grid.lines[: start + 1] > 0)  # the file's own lines, up to the header
     products = {}
     for name, rows in zip(labels.names, labels.rows_of_each(), strict=True):
         if name in totals:
             continue
         in_grid = np.searchsorted(grid.lines, body.lines[rows])
-        table = grid.rows(np.append(np.arange(start + 1), in_grid)).only(other_columns).compact()
+        table = grid.rows(np.append(above, in_grid)).only(other_columns).compact()
         capacities = None
         if capacity_columns:
             capacities = body.rows(rows).only(capacity_columns).compact()

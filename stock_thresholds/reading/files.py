@@ -3,20 +3,21 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 
 import numpy as np
 
 from ..errors import InputError
 from ..forecasts.description import Description
 from ..forecasts.forecast import Forecast
-from .alternatives import SHOWN, Doubt, Options, merged
+from .alternatives import Doubt, LeftOut, LikeRunningTotals, Options, merged
 from .guess import advice
+from .guess.described import doubts_of_described
 from .guess.header_search import best_header
 from .guess.steps import guess
 from .options import Described, hints_of, totals_choice
 from .sources.loading import Loaded, Source, content_of, load_grid, name_of
 from .strict.reader import read
-from .vocabulary import says
 
 ForecastSource = Forecast | Source
 Load = Callable[[Description], Loaded]
@@ -27,20 +28,15 @@ _WAY_OUT = (
 )
 
 
-def _doubts_of_described(forecast: Forecast, description: Description) -> list[Doubt]:
-    """What may have changed since the description was written."""
-    totals = [label for label in forecast.periods if says(label, "total")]
-    doubts = [
-        Doubt(f"{label!r} was read as a period. If it is a total, add it to the description.")
-        for label in totals[:SHOWN]
-    ]
-    by_number = [entry for entry in description.skip_rows if entry.startswith("line ")]
-    if by_number:
-        lines = ", ".join(by_number[:SHOWN])
-        doubts.append(
-            Doubt(f"The description leaves out {lines} by number. Check that none moved.")
-        )
-    return doubts
+def _unsettled(description: Description, doubts: list[Doubt], may_be_a_curve: bool) -> Description:
+    """A guessed description, such that later readings by it warn as this one does.
+
+    Without `counts`, they look at their own counts again. Other doubts are kept as text.
+    """
+    if may_be_a_curve or any(isinstance(doubt, LikeRunningTotals) for doubt in doubts):
+        description = replace(description, counts=None)
+    others = [str(doubt) for doubt in doubts if not isinstance(doubt, LikeRunningTotals | LeftOut)]
+    return replace(description, doubts=tuple(others))
 
 
 @np.errstate(all="ignore")  # roles are inferred before infinite cells are refused
@@ -52,19 +48,20 @@ def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
     account = deepcopy(loaded.account)
     if hints.header is not None:
         account.order = f"{hints.order or 'file'}, as described"
-        forecast = read(loaded.grid, hints, account)
-        doubts = _doubts_of_described(forecast, hints)
-        counts_are_known = bool(hints.counts)
-    else:
-        guessed = guess(loaded.grid, hints, totals_choice(options))
-        account.order = guessed.order
-        account.notes = guessed.notes
-        forecast = read(loaded.grid, guessed.description, account)
-        doubts = guessed.doubts
-        counts_are_known = guessed.counts_are_known
-    if counts_are_known:
+        forecast, counts = read(loaded.grid, hints, account)
+        if hints.counts:
+            account.total_as_curve = None
+        return forecast, doubts_of_described(forecast, counts, hints)
+
+    guessed = guess(loaded.grid, hints, totals_choice(options))
+    account.order = guessed.order
+    account.notes = guessed.notes
+    forecast, _ = read(loaded.grid, guessed.description, account)
+    if guessed.counts_are_known:
         account.total_as_curve = None
-    return forecast, doubts
+    may_be_a_curve = account.total_as_curve is not None
+    account.description = _unsettled(guessed.description, guessed.doubts, may_be_a_curve)
+    return forecast, guessed.doubts
 
 
 def forecast_of(load: Load, name: str, options: Options) -> Forecast:

@@ -11,9 +11,9 @@ from tests.support.saved_files import READ, TWO
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def test_warnings_stand_beside_the_result_of_policy(run, run_json):
+def test_warnings_stand_before_the_result_of_policy(run, run_json):
     Path("f.csv").write_text(text(wide(head=["period", 1, 2, 3])))
-    assert "class numbers" in run("policy", "f.csv", "-K", 2).stdout.splitlines()[-1]
+    assert "class numbers" in run("policy", "f.csv", "-K", 2).stdout.split("\n\n")[1]
     assert "class numbers" in run_json("policy", "f.csv", "-K", 2)["warnings"][0]
     assert (
         run_json("policy", "f.csv", "-K", 2, "--fares", "1=90,2=210", "--fares", "3=520")[

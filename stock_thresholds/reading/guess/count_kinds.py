@@ -5,8 +5,9 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ...errors import InputError
-from ..alternatives import Doubt, Options, each_choice
+from ..alternatives import Doubt, LikeRunningTotals, Options, each_choice
 from ..strict.periods import numbers_in
+from ..strict.running_totals import can_be
 from ..vocabulary import RUNNING, adds_up, says, unexplained
 from .draft import Draft
 
@@ -15,18 +16,23 @@ AS_SNAPSHOTS = {"order": "countdown", "counts": "to-date"}  # bookings so far, b
 _RUNNING_KINDS = ("to-date", "to-come", "demand-curve")
 _RISES = 3  # steps that must all rise before we doubt; fewer do so by chance in one table of four
 _FALLS = 6  # falling demand is less unusual than rising demand at every fare
+_NEARLY = 0.2  # of the rises: falls up to this much may be cancellations
 
 
 def _steps(matrix: Array) -> dict[str, int]:
-    """For each kind of running total that the counts could be, how many steps speak for it."""
-    by_time = np.diff(matrix, axis=0)
-    by_value = np.diff(matrix, axis=1)
+    """For each kind of running total that the counts look like, how many steps speak for it."""
+    by_time = np.nan_to_num(np.diff(matrix, axis=0))
+    by_value = np.nan_to_num(np.diff(matrix, axis=1))
     growth = {"to-date": by_time, "to-come": -by_time, "demand-curve": -by_value}
-    return {
-        kind: int((steps > 0).sum())
-        for kind, steps in growth.items()
-        if (steps > 0).any() and not (steps < 0).any()
-    }
+    found = {}
+    for kind, steps in growth.items():
+        risen = steps[steps > 0].sum()
+        fallen = -steps[steps < 0].sum()
+        falls_little = kind != "demand-curve" and fallen <= _NEARLY * risen
+        falls_once_at_most = (steps < 0).sum() <= 1 and can_be(matrix, kind)
+        if risen and (not fallen or falls_little or falls_once_at_most):
+            found[kind] = int((steps > 0).sum())
+    return found
 
 
 def _as_snapshots(periods: list[str]) -> list[Options]:
@@ -87,17 +93,21 @@ def _check_heading(draft: Draft, heading: str, matrix: Array) -> None:
     draft.warn(f"{heading!r} is read as customers per period, whatever {unknown!r} means.")
 
 
-def _doubt_steady_trends(draft: Draft, matrix: Array, more: list[Options]) -> None:
+def trend_doubts(periods: list[str], matrix: Array) -> list[Doubt]:
+    """Whether counts that are taken per period look like running totals over time."""
     steps = _steps(matrix)
+    changes = np.diff(matrix, axis=0)
+    only = "nearly only" if (changes < 0).any() and (changes > 0).any() else "only"
+    doubts: list[Doubt] = []
     for kind, least, way in (("to-date", _RISES, "rise"), ("to-come", _FALLS, "fall")):
         needed = least + 1 if len(matrix) == 2 else least  # one step in time shows little
         if steps.get(kind, 0) >= needed:
-            draft.warn(
-                f"At every fare the counts only {way} with time, as running totals do. They were "
-                "added up.",
-                *more,
-                {"counts": kind},
+            cause = (
+                f"At every fare the counts {only} {way} with time, as running totals do. They were "
+                f"added up, to a total demand of {np.nansum(matrix):.8g}."
             )
+            doubts.append(LikeRunningTotals(cause, *_as_snapshots(periods), {"counts": kind}))
+    return doubts
 
 
 def check_counts(draft: Draft, title: str, periods: list[str], matrix: Array) -> None:
@@ -112,7 +122,8 @@ def check_counts(draft: Draft, title: str, periods: list[str], matrix: Array) ->
     if not heading and says(title, "summed") and says(title, "revenue"):
         raise InputError(f"{title!r} says that the cells are revenue. Give expected customers.")
     _refuse_odd_fares(draft)
-    if adds_up(title) and _steps(matrix):
+    may_run_in_time = len(matrix) > 1 and (can_be(matrix, "to-date") or can_be(matrix, "to-come"))
+    if adds_up(title) and (_steps(matrix) or may_run_in_time):
         raise _added_up(title, *_as_snapshots(periods))
     _check_heading(draft, heading, matrix)
-    _doubt_steady_trends(draft, matrix, _as_snapshots(periods))
+    draft.doubts += trend_doubts(periods, matrix)

@@ -9,7 +9,7 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ...forecasts.description import Description
-from ..alternatives import SHOWN, Doubt, Options
+from ..alternatives import SHOWN, Doubt, LeftOut, Options
 from ..sources.grid import Choice, Grid
 from ..strict.counts import Counts, read_counts
 from ..strict.row_kinds import COMMENT
@@ -116,7 +116,8 @@ class Draft:
             like_demand = contents.numeric[cells[self.header.demand]].any()
             if loudly and like_demand and len(self.doubts) < SHOWN:
                 place = body.place(row).capitalize()
-                self.warn(f"{place} is {reason}: {body.quoted(row)}. It was left out.")
+                cause = f"{place} is {reason}: {body.quoted(row)}. It was left out."
+                self.doubts.append(LeftOut(cause))
         self.body = body.rows(np.delete(np.arange(len(body)), rows))
 
     def skip_column(self, index: int, reason: Reason) -> None:

@@ -17,7 +17,8 @@ def doubt_data_above(draft: Draft) -> None:
     if draft.header.like_data:
         cause = (
             f"{draft.top.place(0).capitalize()} was taken for the header, but looks like a row of "
-            f"data: {draft.top.quoted(0)}. If it is one, name the header in a description."
+            f"data: {draft.top.quoted(0)}. If it is one, name the header in a description, "
+            "as 0 if there is none."
         )
         draft.doubts.append(DataAsHeader(cause))
     above = draft.grid.rows(slice(draft.header.row))
@@ -74,7 +75,7 @@ def skip_footer(draft: Draft) -> None:
     if too_wide.any():
         row = too_wide.argmax()
         cells = np.flatnonzero(body.codes[row])[-1] + 1
-        raise InputError(
-            f"{body.place(row)} has {cells} cells under {width} headings. "
-            "Put quotes around any cell that holds the delimiter."
-        )
+        cure = "Give each column a heading, or clear the cells beside the table."
+        if draft.hints.delimiter:  # only a text file has one
+            cure = "Put quotes around any cell that holds the delimiter."
+        raise InputError(f"{body.place(row)} has {cells} cells under {width} headings. {cure}")

@@ -7,7 +7,7 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ...errors import InputError
-from ..alternatives import SHOWN, Doubt, Options, each_choice
+from ..alternatives import SHOWN, Doubt, LeftOut, Options, each_choice
 from ..sources.grid import Grid
 from ..vocabulary import SPREADS, Role, fit, numbered, says, tells_time
 from .booking_logs import refuse_log
@@ -124,7 +124,7 @@ def _doubt_numbers(draft: Draft, column: Column, reason: Reason) -> None:
     cause = f"The column {name!r} has numbers, and was left out."
     if draft.header.is_long:
         cause += f" The demand is {draft.demand.name!r}."
-    draft.warn(cause, *options)
+    draft.doubts.append(Doubt(cause, *options) if options else LeftOut(cause))
 
 
 def _take_spread(draft: Draft, kinds: dict[Column, Reason]) -> Column | None:

@@ -100,3 +100,26 @@ def time_order(draft: Draft, labels: list[str], heading: str, title: str) -> Tim
     if calendars:
         return _by_calendar(draft, labels, calendars)
     return _by_number(labels, heading)
+
+
+def doubts_of_file_order(labels: list[str], heading: str) -> list[Doubt]:
+    """Whether periods that are taken in the file's order seem to run another way."""
+    if len(labels) < 2:
+        return []
+    as_filed = list(range(len(labels)))
+    taken = "They were taken in the file's order, since the description has no `order`."
+    calendars = periods.calendars(labels)
+    if calendars:
+        if any(list(scale.rising) == as_filed for scale in calendars):
+            return []
+        return [Doubt(f"The periods are not in the order of their dates. {taken}", _ORDERS[1])]
+    if _counts_down(labels, heading, title=""):
+        if periods.countdown(labels) == as_filed:
+            return []
+        cause = f"The periods look like a countdown, so time may run backward. {taken}"
+        return [Doubt(cause, {"order": "countdown"})]
+    try:
+        _by_number(labels, heading)
+    except Doubt as doubt:
+        return [Doubt(f"As filed, {doubt} {taken}", *_ORDERS[1:])]
+    return []

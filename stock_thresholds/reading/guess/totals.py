@@ -6,7 +6,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
-from ..alternatives import Doubt
+from ..alternatives import Doubt, LeftOut
 from ..strict.row_kinds import is_total_row
 from ..vocabulary import says
 from . import odd_rows
@@ -78,7 +78,8 @@ def _skip_total_columns(draft: Draft) -> None:
     )
     for n, reason in totals.items():
         draft.skip_column(across[n], reason)
-        draft.warn(f"The column {found.periods[n]!r} is {reason}. It was left out.")
+        cause = f"The column {found.periods[n]!r} is {reason}. It was left out."
+        draft.doubts.append(LeftOut(cause))
     for column in (draft.columns[n] for n in draft.header.demand):
         if not column.is_numbered and not draft.hints.layout:
             cause = (

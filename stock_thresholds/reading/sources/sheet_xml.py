@@ -70,7 +70,8 @@ def markup_of(sheet: IO[bytes], recalculate: bool) -> Markup:
                 if _is_uncalculated(cell, element.tag.removesuffix(name), recalculate):
                     raise InputError(
                         f"the formula in cell {_address(element, line, cell)} was never "
-                        "calculated. Open the file in a spreadsheet program and save it again."
+                        "calculated. Open the file in a spreadsheet program, recalculate it in "
+                        "full (in LibreOffice: Data, Calculate, Recalculate Hard), then save it."
                     )
             element.clear()
     return found

@@ -109,6 +109,17 @@ def _fares_apart(top: Grid, body: Grid, description: Description) -> tuple[Grid,
     return body.rows(is_fares), body.rows(~is_fares)
 
 
+def _refuse_unpriced(top: Grid, demand_columns: list[int], description: Description) -> None:
+    """With no header, a column's number must not pass for its fare."""
+    priced = {name.casefold() for name in description.fares}
+    names = [top.text(0, n) for n in demand_columns]
+    if unpriced := [name for name in names if name not in priced]:
+        raise InputError(
+            f"it has no header, so {unpriced[0]} has no fare. Give it one in `fares`, as "
+            f'{{"{unpriced[0]}": 100}}, or add it to skip_columns.'
+        )
+
+
 def _refuse_short_rows(body: Grid, demand_columns: list[int]) -> None:
     """In a wide table a blank is no demand, but a line that ends early was cut."""
     is_short = body.widths < body.columns[max(demand_columns)]
@@ -146,6 +157,8 @@ def read_counts(top: Grid, body: Grid, description: Description) -> Counts:
     if description.layout == "periods-down":
         fare_holder = fares_row
         fare_columns = demand_columns
+        if description.header == 0 and not description.fares_row:
+            _refuse_unpriced(top, demand_columns, description)
     else:
         fare_holder = body
         fare_columns = [column(top, description.value)]

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyomo_models.arrays import Array
+
 from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.classes import Classes
@@ -33,10 +35,11 @@ def _record(account: Account, description: Description, top: Grid, found: Counts
     account.description = description
     account.counts = description.counts or "per-period"
     account.layout = str(description.layout) if _has_periods(description) else "class table"
-    period = top.place(0) if description.layout == "fares-down" else description.period
+    headings = top.place(0) if description.header else "the columns"
+    period = headings if description.layout == "fares-down" else description.period
     account.columns = {
         "period": period or None,
-        "value": description.value or description.fares_row or top.place(0),
+        "value": description.value or description.fares_row or headings,
         "arrivals": description.demand or "the cells",
     }
     if description.times:
@@ -44,6 +47,16 @@ def _record(account: Account, description: Description, top: Grid, found: Counts
     blanks = int(np.isnan(found.counts).sum())
     if blanks:
         account.notes.append(f"{blanks} empty cells are read as no demand.")
+
+
+def _doubt_the_header(top: Grid, description: Description, account: Account) -> None:
+    """Warn if the fares or the demand are headed by a number, as they are in a row of data."""
+    named = [top.find(name) for name in (description.value, description.demand) if name]
+    if named and all(n is not None and top.is_numeric(n)[0] for n in named):
+        account.warnings.append(
+            f"{top.place(0).capitalize()} was taken for the header, but looks like a row of data: "
+            f"{top.quoted(0)}. If the file has no header, set `header` to 0."
+        )
 
 
 def _classes(top: Grid, body: Grid, found: Counts, description: Description) -> Classes:
@@ -54,24 +67,33 @@ def _classes(top: Grid, body: Grid, found: Counts, description: Description) -> 
     return Classes(values[order], means[order], deviations[order], description.arrivals, fault)
 
 
-def read(grid: Grid, description: Description, account: Account) -> Forecast:
-    """The forecast that a complete description makes of a grid."""
+def read(grid: Grid, description: Description, account: Account) -> tuple[Forecast, Array]:
+    """The forecast that a complete description makes of a grid, and the counts as they are given.
+
+    Those have the periods in time order and rising values, with NaN for a cell that is missing.
+    """
     description = replace(description, layout=description.layout or "long")
     top, body = selected(grid, description, account)
     found = read_counts(top, body, description)
     _refuse_misfit_options(description)
+    _doubt_the_header(top, description, account)
     order = arranged(found.periods, description.period or "", description.order)
     periods = [found.periods[n] for n in order]
     values, matrix = found.matrix()
-    arrivals = per_period(matrix[order], periods, values, description.counts)
+    arrivals, cancelled = per_period(matrix[order], periods, values, description.counts)
     _record(account, description, top, found)
+    if cancelled:
+        account.notes.append(
+            f"{cancelled:.8g} of {arrivals.sum() + cancelled:.8g} bookings were cancelled. "
+            "Only those that stayed count as demand."
+        )
     account.total_as_curve = total_as_curve(matrix)
     if _has_periods(description):
         if description.spread:
             account.warnings.append(
                 f"The table has periods, so demand is Poisson: {description.spread!r} is not used."
             )
-        return Forecast(values, arrivals, periods, account=account)
+        return Forecast(values, arrivals, periods, account=account), matrix[order]
 
     if description.counts == "demand-curve":  # the deviations, if any, were those of the sums
         no_deviations = np.full(len(values), np.nan)
@@ -85,4 +107,4 @@ def read(grid: Grid, description: Description, account: Account) -> Forecast:
         arrivals = np.diag(arrivals[0])
     else:
         account.order = "no periods: all classes arrive mixed"
-    return Forecast(values, arrivals, periods, account=account, classes=classes)
+    return Forecast(values, arrivals, periods, account=account, classes=classes), matrix

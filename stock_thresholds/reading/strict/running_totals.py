@@ -1,12 +1,18 @@
 """Counts that are added up over time or over prices, turned back into arrivals."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from pyomo_models.arrays import Array
+from pyomo_models.arrays import Array, Integers
 
 from ...errors import InputError
 
 _ROUNDING = 1e-9  # the share by which a total may fall through rounding alone
+# Of all bookings. Snapshots show only the cancellations that new bookings do not hide, and a
+# wrong order or option mostly makes it over a half.
+_MOST_CANCELLED = 1 / 3
+_TOO_MANY = "cancellations cannot explain totals that lose over a third, or end below their start"
 
 
 def total_as_curve(matrix: Array) -> float | None:
@@ -18,25 +24,62 @@ def total_as_curve(matrix: Array) -> float | None:
     return float(np.nansum(most_so_far[:, 0]))
 
 
-def per_period(matrix: Array, periods: list[str], values: Array, kind: str | None) -> Array:
+class Arrivals(NamedTuple):
+    """The customers by period and value, and the bookings that were cancelled and left out."""
+
+    matrix: Array
+    cancelled: float = 0.0
+
+
+def _steps(matrix: Array, kind: str) -> Integers:
+    """Each row has the places of one step of a running total, in the order of adding."""
+    slots = np.arange(matrix.size).reshape(matrix.shape)
+    return {"to-date": slots, "to-come": slots[::-1], "demand-curve": slots.T[::-1]}[kind]
+
+
+def _totals(matrix: Array, steps: Integers) -> Array:
+    """The totals after each step. A missing cell adds nothing."""
+    totals = np.zeros((len(steps) + 1, steps.shape[1]))
+    for n, step in enumerate(steps):
+        given = matrix.flat[step]
+        totals[n + 1] = np.where(np.isnan(given), totals[n], given)
+    return totals[1:]
+
+
+def _falls(totals: Array) -> Array:
+    """By how much each total is below the one before it."""
+    falls = np.zeros_like(totals)
+    is_fall = totals[1:] < totals[:-1] * (1 - _ROUNDING)
+    falls[1:] = np.where(is_fall, totals[:-1] - totals[1:], 0.0)
+    return falls
+
+
+def can_be(matrix: Array, kind: str) -> bool:
+    """Whether the counts fall no further than running totals of this kind can."""
+    totals = _totals(matrix, _steps(matrix, kind))
+    fallen = _falls(totals).sum()
+    if kind == "demand-curve" or not fallen:
+        return not fallen
+    booked = totals[-1].sum() + fallen
+    ends_lower = totals[-1].sum() < totals[0].sum()
+    return bool(fallen <= _MOST_CANCELLED * booked and not ends_lower)
+
+
+def per_period(matrix: Array, periods: list[str], values: Array, kind: str | None) -> Arrivals:
     """Undo a running total of this kind. `matrix` has periods in time order and rising values."""
     if kind is None or kind == "per-period":
-        return np.nan_to_num(matrix)
-    # Each row of `steps` has the places of one step of the sum, in the order of adding.
-    slots = np.arange(matrix.size).reshape(matrix.shape)
-    steps = {"to-date": slots, "to-come": slots[::-1], "demand-curve": slots.T[::-1]}[kind]
-    before = np.zeros(steps.shape[1])
+        return Arrivals(np.nan_to_num(matrix))
+    steps = _steps(matrix, kind)
+    totals = _totals(matrix, steps)
+    falls = _falls(totals)
+    if not can_be(matrix, kind):
+        t, j = divmod(int(steps.flat[falls.argmax()]), len(values))
+        excuse = "" if kind == "demand-curve" else f", and {_TOO_MANY}"
+        raise InputError(
+            f"the counts cannot be {kind}: {matrix[t, j]:g} for the value {values[j]:g} in "
+            f"{periods[t]!r} leaves a negative demand{excuse}. Check it, --counts and --order."
+        )
+    staying = np.minimum.accumulate(totals[::-1])[::-1]
     arrivals = np.zeros(matrix.size)
-    for step in steps:
-        given = matrix.flat[step]
-        now = np.where(np.isnan(given), before, given)  # a missing cell adds nothing
-        falls = now < before * (1 - _ROUNDING)
-        if falls.any():
-            t, j = divmod(int(step[falls][0]), len(values))
-            raise InputError(
-                f"the counts cannot be {kind}: {matrix[t, j]:g} for the value {values[j]:g} in "
-                f"{periods[t]!r} leaves a negative demand. Check it, --counts and --order."
-            )
-        arrivals[step] = np.maximum(now - before, 0)
-        before = now
-    return arrivals.reshape(matrix.shape)
+    arrivals[steps] = np.diff(staying, axis=0, prepend=0)
+    return Arrivals(arrivals.reshape(matrix.shape), float(falls.sum()))

@@ -147,10 +147,25 @@ def _record_skipped_columns(
                 account.unused_numbers.append(name)
 
 
+def under_numbers(grid: Grid) -> Grid:
+    """A grid that has no header, below a line 0 of the headings "column 1", "column 2", ..."""
+    if not len(grid):
+        raise InputError("it is empty. Add the demand.")
+    headings = grid.contents.add([f"column {number}" for number in grid.columns])
+    return replace(
+        grid,
+        codes=np.vstack([headings, grid.codes]),
+        lines=np.append(0, grid.lines),
+        widths=np.append(grid.columns[-1], grid.widths),
+    )
+
+
 def selected(grid: Grid, description: Description, account: Account) -> tuple[Grid, Grid]:
     """The header, and the rows to read."""
     grid = _as_described(grid, description, account)
     header = description.header
+    if header == 0:
+        grid = under_numbers(grid)
     if header is None or header not in grid.lines:
         raise InputError(f"line {header} is empty, so it is not the header. Correct `header`.")
     for row in np.flatnonzero(grid.lines < header):
