@@ -45,7 +45,7 @@ def test_a_frame_without_pandas_names_the_cure(monkeypatch):
 
 
 def test_the_version_and_the_groups_of_the_help(run):
-    assert run("--version").stdout.startswith("stock-thresholds 0.")
+    assert run("--version").stdout == f"stock-thresholds {st.__version__}\n"
     shown = run("policy", "--help").stdout
     places = [shown.index(s) for s in ("Options:", "Reading the file:", "--sheet", "Output:")]
     assert places == sorted(places) and shown.count("Arguments:") == 1

@@ -1,1 +1,1 @@
-"""The ceiling: the most that any online policy can promise."""
+"""Upper bounds on what all policies, m thresholds or fixed switches can promise."""

@@ -13,6 +13,7 @@ from ..guarantees.lookup import quick_guarantee
 from ..guarantees.settings import Solver
 from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress
+from ..version import __version__
 from .of_thresholds import (
     MAX_FALLING_UNITS,
     ROUNDING,
@@ -47,6 +48,8 @@ class FixedCeiling(storage.Stored, Shown):
         The ceiling of each switching vector, on an instance of its own.
     benchmark
         Always "prophet".
+    package_version
+        The version of this package that computed it.
     """
 
     units: int
@@ -55,6 +58,7 @@ class FixedCeiling(storage.Stored, Shown):
     guarantee: float
     vectors: tuple[ThresholdCeiling, ...] = field(repr=False)
     benchmark: str = "prophet"
+    package_version: str = __version__
 
     @property
     def highest(self) -> ThresholdCeiling:
@@ -146,7 +150,8 @@ class FixedCeiling(storage.Stored, Shown):
                 raise ValueError("the ratio is not that of the vectors")
             if not 0 < data["guarantee"] <= data["ratio"] + ROUNDING:
                 raise ValueError("the guarantee is above the ceiling")
-            return cls(data["units"], data["thresholds"], data["ratio"], data["guarantee"], vectors)
+            names = "units", "thresholds", "ratio", "guarantee", "package_version"
+            return cls(vectors=vectors, **{name: data[name] for name in names})
 
 
 def fixed_vectors(units: int, thresholds: int) -> list[Vector]:

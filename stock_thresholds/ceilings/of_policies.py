@@ -15,6 +15,7 @@ from ..display import Block, Shown
 from ..figures import panels
 from ..forecasts.forecast import Forecast
 from ..guarantees.stored_keys import solver_text
+from ..version import __version__
 from . import drawing, shooting
 
 if TYPE_CHECKING:
@@ -50,6 +51,8 @@ class Ceiling(storage.Stored, Shown):
         Collocation gives none.
     solver, solver_version
         What solved the collocation model; otherwise None.
+    package_version
+        The version of this package that computed it; None if that was before 1.0.0.
     """
 
     units: int
@@ -59,6 +62,7 @@ class Ceiling(storage.Stored, Shown):
     breaks: tuple[float, ...]
     solver: str | None = None
     solver_version: str | None = None
+    package_version: str | None = __version__
 
     def instance(self) -> Forecast:
         """The worst instance.
@@ -136,7 +140,7 @@ class Ceiling(storage.Stored, Shown):
             request = data["units"], data["benchmark"], data["model"]
             check_request(*request)
             breaks = tuple(map(float, data["breaks"]))
-            origin = data.get("solver"), data.get("solver_version")
+            origin = data.get("solver"), data.get("solver_version"), data.get("package_version")
             found = cls(*request, float(data["ratio"]), breaks, *origin)
             if not 0.49 < found.ratio < 1:
                 raise ValueError("the ratio is out of range")

@@ -20,6 +20,7 @@ from ..guarantees.lookup import quick_guarantee
 from ..guarantees.settings import Solver
 from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress, no_progress
+from ..version import __version__
 from . import column_generation, drawing
 from .falling_search import best_rules, worst_falling_stream
 from .slices import sliced
@@ -100,6 +101,8 @@ class ThresholdCeiling(storage.Stored, Shown):
     guarantee
         The computed PoisOPTRe of `switches`, or of the best ones. None for m thresholds on rising
         streams, and where it could not be computed.
+    package_version
+        The version of this package that computed it; None if that was before 1.0.0.
     """
 
     units: int
@@ -114,6 +117,7 @@ class ThresholdCeiling(storage.Stored, Shown):
     switches: tuple[int, ...] | None = None
     falling: bool = False
     guarantee: float | None = None
+    package_version: str | None = __version__
 
     def instance(self) -> Forecast:
         """The stream as a forecast.
@@ -248,6 +252,7 @@ def stored_ceiling(data: storage.JsonObject) -> ThresholdCeiling:
         switches=None if fixed is None else vectors[0],
         falling=falling,
         guarantee=guarantee,
+        package_version=data.get("package_version"),
     )
 
 

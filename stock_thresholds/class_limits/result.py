@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 from .. import storage
 from ..display import Block, Shown, frame
-from ..forecasts.forecast import Forecast, warned, what_was_read
+from ..forecasts.forecast import Forecast, what_was_read
 from ..rules.baselines import NAMES, verdict
 from ..rules.booking_limits import Limit, write_limits
+from ..version import __version__
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -90,6 +91,7 @@ class LimitsResult(Shown):
             "emsr_b_limits": [limit._asdict() for limit in self.emsr_b_limits],
             "read": self.forecast.summary(),
             "warnings": self.forecast.warnings,
+            "package_version": __version__,
         }
 
     def _blocks(self) -> list[Block]:
@@ -106,5 +108,4 @@ class LimitsResult(Shown):
             Block(lines, headed=True),
             Block([], [verdict(self.policy_value, self.baselines)]),
             Block(values, _ASSUMPTIONS),
-            warned(self.forecast),
         ]

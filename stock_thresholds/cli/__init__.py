@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from ..version import __version__
 from . import ceilings, certificates, crosscheck, guarantees, policies, reading
 from .help import Grouped
 from .stopping import Stopping
@@ -41,9 +42,7 @@ for command in (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"stock-thresholds {version('stock-thresholds')}")
+        print(f"stock-thresholds {__version__}")
         raise typer.Exit
 
 

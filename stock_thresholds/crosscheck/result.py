@@ -65,6 +65,8 @@ class CollocationResult(storage.Stored, Shown):
         1 if that objective is minimised, and -1 if it is maximised.
     state_error
         For a customized model, the furthest that a final state lies from the exact one.
+    package_version
+        The version of this package that computed it; None if that was before 1.0.0.
     """
 
     problem: Problem
@@ -79,6 +81,7 @@ class CollocationResult(storage.Stored, Shown):
     customized: bool = False
     sense: int = 1
     state_error: float | None = None
+    package_version: str | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:

@@ -1,1 +1,1 @@
-"""The guarantees: one switching vector, the best one, and tables of them."""
+"""The paper's reduced problem, solved for one switching vector or for the best one."""

@@ -109,6 +109,8 @@ class Result(storage.Stored, Shown):
         Whether the user changed the model. The ratio is then no guarantee.
     objective
         The value of a customized model's objective; otherwise None.
+    package_version
+        The version of this package that computed it; None if that was before 1.0.0.
     """
 
     problem: Problem
@@ -122,6 +124,7 @@ class Result(storage.Stored, Shown):
     solver_version: str | None = None
     customized: bool = False
     objective: float | None = None
+    package_version: str | None = None
 
     @property
     def units(self) -> int:

@@ -12,6 +12,7 @@ from pyomo_models import InputError, Problem
 from pyomo_models.problem import whole_number
 
 from ..parallel import check_jobs
+from ..version import __version__
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -57,6 +58,7 @@ class Origin(TypedDict):
     solver_version: str | None
     seed: int
     customized: bool
+    package_version: str | None
 
 
 def check_problem(problem: object) -> None:
@@ -144,6 +146,7 @@ class Settings:
             "solver_version": version_of(self.solver),
             "seed": self.seed,
             "customized": self.customize is not None,
+            "package_version": __version__,
         }
 
     def check_portable(self) -> None:

@@ -24,6 +24,9 @@ class Solved(Protocol):
     def solver_version(self) -> str | None: ...
 
     @property
+    def package_version(self) -> str | None: ...
+
+    @property
     def seed(self) -> int: ...
 
     @property
@@ -64,6 +67,7 @@ def origin_dict(result: Solved) -> JsonObject:
     data: JsonObject = {
         "solver": result.solver,
         "solver_version": result.solver_version,
+        "package_version": result.package_version,
         "seed": result.seed,
         "customized": result.customized,
     }
@@ -74,10 +78,11 @@ def origin_dict(result: Solved) -> JsonObject:
 
 
 def stored_origin(data: JsonObject) -> Origin:
-    """Those keys as a result's fields. Older files lack the version and were never customized."""
+    """Those keys as a result's fields. Older files lack the versions and were never customized."""
     return Origin(
         solver=data["solver"],
         solver_version=data.get("solver_version"),
+        package_version=data.get("package_version"),
         seed=data["seed"],
         customized=bool(data.get("customized")),
     )

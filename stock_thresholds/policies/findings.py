@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ..forecasts.forecast import Forecast
 from ..rules.baselines import Baselines
 from ..rules.earnings import Performance
-from ..rules.policy import Policy, Rule
+from ..rules.policy import Policy, Threshold
 from ..rules.prices import PriceList
 from .class_orders import Order
 from .stress import Stress
@@ -30,6 +30,6 @@ class Findings(Performance):
         return self.policy.switches
 
     @property
-    def rules(self) -> tuple[Rule, ...]:
+    def rules(self) -> tuple[Threshold, ...]:
         """The thresholds; for posted prices, those on virtual values."""
         return self.policy.rules

@@ -15,6 +15,7 @@ from ..rules.earnings import Performance, performance
 from ..rules.policy import Policy
 from ..rules.prices import PriceList, ranked_by
 from ..rules.ranking import Ranking
+from ..version import __version__
 from . import drawing, report
 from .class_orders import Order, orders
 from .findings import Findings
@@ -155,6 +156,7 @@ class PolicyResult(Findings, storage.Stored):
             "periods": list(self.forecast.periods),
             "read": self.forecast.summary(),
             "warnings": self.forecast.warnings,
+            "package_version": __version__,
         }
 
 

@@ -21,6 +21,7 @@ from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking
 from ..search.guaranteed import Promise, as_policy, rule_meeting
 from ..search.rule_search import RuleSearch
+from ..version import __version__
 
 _RARE = 1e-9  # the mass of the last value; it moves the cover ratio by about as much
 
@@ -80,6 +81,7 @@ class WorstCase(Shown):
             "upper": self.upper,
             "gap": self.gap,
             "rules": self.policy.to_dict()["rules"],
+            "package_version": __version__,
         }
 
 

@@ -1,4 +1,4 @@
-"""A rule, which the code calls a `Policy`, and its thresholds, each of which is a `Rule`."""
+"""A rule, which the code calls a `Policy`, and its thresholds."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -31,8 +31,8 @@ MAX_POLICY_THRESHOLDS = 8
 _ROUNDING = 1e-13  # a mass this near the end of a value's customers takes them all
 
 
-class Rule(NamedTuple):
-    """One threshold, the paper's tau_i.
+class Threshold(NamedTuple):
+    """One threshold, the paper's tau_i. `Rule` is another name for this class.
 
     Parameters
     ----------
@@ -71,6 +71,9 @@ class Rule(NamedTuple):
         return f"sell above {value}, and at exactly {value} with probability {odds}"
 
 
+Rule = Threshold
+
+
 def check_policy_size(units: int, thresholds: int) -> None:
     """Refuse a policy past the size limits."""
     whole_number("For a policy, the number of units K", units, 1, MAX_POLICY_UNITS)
@@ -85,16 +88,16 @@ def check_amount(name: str, number: object, top: float = math.inf) -> float:
     return float(number)
 
 
-def rule_at(ranking: Ranking, mass: float) -> Rule:
+def threshold_at(ranking: Ranking, mass: float) -> Threshold:
     """The threshold that accepts the given mass of customers."""
     atom, part = ranking.locate(np.array(mass * (1 - _ROUNDING)))  # an edge ends its atom
     value = float(ranking.forecast.values[atom])
     if mass >= ranking.edges[atom + 1] * (1 - _ROUNDING):
-        return Rule(value, 1.0)
-    return Rule(value, float(part / ranking.atoms[atom]))
+        return Threshold(value, 1.0)
+    return Threshold(value, float(part / ranking.atoms[atom]))
 
 
-def _strictness(rule: Rule) -> tuple[float, float]:
+def _strictness(rule: Threshold) -> tuple[float, float]:
     return rule.value, -rule.tie_probability
 
 
@@ -107,7 +110,7 @@ class Policy(storage.Stored, Shown):
     switches
         K = s_1 > ... > s_m: the stocks at which each threshold takes over.
     rules
-        For each switch, a `Rule` or a pair (value, tie probability). ``rules[i]`` is in force
+        For each switch, a `Threshold` or a pair (value, tie probability). ``rules[i]`` is in force
         from the stock ``switches[i]`` down to just above ``switches[i + 1]``.
 
     Raises
@@ -123,7 +126,7 @@ class Policy(storage.Stored, Shown):
     """
 
     switches: tuple[int, ...]
-    rules: tuple[Rule, ...]
+    rules: tuple[Threshold, ...]
 
     def __init__(self, switches: Sequence[int], rules: Sequence[tuple[float, float]]) -> None:
         problem = Problem(switches)
@@ -131,7 +134,7 @@ class Policy(storage.Stored, Shown):
         if len(rules) != problem.thresholds or any(np.shape(rule) != (2,) for rule in rules):
             raise InputError("Give one rule (value, tie probability) for each switch.")
         checked = [
-            Rule(check_amount("A threshold", value), check_amount("A tie probability", tie, 1))
+            Threshold(check_amount("A threshold", value), check_amount("A tie probability", tie, 1))
             for value, tie in rules
         ]
         if any(_strictness(first) > _strictness(later) for first, later in pairwise(checked)):

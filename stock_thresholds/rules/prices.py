@@ -16,7 +16,7 @@ from ..forecasts.forecast import Forecast
 from ..reading.files import ForecastSource, read_forecast
 from .bands import band_in_force, band_names
 from .earnings import Performance, performance
-from .policy import Policy, Rule, check_amount
+from .policy import Policy, Threshold, check_amount
 from .ranking import Ranking
 from .virtual_values import Ironed, ironed, virtual_forecast
 
@@ -48,7 +48,7 @@ class Price(NamedTuple):
         return f"{usual}, or {self.lower_price:.12g} with probability {self.lower_probability:.4g}"
 
 
-def _price(rule: Rule, curve: Ironed) -> Price:
+def _price(rule: Threshold, curve: Ironed) -> Price:
     chances = rule.chances(curve.slopes)
     sure = curve.prices[chances == 1]
     possible = curve.prices[chances > 0]
@@ -124,7 +124,7 @@ class PriceList(storage.Stored, Shown):
         return self.virtual.switches
 
     @property
-    def rules(self) -> tuple[Rule, ...]:
+    def rules(self) -> tuple[Threshold, ...]:
         """The thresholds on virtual values."""
         return self.virtual.rules
 
@@ -262,7 +262,7 @@ def load_policy(path: str | Path) -> Policy | PriceList:
         If the file is missing, damaged or of another kind.
     """
     with storage.opened(path, "policy") as data:
-        policy = Policy(data["switches"], [Rule(**rule) for rule in data["rules"]])
+        policy = Policy(data["switches"], [Threshold(**rule) for rule in data["rules"]])
         if not data["posted_prices"]:
             return policy
         rows = tuple(tuple(Price(**price) for price in row["bands"]) for row in data["prices"])

@@ -16,7 +16,7 @@ from ..digits import rounded
 from ..display import Block, Shown
 from ..errors import SolveError
 from ..reading.files import ForecastSource, read_forecast
-from .policy import Policy, Rule, rule_at
+from .policy import Policy, Threshold, threshold_at
 from .ranking import Ranking
 
 _GRID = 60  # types around the worst, and ten times as many over all
@@ -37,7 +37,7 @@ class WorstValues(Shown):
     """
 
     ratio: float
-    cutoff: Rule
+    cutoff: Threshold
     value: float
 
     def _blocks(self) -> list[Block]:
@@ -91,4 +91,4 @@ def worst_values(policy: Policy, forecast: ForecastSource) -> WorstValues:
     types = np.union1d(types, around)
     ratio, worst = _solve(ranking, policy, types)
     value = 1 / float(prophet_sales(ranking.units, types[worst]))
-    return WorstValues(ratio, rule_at(ranking, types[worst]), value)
+    return WorstValues(ratio, threshold_at(ranking, types[worst]), value)

@@ -1,6 +1,7 @@
 """Rows as cells for people, and as CSV, Markdown and LaTeX."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,7 +18,7 @@ _VERSION = f"stock-thresholds/table, format version {FORMAT_VERSION}"
 _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
     *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
-    *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed"),
+    *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed", "package_version"),
 )
 
 
@@ -102,12 +103,18 @@ def _csv(rows: Sequence[Row]) -> str:
     return to_csv(_COLUMNS, records)
 
 
+def _origin(rows: Sequence[Row]) -> str:
+    """The versions that computed the rows, for a comment. A stored one could be any text."""
+    versions = {re.sub(r"[^\w. ]", "", str(row.package_version or "before 1.0.0")) for row in rows}
+    return f"computed by stock-thresholds {', '.join(sorted(versions))}"
+
+
 def _markdown(rows: Sequence[Row]) -> str:
     (header, *body), notes = cells(rows)
     alignment = ["--:"] * len(header)
     lines = [f"| {' | '.join(line)} |" for line in (header, alignment, *body)]
     text = "\n".join([*lines, "", *(f"- {note}" for note in notes)]).replace("*", r"\*")
-    return f"<!-- {_VERSION} -->\n\n{text}\n"
+    return f"<!-- {_VERSION} -->\n<!-- {_origin(rows)} -->\n\n{text}\n"
 
 
 def _latex(rows: Sequence[Row]) -> str:
@@ -115,6 +122,7 @@ def _latex(rows: Sequence[Row]) -> str:
     header, *body = (" & ".join(line).replace("*", "$^*$") + r" \\" for line in table)
     lines = [
         f"% {_VERSION}",
+        f"% {_origin(rows)}",
         rf"\begin{{tabular}}{{{'r' * len(table[0])}}}",
         r"\hline",
         header,
