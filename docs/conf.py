@@ -1,37 +1,72 @@
 """The site. Its source is the whole project, so that links work as they do in the repository."""
 
 import re
-from importlib.metadata import version as installed
+
+from docutils import nodes
+from docutils.utils.math import MathError
+from docutils.utils.math.latex2mathml import tex2mathml
+from sphinx.util import logging
+
+from stock_thresholds import __version__
 
 project = "stock-thresholds"
-release = installed(project)
+release = __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*.rst", "docs/*.ipynb"]
 
 html_theme = "furo"
-html_title = project
+html_title = f"{project} {release}"
 html_show_copyright = False
 html_static_path = ["static"]
 html_css_files = ["wide.css"]
+html_math_renderer = "mathml"
 smartquotes = False  # they would turn a flag's two hyphens into a dash
 default_role = "code"
 myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]  # for the notebook
+myst_fence_as_directive = {"math"}
 nb_execution_mode = "off"  # the tests run the tutorial, and compare with its stored outputs
 highlight_language = "text"
-autodoc_default_options = {"members": True, "imported-members": True}
+autodoc_default_options = {"members": True, "inherited-members": "tuple, BaseException"}
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
 napoleon_custom_sections = [("Attributes", "params_style")]
+toc_object_entries_show_parents = "hide"
 
 
-def add_contents(app, name, source):
-    """Take the site's menu from the README's table of pages, so that there is one list."""
+def menu(readme):
+    """The site's menu, from the README's table of pages, so that there is one list."""
+    text = ""
+    for group, title, path in re.findall(r"(?m)^\|([^|]*)\| \[(.*?)\]\((.*?)\)", readme):
+        if group.strip():
+            text += f"```\n\n```{{toctree}}\n:hidden:\n:caption: {group.strip()}\n\n"
+        text += f"{title} <{path}>\n"
+    return text.removeprefix("```") + "```\n"
+
+
+def adapt_to_the_site(app, name, source):
+    source[0] = re.sub(r"\$`(.+?)`\$", r"{math}`\1`", source[0])
     if name == root_doc:
-        pages = re.findall(r"(?m)^\| \[(.*?)\]\((.*?)\)", source[0])
-        entries = "".join(f"{title} <{path}>\n" for title, path in pages)
-        source[0] += f"\n```{{toctree}}\n:hidden:\n\n{entries}```\n"
+        source[0] += menu(source[0])
+    if name == "docs/examples":  # a repository browser shows the link, and the site the script
+        source[0] = re.sub(
+            r"(?m)^\[The script\]\((.*)\)$", r"```{literalinclude} \1\n```", source[0]
+        )
+
+
+def write_formula(writer, node):
+    """As MathML, which browsers draw with no script and no network."""
+    is_block = isinstance(node, nodes.math_block)
+    try:
+        formula = tex2mathml(node.astext(), as_block=is_block)
+    except MathError as error:
+        logging.getLogger(__name__).warning("bad formula: %s", error, location=node)
+    else:
+        writer.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
+    raise nodes.SkipNode
 
 
 def setup(app):
-    app.connect("source-read", add_contents)
+    app.connect("source-read", adapt_to_the_site)
+    app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))

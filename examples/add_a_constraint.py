@@ -1,4 +1,4 @@
-"""Extend the Pyomo model: an adversary held to S <= 1/2 leaves one unit unsold w.p. exp(-1/2)."""
+"""Extend the Pyomo model: hold the adversary to half a customer, against one unit."""
 
 import math
 
@@ -13,9 +13,10 @@ def short_season(model):
 
 def main():
     result = solve(Problem(switches=(1,)), customize=short_season)
-    print(result.describe())
+    print("guarantee:", result.guarantee)
     return result.ratio, math.exp(-0.5)
 
 
 if __name__ == "__main__":
-    print("computed, known:", main())
+    computed, known = main()
+    print(f"computed {computed:.5f}, known {known:.5f}")

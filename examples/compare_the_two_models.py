@@ -5,10 +5,10 @@ from stock_thresholds import Problem, compare
 
 def main():
     comparison = compare(Problem((2, 1)), elements=(10, 20), starts=4)
-    print(comparison)
-    print(comparison.discretized[-1].shape)
+    print("verdict:", comparison.verdict)
     return comparison.discretized[-1].ratio, 0.6269013
 
 
 if __name__ == "__main__":
-    print("computed, known:", main())
+    computed, known = main()
+    print(f"computed {computed:.5f}, known {known:.5f}")

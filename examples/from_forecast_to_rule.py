@@ -8,9 +8,11 @@ def main():
     result = policy(forecast, units=3, thresholds=2)
     print(result.policy)
     print("sell at 100 with two seats left?", result.policy.sells(100, stock=2))
-    print(simulate(result.policy, forecast).policy_value)
+    estimate = simulate(result.policy, forecast).policy_value
+    print(f"simulated: {estimate.low:.0f} to {estimate.high:.0f}")
     return result.policy_value, 587.6141
 
 
 if __name__ == "__main__":
-    print("computed, known:", main())
+    computed, known = main()
+    print(f"computed {computed:.4f}, known {known:.4f}")

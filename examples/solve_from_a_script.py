@@ -5,11 +5,11 @@ from stock_thresholds import guarantee
 
 def main():
     result = guarantee(units=3, thresholds=3)
-    print(result)
-    print("worst case:", result.schedule)
-    print("in the paper's variables:", result.paper_variables)
+    print("switches:", result.switches)
+    print(f"expected customers in the worst case: {result.schedule.total:.3f}")
     return result.ratio, 0.6815193
 
 
 if __name__ == "__main__":
-    print("computed, known:", main())
+    computed, known = main()
+    print(f"computed {computed:.5f}, known {known:.5f}")

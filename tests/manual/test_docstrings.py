@@ -8,6 +8,7 @@ import pytest
 import pyomo_models
 import solvers
 import stock_thresholds
+from tests.support import ROOT
 
 PACKAGES = (stock_thresholds, pyomo_models, solvers)
 ENTRY_POINTS = """guarantee solve table compare certify verify ceiling policy limits read_forecast
@@ -81,3 +82,9 @@ def test_each_public_function_says_what_it_returns():
 @pytest.mark.parametrize("name", ENTRY_POINTS)
 def test_an_entry_point_has_an_example(name):
     assert ">>> " in inspect.getdoc(public()[name])
+
+
+def test_the_api_page_has_every_public_name():
+    page = (ROOT / "docs" / "api.rst").read_text(encoding="utf-8")
+    names = {name for package in PACKAGES for name in package.__all__} - {"__version__"}
+    assert set(re.findall(r"(?m)^\.\. \S+:: \w+\.(\w+)$", page)) == names

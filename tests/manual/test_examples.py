@@ -1,3 +1,4 @@
+import re
 import runpy
 
 import pytest
@@ -8,6 +9,9 @@ EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_each_example_reproduces_its_known_value(path):
-    computed, known = runpy.run_path(str(path))["main"]()
-    assert computed == pytest.approx(known, rel=1e-6)
+def test_each_example_reproduces_its_known_value_and_the_manuals_output(path, capsys):
+    names = runpy.run_path(str(path), run_name="__main__")
+    assert names["computed"] == pytest.approx(names["known"], rel=1e-6)
+    page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
+    (shown,) = re.findall(rf"\$ python examples/{path.name}\n(.*?)```", page, re.DOTALL)
+    assert capsys.readouterr().out == shown

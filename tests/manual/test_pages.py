@@ -6,6 +6,8 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from docutils.utils.math import MathError
+from docutils.utils.math.latex2mathml import tex2mathml
 from nbclient import NotebookClient
 
 from stock_thresholds import shipped_table
@@ -76,24 +78,60 @@ def test_the_tutorial_gives_its_stored_numbers_and_draws(tmp_path, monkeypatch):
     assert "The certificate is valid" in str(outputs[-1])
 
 
-def test_the_readme_quotes_the_certificates():
-    def quoted(label):
-        lines = re.findall(rf"^\| {label} .*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
-        return re.findall(r"0\.\d+", "".join(lines))
+def quoted(page, label):
+    """The figures in the table's rows that have this label."""
+    lines = re.findall(rf"(?m)^\| {label} \|.*", (ROOT / page).read_text(encoding="utf-8"))
+    return re.findall(r"0\.\d+", "".join(lines))
 
+
+def test_the_readme_sets_the_papers_table_beside_the_certified_one():
     rows = [row for row in shipped_table().rows if row.certified]
-    assert quoted(r"m = .*: (?:exact|at least)") == [rounded(row.certified, 6) for row in rows]
-    fixed = [rounded(row.at_most_fixed, 6, up=True) for row in rows if row.thresholds == 3]
-    assert quoted("m = 3, fixed: at most") == fixed
-    free = [rounded(row.at_most, 6, up=True) for row in rows if row.thresholds > 1]
-    assert quoted(r"m = \d, free: at most") == free
+    assert quoted("README.md", r"m = \d, paper") == [f"{row.published:.4f}" for row in rows]
+    for end in ("certified", "ratio"):
+        assert quoted("README.md", r"m = \d, ours") == [f"{getattr(row, end):.4f}" for row in rows]
+    assert max(row.at_most - row.certified for row in rows) < 0.018
+
+
+def test_the_page_of_results_quotes_the_certificates():
+    page = "docs/results.md"
+    rows = [row for row in shipped_table().rows if row.certified]
+    assert quoted(page, r"m = \d: at least") == [rounded(row.certified, 6) for row in rows]
+    fixed = [rounded(row.at_most_fixed, 6, up=True) for row in rows]
+    assert quoted(page, r"m = \d(?:, fixed)?: at most") == fixed
+    free = [rounded(row.at_most, 6, up=True) for row in rows]
+    assert quoted(page, r"m = \d(?:, free)?: at most") == free
     ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
-    uppers = [json.loads(path.read_text())["upper"] for path in ceilings]
-    assert quoted("any online policy: ceiling") == [rounded(upper, 6, up=True) for upper in uppers]
+    uppers = [rounded(json.loads(path.read_text())["upper"], 6, up=True) for path in ceilings]
+    assert quoted(page, "any online policy: at most") == uppers
     for units in (3, 4):
         two, three = shipped_table()[units, 2], shipped_table()[units, 3]
         claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"
-        assert claim in PAGES[0].read_text(encoding="utf-8")
+        assert claim in (ROOT / page).read_text(encoding="utf-8")
+
+
+def faults_in_formulas(text):
+    """Formulas that do not parse, and dollar signs that a repository browser may misread."""
+    inline = r"\$`(.+?)`\$"
+    faults = []
+    for formula in re.findall(inline, text) + re.findall(r"(?s)```math\n(.*?)```", text):
+        try:
+            tex2mathml(formula)
+        except MathError:
+            faults.append(formula)
+        if formula.count("{") != formula.count("}"):  # the converter closes an open brace
+            faults.append(formula)
+    prose = re.sub(rf"(?s:```.*?```)|{inline}|`.*?`", "", text)
+    return faults + re.findall(r".*\$.*", prose)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_formula_parses(page):
+    assert faults_in_formulas(page.read_text(encoding="utf-8")) == []
+
+
+@pytest.mark.parametrize("text", [r"$`\thetta`$", "```math\nx_{i\n```", "$x$", "$`x"])
+def test_a_bad_formula_is_found(text):
+    assert faults_in_formulas(text)
 
 
 @pytest.mark.usefixtures("beside_the_data")
