@@ -13,14 +13,13 @@ from pyomo_models.problem import all_vectors
 
 from .bands_step import evenly, nearest, steps
 from .cell_gains import cells
-from .moves import Candidate, along, carried, shifted
+from .moves import WORTHWHILE, Candidate, along, carried, shifted
 from .space import Space
 from .trust_region import Strides
 
 _LOADS = (0.8, 1, 1.2, 1.5, 2, 3)  # a start's masses over its switches: from tight to loose
 _LEADERS = 8  # choices of fares that take steps; with fewer, the best is sometimes dropped early
-_WORTHWHILE = 0.05  # a rule steps on while it closes this share of its lag behind the best,
-_STALLED = 1e-6  # and gains this much; a climb is quicker at the rest
+_STALLED = 1e-6  # a smaller gain ends a rule's steps, since a climb is quicker at the rest
 _ONWARD = (2, 4)  # multiples of a rule's last move, which follow a ridge
 _CLIMB = Strides(0.3, 1e-3, 1e-7)  # it leaves about the score's own error
 
@@ -63,7 +62,7 @@ class _Pool:
         gaining = {}
         for choice, rule in self.leaders().items():
             before = self._stepped[choice].score if choice in self._stepped else -np.inf
-            if rule.score - before > max(_STALLED, _WORTHWHILE * (top - rule.score)):
+            if rule.score - before > max(_STALLED, WORTHWHILE * (top - rule.score)):
                 gaining[choice] = rule
         return gaining
 

@@ -16,6 +16,8 @@ _SHIFTS = (1, 2, 5, 12, 30, 75)  # each about 2.5 times the last, so two rounds 
 _FARTHEST = 6  # no shift passes a sixth of K, since `spread` makes the long jumps
 _PLACES = 14  # for a new switch; they crowd toward low stocks, as good switches do
 
+WORTHWHILE = 0.05  # a rule goes on moving while each move closes this share of its lag
+
 
 class Candidate(NamedTuple):
     """A rule by its switches and threshold masses, with its lowest score."""

@@ -9,7 +9,7 @@ import numpy as np
 from pyomo_models.arrays import Array
 from pyomo_models.problem import all_vectors
 
-from .moves import Candidate, Vector, shifted, spread
+from .moves import WORTHWHILE, Candidate, Vector, shifted, spread
 from .rule_search import RuleSearch
 
 Fares = tuple[int, ...]  # for each band, the place of its threshold among the edges; they fall
@@ -63,10 +63,14 @@ class _Lattice:
         return sorted(self.best, key=lambda fares: -self.best[fares][0])[:count]
 
     def tune(self, moving: set[Fares]) -> None:
-        """Move the switches while that helps, for fewer of the thresholds each time."""
+        """Move the switches while that is worthwhile, for fewer of the thresholds each time."""
         width = min(self._search.racers // 2, _WIDEST)
         while moving := moving & set(self.leaders(width)):
-            moving = self.attempt((f, v) for f in moving for v in shifted(self.best[f][1]))
+            before = {fares: self.best[fares][0] for fares in moving}
+            gained = self.attempt((f, v) for f in moving for v in shifted(self.best[f][1]))
+            now = {fares: self.best[fares][0] for fares in gained}
+            top = self.best[self.leaders(1)[0]][0]
+            moving = {f for f in gained if now[f] - before[f] >= WORTHWHILE * (top - now[f])}
             width = max(width // 2, min(width, _NARROWEST))
 
 
