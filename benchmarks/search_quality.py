@@ -1,7 +1,7 @@
 """`policy()` on seeded forecasts, against the latest release: its time, and its rule's value.
 
 Both run in a process of their own, by turns. Name some of the groups to run only those; all take
-about a quarter of an hour. A time includes the guarantee and the evaluation.
+about eight minutes. A time includes the guarantee and the evaluation.
 """
 
 import json
