@@ -51,7 +51,9 @@ def adapt_to_the_site(app, name, source):
         source[0] += menu(source[0])
     if name == "docs/examples":  # a repository browser shows the link, and the site the script
         source[0] = re.sub(
-            r"(?m)^\[The script\]\((.*)\)$", r"```{literalinclude} \1\n```", source[0]
+            r"(?m)^\[The script\]\((.*)\)$",
+            r"```{literalinclude} \1\n:language: python\n```",
+            source[0],
         )
 
 
