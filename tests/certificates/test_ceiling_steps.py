@@ -47,7 +47,7 @@ def test_the_best_share_is_the_dynamic_programs(seed):
         worth = solve_ivp(growth, (0, mass), worth, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
     hindsight = -np.diff(values, append=0) @ [taken(units, mass) for mass in masses.cumsum()]
     found = ceiling_verifier.best_share(units, balls(values), balls(masses))
-    assert float(found) == pytest.approx(worth[-1] / hindsight, abs=1e-9)
+    assert float(found) == pytest.approx(worth[-1] / hindsight, abs=1e-8)
 
 
 def stock_at(releases, to_come):

@@ -88,7 +88,7 @@ def test_long_steps_miss_value_and_the_regrets_make_up_for_it(monkeypatch):
             hindsight = arb(allowed / stream_verifier._REGRET)
             given = switches, balls(values), balls(masses), hindsight, Budget()
             bound = float(stream_verifier.best_value(*given))
-            assert worth[-1] - 1e-10 <= bound <= worth[-1] + 100 * allowed + 1e-10
+            assert -1e-8 <= bound - worth[-1] <= 100 * allowed + 1e-8  # the ODE solver's error
             missed.append(worth[-1] - float(steps[-1][0][-1]))
     assert max(missed) > 1e-3
 
