@@ -46,9 +46,11 @@ class CompiledBackend:
         """How exact a point must be that the solver calls optimal or feasible."""
         return Tolerances()
 
-    @interrupts.watched
     def checked(self) -> Iterate:
         """Solve without touching the model. The point is within its bounds."""
+        return interrupts.run(self._checked, interrupts.Watch(holding=False))
+
+    def _checked(self) -> Iterate:
         nlp = self.nlp
         if nlp.conflict:
             return Iterate(Ended.infeasible, nlp.conflict, nlp.start())

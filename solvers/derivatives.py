@@ -12,6 +12,8 @@ from casadi import SX
 from numpy.typing import NDArray
 from scipy import sparse
 
+from .interrupts import stop_if_asked
+
 Array = NDArray[np.float64]
 Indices = NDArray[np.int_]
 Term = tuple[int, SX]  # a row, and an expression that adds to it
@@ -62,6 +64,7 @@ def _pieces(rows: SX) -> list[list[Term]]:
     narrow: list[Term] = []
     wide = []
     for index, row in enumerate(rows.elements()):
+        stop_if_asked()
         symbols = casadi.symvar(row)
         if len(symbols) <= _PIECE:
             narrow.append((index, row))
@@ -107,13 +110,17 @@ class Derivatives:
 
     def jacobian(self) -> SX:
         """A row an expression."""
-        blocks = [(casadi.jacobian(t, x), rows, columns) for t, rows, x, columns in self._parts]
+        blocks = []
+        for terms, rows, x, columns in self._parts:
+            stop_if_asked()
+            blocks.append((casadi.jacobian(terms, x), rows, columns))
         return _added(self._shape, blocks)
 
     def hessian(self, weights: SX) -> SX:
         """The lower triangle of the Hessian of the expressions' weighted sum."""
         blocks = []
         for terms, rows, x, columns in self._parts:
+            stop_if_asked()
             # Both indices, since one list of them turns a single weight into a row.
             weighted = casadi.dot(weights[rows.tolist(), 0], terms)
             hessian, _ = casadi.hessian(weighted, x)

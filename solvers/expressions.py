@@ -13,6 +13,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import ExpressionBase, NumericValue
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
+from .interrupts import stop_if_asked
 from .outcome import UnsupportedModelError
 
 _NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil"
@@ -80,6 +81,7 @@ class Translator(StreamBasedExpressionVisitor):
 
     def translate(self, expression: Node) -> SX:
         """One Pyomo expression as a CasADi scalar."""
+        stop_if_asked()
         walked = self.walk_expression(expression)
         if isinstance(walked, _Undefined):
             raise UnsupportedModelError(

@@ -1,8 +1,9 @@
 """Carry Ctrl-C, or any other exception, safely past libraries that mishandle one.
 
 Python raises a signal's exception wherever it happens to be. cyipopt drops some exceptions, crashes
-after others and keeps the rest for every later solve. CasADi drops some, and turns some into errors
-of another type. So we wrap each signal's handler, the user's own too, and see what it raises.
+after others and keeps the rest for every later solve. CasADi drops some, and can crash on one while
+it builds an expression. So we wrap each signal's handler, the user's own too, and see what it
+raises.
 """
 
 import signal
@@ -33,6 +34,9 @@ class Watch:
         """Note an exception, to be raised when the work ends."""
         if self.error is None:
             self.error = error
+
+
+_IN_FORCE: list[Watch] = []  # those of the main thread, the outermost first
 
 
 @dataclass
@@ -71,18 +75,33 @@ def _unwrap_handlers(numbers: Sequence[int], watch: Watch) -> None:
             signal.signal(number, handler.handler)
 
 
+def _gets_signals() -> bool:
+    """Only the main thread runs handlers, and only it may change them."""
+    return threading.current_thread() is threading.main_thread()
+
+
+def stop_if_asked() -> None:
+    """Raise an exception that is being held. Long work calls this where it is safe to stop."""
+    for watch in _IN_FORCE:
+        if watch.error is not None and _gets_signals():
+            raise watch.error
+
+
 def run(work: Callable[[], Value], watch: Watch) -> Value:
     """Do the work, and then raise the first exception that the watch has seen, if any.
 
     It is no context manager, since a signal could cut that off before its exit begins.
     """
-    # Only the main thread runs handlers, and only it may change them.
-    numbers = _SIGNALS if threading.current_thread() is threading.main_thread() else []
+    numbers = _SIGNALS if _gets_signals() else []
+    in_force = _IN_FORCE if numbers else []
+    outer = len(in_force)
     try:
+        in_force.append(watch)
         _wrap_handlers(numbers, watch)
         return work()
     finally:
         watch.holding = False
+        del in_force[outer:]
         try:
             _unwrap_handlers(numbers, watch)
         except BaseException as error:  # a signal came just now
@@ -97,11 +116,11 @@ def uninterrupted(work: Callable[[], Value]) -> Value:
     return run(work, Watch(holding=True))
 
 
-def watched(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-    """The function, made to end with a signal's exception even if a library swallows that."""
+def held(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """The function, with a signal's exception held until it ends or calls `stop_if_asked`."""
 
     @wraps(function)
-    def with_a_watch(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
-        return run(partial(function, *arguments, **keywords), Watch(holding=False))
+    def with_a_hold(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        return uninterrupted(partial(function, *arguments, **keywords))
 
-    return with_a_watch
+    return with_a_hold

@@ -73,7 +73,7 @@ class _Ipopt(CompiledBackend):
     It prints its log if `tee` says so, and by default if a `print_level` is in force.
     """
 
-    @interrupts.watched
+    @interrupts.held
     def __init__(
         self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
     ) -> None:
@@ -169,7 +169,7 @@ class CyipoptBackend(_Ipopt):
         return self._iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
 
 
-@interrupts.watched
+@interrupts.held
 def _matrices(arrays: Mapping[str, Array]) -> dict[str, casadi.DM]:
     """CasADi drops Ctrl-C while it converts an array, so that is done before the run."""
     return {name: casadi.DM(numbers) for name, numbers in arrays.items()}

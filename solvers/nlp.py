@@ -58,7 +58,7 @@ class CompiledNLP:
     variable that is fixed outside its bounds. With `reverse`, the objective's sense is turned.
     """
 
-    @interrupts.watched
+    @interrupts.held
     def __init__(self, model: BlockData, reverse: bool = False) -> None:
         _refuse_other_components(model)
         self.objectives = list(model.component_data_objects(Objective, active=True))

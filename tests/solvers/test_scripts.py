@@ -14,6 +14,7 @@ from pyomo.opt import TerminationCondition as Ended
 import solvers
 from solvers.callbacks import Callbacks
 from solvers.compiled import Iterate
+from solvers.expressions import Translator
 from solvers.installation import importable
 from tests.support import ROOT
 from tests.support.nlps import IPOPTS, UNSTARTED, hs71, nlp, solve
@@ -160,3 +161,22 @@ stock_thresholds.cli.main()
 """
     child = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=100)
     assert (child.returncode, child.stderr.strip()) == (130, b"Interrupted.")
+
+
+def test_ctrl_c_stops_compiling_before_the_next_constraint(monkeypatch):
+    translated = []
+    translate = Translator.translate
+
+    def signalling(translator, expression):
+        signal.raise_signal(signal.SIGINT)
+        translated.append(translate(translator, expression))
+        return translated[-1]
+
+    monkeypatch.setattr(Translator, "translate", signalling)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solvers.prepare(hs71(), "cyipopt")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert translated == []
