@@ -5,7 +5,7 @@ from collections.abc import Callable
 import casadi
 import numpy as np
 
-from .derivatives import Array, Indices, NumericFunction
+from .derivatives import Array, Indices, NumericFunction, structure
 from .interrupts import Watch
 from .nlp import CompiledNLP
 
@@ -15,11 +15,6 @@ def _not_empty(matrix: casadi.SX) -> casadi.SX:
     if matrix.nnz() or not matrix.numel():
         return matrix
     return casadi.project(matrix, casadi.Sparsity.triplet(*matrix.shape, [0], [0]))
-
-
-def _structure(matrix: casadi.SX) -> tuple[Indices, Indices]:
-    rows, columns = matrix.sparsity().get_triplet()
-    return np.array(rows, int), np.array(columns, int)
 
 
 class Callbacks:
@@ -46,8 +41,8 @@ class Callbacks:
         self._jacobian = nlp.jacobian if nlp.dg.nnz() else NumericFunction([nlp.x], jacobian)
         self._hessian = NumericFunction([nlp.x, multipliers, weight], hessian)
         # Made now, since cyipopt goes on with unfilled indices if asking for them fails.
-        self._jacobian_structure = _structure(jacobian)
-        self._hessian_structure = _structure(hessian)
+        self._jacobian_structure = structure(jacobian)
+        self._hessian_structure = structure(hessian)
         # IPOPT takes a variable with equal bounds for a constant, so its slopes may be infinite.
         is_free = nlp.x_lower < nlp.x_upper
         self._free_in_gradient = np.flatnonzero(is_free)

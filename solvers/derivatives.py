@@ -41,6 +41,12 @@ class NumericFunction:
         return self._result.copy()
 
 
+def structure(matrix: SX) -> tuple[Indices, Indices]:
+    """The row and the column of each nonzero."""
+    rows, columns = matrix.sparsity().get_triplet()
+    return np.array(rows, int), np.array(columns, int)
+
+
 def _summands(expression: SX) -> Iterator[SX]:
     """Terms that add up to the expression."""
     waiting = [(1.0, expression)]

@@ -12,7 +12,7 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
 from . import interrupts
-from .derivatives import Array, Derivatives, NumericFunction
+from .derivatives import Array, Derivatives, NumericFunction, structure
 from .expressions import Translator
 from .outcome import UnsupportedModelError
 
@@ -95,7 +95,7 @@ class CompiledNLP:
         both = self.derivatives.jacobian()
         self.df = casadi.densify(both[0, :])
         self.dg = both[1:, :]
-        self.rows, self.columns = (np.array(a, int) for a in self.dg.sparsity().get_triplet())
+        self.rows, self.columns = structure(self.dg)
         self.objective = NumericFunction([self.x], self.f)
         self.bodies = NumericFunction([self.x], self.g)
         self.gradient = NumericFunction([self.x], self.df)

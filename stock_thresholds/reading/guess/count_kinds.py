@@ -35,6 +35,10 @@ def _steps(matrix: Array) -> dict[str, int]:
     return found
 
 
+def _may_run_in_time(matrix: Array) -> bool:
+    return len(matrix) > 1 and (can_be(matrix, "to-date") or can_be(matrix, "to-come"))
+
+
 def _as_snapshots(periods: list[str]) -> list[Options]:
     """Periods that start at 0 may count the days left, and so run backward."""
     return [AS_SNAPSHOTS] if numbers_in(periods[0]) == [0] else []
@@ -122,8 +126,7 @@ def check_counts(draft: Draft, title: str, periods: list[str], matrix: Array) ->
     if not heading and says(title, "summed") and says(title, "revenue"):
         raise InputError(f"{title!r} says that the cells are revenue. Give expected customers.")
     _refuse_odd_fares(draft)
-    may_run_in_time = len(matrix) > 1 and (can_be(matrix, "to-date") or can_be(matrix, "to-come"))
-    if adds_up(title) and (_steps(matrix) or may_run_in_time):
+    if adds_up(title) and (_steps(matrix) or _may_run_in_time(matrix)):
         raise _added_up(title, *_as_snapshots(periods))
     _check_heading(draft, heading, matrix)
     draft.doubts += trend_doubts(periods, matrix)

@@ -54,15 +54,18 @@ def _falls(totals: Array) -> Array:
     return falls
 
 
-def can_be(matrix: Array, kind: str) -> bool:
-    """Whether the counts fall no further than running totals of this kind can."""
-    totals = _totals(matrix, _steps(matrix, kind))
-    fallen = _falls(totals).sum()
+def _falls_are_allowed(totals: Array, fallen: float, kind: str) -> bool:
     if kind == "demand-curve" or not fallen:
         return not fallen
     booked = totals[-1].sum() + fallen
     ends_lower = totals[-1].sum() < totals[0].sum()
     return bool(fallen <= _MOST_CANCELLED * booked and not ends_lower)
+
+
+def can_be(matrix: Array, kind: str) -> bool:
+    """Whether the counts fall no further than running totals of this kind can."""
+    totals = _totals(matrix, _steps(matrix, kind))
+    return _falls_are_allowed(totals, _falls(totals).sum(), kind)
 
 
 def per_period(matrix: Array, periods: list[str], values: Array, kind: str | None) -> Arrivals:
@@ -72,7 +75,8 @@ def per_period(matrix: Array, periods: list[str], values: Array, kind: str | Non
     steps = _steps(matrix, kind)
     totals = _totals(matrix, steps)
     falls = _falls(totals)
-    if not can_be(matrix, kind):
+    fallen = float(falls.sum())
+    if not _falls_are_allowed(totals, fallen, kind):
         t, j = divmod(int(steps.flat[falls.argmax()]), len(values))
         excuse = "" if kind == "demand-curve" else f", and {_TOO_MANY}"
         raise InputError(
@@ -82,4 +86,4 @@ def per_period(matrix: Array, periods: list[str], values: Array, kind: str | Non
     staying = np.minimum.accumulate(totals[::-1])[::-1]
     arrivals = np.zeros(matrix.size)
     arrivals[steps] = np.diff(staying, axis=0, prepend=0)
-    return Arrivals(arrivals.reshape(matrix.shape), float(falls.sum()))
+    return Arrivals(arrivals.reshape(matrix.shape), fallen)
