@@ -46,6 +46,8 @@ CALLS = [
     "policy products.csv -K 2 -m 2 --each flight",
     "ceiling --switches 3,2 --falling --certificate falling.json",
     "verify falling.json",
+    "ceiling -K 3 -m 2 --fixed --certificate fixed.json",
+    "verify fixed.json",
 ]
 CLASSES = "fare,mean,sd\n300,2,1\n100,4,2\n"
 PRODUCTS = "flight,fare,mean\nA,300,2\nA,100,4\nB,300,1\nB,100,none\n"
@@ -99,6 +101,7 @@ def returned():
         *(simulation, simulation.policy_value),
         *(st.policy(forecast, 1, 1).baselines, rule.limits([1])[0], forecast.account),
         *(most.stream, most.rule, st.policy(forecast, 1, 1, stress=[2]).stress[0]),
+        st.ceiling(3, 2, fixed=True),
     ]
 
 

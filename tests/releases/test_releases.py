@@ -99,6 +99,7 @@ def stored_as(name):
         ("threshold-ceiling.json", "ThresholdCeiling"),
         ("falling-ceiling.json", "ThresholdCeiling"),
         ("switches-ceiling.json", "ThresholdCeiling"),
+        ("fixed-ceiling.json", "FixedCeiling"),
         ("description.json", "Description"),
     ],
 )
