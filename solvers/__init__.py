@@ -1,4 +1,7 @@
-"""Any Pyomo NLP in, a result out. Importing this package registers the solver `cyipopt_ad`."""
+"""Any Pyomo NLP in, a result out.
+
+Importing this package registers `cyipopt_ad`, `casadi_ad` and `scipy_ad` with `SolverFactory`.
+"""
 
 from .multistart import Attempt, StartReport, multistart, quasi_random, summarize
 from .outcome import Outcome, SolverUnavailableError, UnsupportedModelError

@@ -8,10 +8,10 @@ from pyomo.core.base.block import BlockData
 
 from .external import results_of
 from .outcome import PyomoSolver, SolverUnavailableError
-from .selection import factory, prepare, reported_version, resolve, version_of
+from .selection import IN_PROCESS_NAMES, factory, prepare, reported_version, resolve, version_of
 
 # These are called as for any NLP, and give no duals.
-NLP_SOLVERS = ("cyipopt", "cyipopt_ad", "casadi", "scipy", "pounce")
+NLP_SOLVERS = (*IN_PROCESS_NAMES, "pounce")
 
 
 def _small_lp() -> BlockData:

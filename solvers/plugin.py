@@ -1,5 +1,6 @@
-"""The Pyomo solver `cyipopt_ad`, a stand-in for `SolverFactory("ipopt")`."""
+"""The Pyomo solvers `cyipopt_ad`, `casadi_ad` and `scipy_ad`: stand-ins for `ipopt`."""
 
+import logging
 import re
 import tempfile
 import time
@@ -9,6 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pyomo.environ as pyo
+import scipy
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.PyomoModel import ModelSolutions
@@ -16,10 +18,14 @@ from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 
 from . import console
+from .compiled import CompiledBackend
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import UnsupportedModelError
 from .pyomo_results import IMPORTS, solver_results
 from .selection import ipopt_version, resolve
+from .slsqp import ScipyBackend
+
+_LOG = logging.getLogger("pyomo.solvers")  # where a script already sees, or silences, such warnings
 
 # These shape the NL file or the subprocess. We have neither, and they change no answer.
 _WITHOUT_EFFECT = {
@@ -31,25 +37,28 @@ _UNSUPPORTED = ("solnfile", "warmstart", "warmstart_file", "executable", "solver
 _NO_FILE = {"option_file_name": ""}
 
 
-def _refuse_others(arguments: Mapping[str, object]) -> None:
+def _refuse_others(solver: str, arguments: Mapping[str, object]) -> None:
     for name, given in arguments.items():
         if name not in _WITHOUT_EFFECT and (given or name not in _UNSUPPORTED):
             raise UnsupportedModelError(
-                f"cyipopt_ad does not support {name}={given!r}. It runs IPOPT in process, "
+                f"{solver} does not support {name}={given!r}. It runs in process, "
                 "with no executable and no NL or SOL file. Check the name, or leave it out."
             )
 
 
-def _check_model(model: BlockData, suffixes: Iterable[str]) -> None:
+def _check_model(
+    solver: str, model: BlockData, suffixes: Iterable[str], imports: tuple[str, ...]
+) -> None:
     """Refuse what is no concrete model, and warn of suffixes that will stay empty."""
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise UnsupportedModelError(
-            "cyipopt_ad solves a ConcreteModel, an instance or one of their blocks, "
+            f"{solver} solves a ConcreteModel, an instance or one of their blocks, "
             f"not this {type(model).__module__}.{type(model).__name__}."
         )
     for name in [*dict(active_import_suffix_generator(model)), *suffixes]:
-        if not any(re.match(name, known) for known in IMPORTS):
-            warnings.warn(f"IPOPT returns no suffix {name}, only {IMPORTS}.", stacklevel=3)
+        if not any(re.match(name, known) for known in imports):
+            others = ", ".join(imports) or "none"
+            warnings.warn(f"{solver} returns no suffix {name}. It has: {others}.", stacklevel=3)
 
 
 def _print_times(*times: float) -> None:
@@ -57,30 +66,10 @@ def _print_times(*times: float) -> None:
         console.say(f"{seconds:12.2f} seconds required for {step}")
 
 
-@pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
-class CyipoptAD(OptSolver):
-    """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran.
+class _InProcess(OptSolver):
+    """Pyomo's interface to a back end of ours. A subclass has its `name` and supplies `_bind`."""
 
-    Parameters
-    ----------
-    options
-        IPOPT options for every solve.
-    solver_io
-        None or "nl", as scripts for the executable pass it.
-    **more
-        Other arguments of `SolverFactory("ipopt")`. Those that would matter are refused.
-
-    Examples
-    --------
-    >>> model = pyo.ConcreteModel()
-    >>> model.x = pyo.Var(bounds=(0, 2))
-    >>> model.objective = pyo.Objective(expr=(model.x - 3) ** 2)
-    >>> _ = pyo.SolverFactory("cyipopt_ad").solve(model)
-    >>> round(model.x.value, 6)
-    2.0
-    """
-
-    name = "cyipopt_ad"
+    _imports: tuple[str, ...] = ()  # the suffixes that it fills
 
     def __init__(
         self,
@@ -89,38 +78,24 @@ class CyipoptAD(OptSolver):
         solver_io: str | None = None,
         **more: object,
     ) -> None:
-        _refuse_others(more)
+        _refuse_others(self.name, more)
         if solver_io != "nl":
-            _refuse_others({"solver_io": solver_io})
+            _refuse_others(self.name, {"solver_io": solver_io})
         super().__init__(type=self.name, options=options)
         self._capabilities.update(
             {"linear": True, "quadratic_objective": True, "quadratic_constraint": True}
         )
 
+    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
+        """Compile the model for the back end."""
+        raise NotImplementedError
+
+    def _release(self) -> str:
+        """The version of the program that runs, like "3.14.19"."""
+        raise NotImplementedError
+
     def _get_version(self) -> tuple[int, ...]:
-        return (*map(int, ipopt_version(resolve("cyipopt")).split(".")), 0)
-
-    def has_linear_solver(self, linear_solver: str) -> bool:
-        """Whether this IPOPT can run with the linear solver, such as "ma27".
-
-        Parameters
-        ----------
-        linear_solver
-            A value of IPOPT's option of that name.
-
-        Returns
-        -------
-        bool
-            Whether a small model was solved with it.
-        """
-        model = pyo.ConcreteModel()
-        model.x = pyo.Var()
-        model.objective = pyo.Objective(expr=(model.x - 1) ** 2)
-        try:
-            results = self.solve(model, options={"linear_solver": linear_solver, **_NO_FILE})
-        except ValueError:
-            return False
-        return bool(pyo.check_optimal_termination(results))
+        return (*map(int, re.findall(r"\d+", self._release())[:3]), 0)
 
     def solve(
         self,
@@ -140,24 +115,26 @@ class CyipoptAD(OptSolver):
         io_options: Mapping[str, object] | None = None,
         **more: object,
     ) -> SolverResults:
-        """Solve a model or a block from its current values. A failure leaves it untouched.
+        """Solve a model or a block from its current values.
+
+        A failure leaves the model untouched, and logs a warning if a solution was to be loaded.
 
         Parameters
         ----------
         model
             A continuous NLP.
         tee
-            Whether to print IPOPT's log.
+            Whether to print the solver's log.
         load_solutions
             Whether to put the solution into the model, or leave it in the results.
         options
-            IPOPT options. They override the solver's and those in `model.ipopt_options`.
+            Options for this solve. They override the solver's and `model.ipopt_options`.
         options_string
             More of them, as "tol=1e-9 max_iter=50".
         timelimit
             In seconds of wall time. 0 sets no limit.
         logfile
-            A path for IPOPT's log.
+            A path for the solver's log.
         keepfiles
             Whether to keep the log in a temporary folder, and print its path.
         report_timing
@@ -186,8 +163,8 @@ class CyipoptAD(OptSolver):
             If a variable is fixed outside its bounds.
         """
         began = time.perf_counter()
-        _refuse_others({**(io_options or {}), **more})
-        _check_model(model, suffixes or ())
+        _refuse_others(self.name, {**(io_options or {}), **more})
+        _check_model(self.name, model, suffixes or (), self._imports)
         settings = {
             **self.options,
             **(options or {}),
@@ -200,9 +177,7 @@ class CyipoptAD(OptSolver):
             console.say(f"Solver log file: '{logfile}'")
         logged = tee or logfile is not None
 
-        name = resolve("cyipopt")
-        kind = CyipoptBackend if name == "cyipopt" else CasadiBackend
-        backend = kind(model, settings, logged)
+        backend = self._bind(model, settings, logged)
         if backend.nlp.misfixed:
             raise InfeasibleConstraintException(
                 f"{backend.nlp.misfixed}. Change the value or the bounds."
@@ -213,8 +188,8 @@ class CyipoptAD(OptSolver):
         solved = time.perf_counter()
 
         results = solver_results(backend.nlp, found, symbolic_solver_labels)
-        results.solver.name = name
-        results.solver.version = ipopt_version(name)
+        results.solver.name = resolve(self.name)
+        results.solver.version = self._release()
         results.solver.time = solved - compiled
         results.solver.wallclock_time = solved - began
         if not hasattr(model, "solutions"):  # a block gets one on its first solve
@@ -229,6 +204,92 @@ class CyipoptAD(OptSolver):
             warnings.warn(
                 f"The model holds a last point that is no solution ({said}).", stacklevel=2
             )
+        elif load_solutions:
+            _LOG.warning(
+                "%s found no solution of %s, so its variables keep the values that they had.\n"
+                "  - termination condition: %s\n  - message from solver: %s",
+                self.name,
+                model.name,
+                found.termination,
+                found.message,
+            )
         if report_timing:
             _print_times(compiled - began, solved - compiled, time.perf_counter() - solved)
         return results
+
+
+@pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
+class CyipoptAD(_InProcess):
+    """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran.
+
+    Parameters
+    ----------
+    options
+        IPOPT options for every solve.
+    solver_io
+        None or "nl", as scripts for the executable pass it.
+    **more
+        Other arguments of `SolverFactory("ipopt")`. Those that would matter are refused.
+
+    Examples
+    --------
+    >>> model = pyo.ConcreteModel()
+    >>> model.x = pyo.Var(bounds=(0, 2))
+    >>> model.objective = pyo.Objective(expr=(model.x - 3) ** 2)
+    >>> _ = pyo.SolverFactory("cyipopt_ad").solve(model)
+    >>> round(model.x.value, 6)
+    2.0
+    """
+
+    name = "cyipopt_ad"
+    _imports = IMPORTS
+
+    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
+        kind = CyipoptBackend if resolve(self.name) == "cyipopt" else CasadiBackend
+        return kind(model, options, tee)
+
+    def _release(self) -> str:
+        return ipopt_version(resolve(self.name))
+
+    def has_linear_solver(self, linear_solver: str) -> bool:
+        """Whether this IPOPT can run with the linear solver, such as "ma27".
+
+        Parameters
+        ----------
+        linear_solver
+            A value of IPOPT's option of that name.
+
+        Returns
+        -------
+        bool
+            Whether a small model was solved with it.
+        """
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var()
+        model.objective = pyo.Objective(expr=(model.x - 1) ** 2)
+        options = {"linear_solver": linear_solver, **_NO_FILE}
+        try:
+            results = self.solve(model, options=options, load_solutions=False)
+        except ValueError:
+            return False
+        return bool(pyo.check_optimal_termination(results))
+
+
+@pyo.SolverFactory.register("casadi_ad", doc="CasADi's own IPOPT, with exact derivatives")
+class CasadiAD(CyipoptAD):
+    """The same solver, on the IPOPT inside CasADi."""
+
+    name = "casadi_ad"
+
+
+@pyo.SolverFactory.register("scipy_ad", doc="SciPy's SLSQP, with exact first derivatives")
+class ScipyAD(_InProcess):
+    """SLSQP, for small models. It takes SciPy's options, and returns no multipliers."""
+
+    name = "scipy_ad"
+
+    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
+        return ScipyBackend(model, {"disp": tee, **options})
+
+    def _release(self) -> str:
+        return str(scipy.__version__)

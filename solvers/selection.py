@@ -25,10 +25,16 @@ _IN_PROCESS: dict[str, Callable[[BlockData, Mapping[str, object]], Backend]] = {
     "casadi": CasadiBackend,
     "scipy": ScipyBackend,
 }
-READ_IPOPT_OPTIONS = ("cyipopt", "cyipopt_ad", "casadi", "ipopt", "pounce")
+# Pyomo has a "cyipopt" of its own, so ours go by other names in its SolverFactory.
+_FACTORY_NAMES = {name: f"{name}_ad" for name in _IN_PROCESS}
+_REGISTERED = {registered: name for name, registered in _FACTORY_NAMES.items()}
+IN_PROCESS_NAMES = (*_IN_PROCESS, *_REGISTERED)
+READ_IPOPT_OPTIONS = ("cyipopt", "cyipopt_ad", "casadi", "casadi_ad", "ipopt", "pounce")
 _VERSIONED = {  # whose version Pyomo gives
     "ipopt": "IPOPT",
     "cyipopt_ad": "IPOPT",
+    "casadi_ad": "IPOPT",
+    "scipy_ad": "SciPy",
     "scip_direct": "PySCIPOpt",
     "highs": "HiGHS",
 }
@@ -58,6 +64,8 @@ class SolverInfo:
         How to get it.
     version
         The program and its version, if it is available.
+    factory_name
+        What to pass to Pyomo's ``SolverFactory``.
     """
 
     name: str
@@ -65,6 +73,7 @@ class SolverInfo:
     kind: str
     install: str
     version: str | None = None
+    factory_name: str | None = None
 
 
 def factory(name: str) -> OptSolver:
@@ -124,7 +133,8 @@ def resolve(solver: str | PyomoSolver) -> str:
                 f"{solver!r} is no solver. Give a name or an object from Pyomo's SolverFactory."
             )
         return str(getattr(solver, "name", type(solver).__name__))
-    if solver in ("cyipopt", "cyipopt_ad"):
+    solver = _REGISTERED.get(solver, solver)
+    if solver == "cyipopt":
         return "cyipopt" if has_cyipopt() else "casadi"
     if solver in _IN_PROCESS or _works(solver):
         return solver
@@ -163,7 +173,7 @@ def prepare(
     """
     if not isinstance(solver, str):
         return ExternalBackend(model, solver, options or {})
-    if solver in (*_IN_PROCESS, "cyipopt_ad"):
+    if solver in IN_PROCESS_NAMES:
         return _IN_PROCESS[resolve(solver)](model, options or {})
     return ExternalBackend(model, factory(solver), options or {})
 
@@ -199,8 +209,8 @@ def version_of(solver: str | PyomoSolver) -> str | None:
         If the solver is unknown, or does not work here.
     """
     name = resolve(solver)
-    if name == "cyipopt_ad" or (isinstance(solver, str) and name in ("cyipopt", "casadi")):
-        return f"IPOPT {ipopt_version(resolve(name))}"
+    if isinstance(solver, str) and name in ("cyipopt", "casadi"):
+        return f"IPOPT {ipopt_version(name)}"
     if name == "scipy":
         return f"SciPy {scipy.__version__}"
     return reported_version(factory(name) if isinstance(solver, str) else solver, name)
@@ -230,6 +240,7 @@ def list_solvers() -> list[SolverInfo]:
             "global" if name in GLOBAL_SOLVERS else "local",
             REPAIR if name == "cyipopt" and damage() else install,
             version_of(name) if _works(name) else None,
+            _FACTORY_NAMES.get(name, name),
         )
         for name, install in _INSTALL.items()
     ]

@@ -1,5 +1,7 @@
 """SciPy's SLSQP with exact first derivatives. It is dense, so it suits small models."""
 
+import math
+import time
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,8 +18,12 @@ from .outcome import UnsupportedModelError
 MAX_VARIABLES = 1500
 
 
+class _OutOfTime(Exception):
+    """SLSQP has no time limit of its own. The argument is its last point."""
+
+
 class ScipyBackend(CompiledBackend):
-    """`options` go to `scipy.optimize.minimize(method="SLSQP")`."""
+    """`options` go to `scipy.optimize.minimize(method="SLSQP")`, all but `max_wall_time`."""
 
     def __init__(self, model: BlockData, options: Mapping[str, object]) -> None:
         super().__init__(CompiledNLP(model))
@@ -28,6 +34,7 @@ class ScipyBackend(CompiledBackend):
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
         self._options = {"ftol": 1e-9, "maxiter": 500, **options}
+        self._seconds = float(str(self._options.pop("max_wall_time", math.inf)))
         lower, upper = self.g_lower, self.g_upper
         self._constraints = [
             self._constraint("eq", lower == upper, lower, 1),
@@ -50,15 +57,25 @@ class ScipyBackend(CompiledBackend):
         }
 
     def run(self, start: Array) -> Iterate:
-        found = minimize(
-            lambda x: self.nlp.objective(x)[0],
-            self.nlp.within_bounds(start),
-            jac=self.nlp.gradient,
-            method="SLSQP",
-            bounds=Bounds(self.nlp.x_lower, self.nlp.x_upper),
-            constraints=self._constraints,
-            options=self._options,
-        )
+        deadline = time.monotonic() + self._seconds
+
+        def check_time(x: Array) -> None:
+            if time.monotonic() > deadline:
+                raise _OutOfTime(x)
+
+        try:
+            found = minimize(
+                lambda x: self.nlp.objective(x)[0],
+                self.nlp.within_bounds(start),
+                jac=self.nlp.gradient,
+                method="SLSQP",
+                bounds=Bounds(self.nlp.x_lower, self.nlp.x_upper),
+                constraints=self._constraints,
+                callback=check_time,
+                options=self._options,
+            )
+        except _OutOfTime as stopped:
+            return Iterate(Ended.maxTimeLimit, "Time limit reached", stopped.args[0])
         # Status 8, a line search that cannot move, is how it often stops at an optimum.
         endings = {0: Ended.optimal, 8: Ended.feasible, 9: Ended.maxIterations}
         return Iterate(endings.get(found.status, Ended.solverFailure), found.message, found.x)

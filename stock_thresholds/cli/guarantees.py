@@ -211,9 +211,13 @@ def solvers(as_json: options.Json = False) -> None:
         if as_json:
             show_json({"solvers": [asdict(info) for info in found], "default": default})
             return
-        rows = [
-            (s.name, s.kind, s.version or "", "works" if s.available else f"no: {s.install}")
-            for s in found
+        rows = [("solver", "SolverFactory name", "kind", "version", "available")]
+        for info in found:
+            available = "works" if info.available else f"no: {info.install}"
+            factory_name = info.factory_name or info.name
+            rows.append((info.name, factory_name, info.kind, info.version or "", available))
+        notes = [
+            f"By default, and for the name cyipopt, {default} runs: {version_of(default)}.",
+            "In a script, `import solvers` registers the names that end in _ad.",
         ]
-        note = f"By default, and for the name cyipopt, {default} runs: {version_of(default)}."
-        print(text(Block([("solver", "kind", "version", "available"), *rows], [note])))
+        print(text(Block(rows, notes)))

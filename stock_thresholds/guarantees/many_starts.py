@@ -78,14 +78,19 @@ def best_of_many_starts(
             return best, report
         # 4. Otherwise go round again, from the lowest schedule seen.
         first = _embedded(lowest_schedule, word)
+    tried = settings.name
+    if not is_global(settings.name):
+        tried = f"{len(attempts)} starts of {settings.name}"
     raise SolveError(
-        f"No trustworthy value for switches {problem.switches} from {len(attempts)} starts of "
-        f"{settings.name}: {doubt}. Try more starts, another seed or another solver."
+        f"No trustworthy value for switches {problem.switches} from {tried}: {doubt}. "
+        f"{settings.advice}"
     )
 
 
 def none_converged(attempts: Sequence[Attempt[Point]], settings: Settings) -> str:
     """Why there is no result. Our own models are always feasible, but a user's need not be."""
+    if attempts[-1].message == "maxTimeLimit":
+        return "it ran out of time"
     said = f"none converged ({attempts[-1].message})"
     if settings.customize is None:
         return said

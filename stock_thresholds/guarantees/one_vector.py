@@ -147,7 +147,7 @@ def solve_structured(
     if gain > _FAILING_GAIN and kind != "custom":
         raise SolveError(
             f"The best schedule for switches {problem.switches} is no local optimum: changing it "
-            f"lowers Theta at rate {gain:.1e}. Try more starts, another seed or another solver."
+            f"lowers Theta at rate {gain:.1e}. {settings.advice}"
         )
     return Result(
         problem=problem,

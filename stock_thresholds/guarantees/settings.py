@@ -137,6 +137,16 @@ class Settings:
         starts = 1 if is_global(name) else starts
         return cls(name if isinstance(solver, str) else solver, name, starts, seed, customize)
 
+    @property
+    def advice(self) -> str:
+        """What to try when this solver gives no trustworthy value."""
+        if is_global(self.name):
+            return (
+                "A global solver suits only the smallest models. Use cyipopt, and certify for a "
+                "proof; or pass a solver object with a longer time limit."
+            )
+        return "Try more starts, another seed or another solver."
+
     def origin(self) -> Origin:
         """How a result was made. It is asked where the work ran: a worker may lack cyipopt."""
         from solvers import resolve, version_of

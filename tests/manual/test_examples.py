@@ -6,6 +6,7 @@ import pytest
 from tests.support import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
+TIME = re.compile(r"\d+\.\d+ s$", re.MULTILINE)
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
@@ -14,4 +15,4 @@ def test_each_example_reproduces_its_known_value_and_the_manuals_output(path, ca
     assert names["computed"] == pytest.approx(names["known"], rel=1e-6)
     page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
     (shown,) = re.findall(rf"\$ python examples/{path.name}\n(.*?)```", page, re.DOTALL)
-    assert capsys.readouterr().out == shown
+    assert TIME.sub("", capsys.readouterr().out) == TIME.sub("", shown)
