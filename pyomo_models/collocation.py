@@ -9,13 +9,16 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from . import poisson
-from .controls import Controls, evaluate_controls, even_controls, trajectory
-from .discretization import Discretization
+from .controls import Controls, evaluate_controls, trajectory
+from .discretization import Discretization, even_shares, lead, longest_on_mesh
 from .options import IPOPT_OPTIONS
 from .poisson import Term
-from .problem import Problem, saturation
+from .problem import Problem, band_size
+from .starts import informed_controls
 
 _SPRING = 1e-3  # holds idle edges in place, yet moves the value by less than the mesh does
+# A tighter one chases ties for hundreds of iterations, to gain far less than the mesh's error.
+_TOLERANCE = 1e-6
 
 
 def collocation_model(
@@ -25,6 +28,7 @@ def collocation_model(
     scheme: str = "radau",
     clock: str = "active",
     mesh: str = "uniform",
+    stocks: str = "all",
 ) -> pyo.ConcreteModel:
     """Minimise `theta` over `alpha[i, e]` and `beta[i, e]`, constant on each element e::
 
@@ -38,8 +42,8 @@ def collocation_model(
     up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
     "moving" mesh the durations are free too, so that element edges can go to the switches.
 
-    One local solve can end too high; `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads
-    `model.ipopt_options`. Give the `ipopt` executable `IPOPT_OPTIONS`.
+    One local solve can end too high; `stock_thresholds.solve` uses many starts. `cyipopt_ad` and
+    `casadi_ad` read `model.ipopt_options`. Give them to the `ipopt` executable as its options.
 
     Parameters
     ----------
@@ -56,11 +60,16 @@ def collocation_model(
         paper's t in [0, 1], and needs a finite M.
     mesh
         "uniform" or "moving".
+    stocks
+        "all" has a state for each stock, for K <= 100. "low" has them only up to s_2, and
+        `above`, the chance of a higher stock. It needs active time, and reaches K = 1000. Its
+        first element is a long one: the time in which the first band can hardly be gone.
 
     Returns
     -------
     pyomo.environ.ConcreteModel
         It holds a feasible start. Once solved, `model.theta` is its value, to the mesh's error.
+        That error has either sign; `evaluate_controls` gives the exact value of the controls.
 
     Raises
     ------
@@ -75,24 +84,26 @@ def collocation_model(
     >>> round(model.theta.value, 3)
     0.627
     """
-    Discretization(elements, points, scheme, clock, mesh).check(problem)
+    shape = Discretization(elements, points, scheme, clock, mesh, stocks)
+    shape.check(problem)
     units = problem.units
     count = problem.thresholds
     model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches} by collocation")
     model.t = dae.ContinuousSet(initialize=range(elements + 1))
     model.elements = pyo.RangeSet(elements)
-    model.stocks = pyo.RangeSet(units)
+    model.stocks = pyo.RangeSet(units if stocks == "all" else problem.floor(1))
     model.bands = pyo.RangeSet(count)
     model.inner = pyo.RangeSet(count - 1)
     model.cells = pyo.RangeSet(0, count - 1)
 
     model.theta = pyo.Var(bounds=(0, None))
     model.objective = pyo.Objective(expr=model.theta)
-    _add_controls(model, problem, clock, mesh)
-    _add_dynamics(model, problem, points, scheme)
+    _add_controls(model, problem, clock)
+    _add_mesh(model, problem, shape)
+    _add_dynamics(model, problem, shape)
 
     def left(m: pyo.ConcreteModel, i: int) -> Term:
-        return sum(m.x[k, elements] for k in m.stocks if k > problem.floor(i))
+        return _chance_above(m, problem.floor(i), elements)
 
     model.mass = pyo.Var(model.inner, bounds=(0, None))
     model.mass_integral = pyo.Constraint(
@@ -111,17 +122,15 @@ def collocation_model(
         model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i, elements]
     )
 
-    start = even_controls(problem, elements, clock)
+    start = informed_controls(problem, shape)
     load_controls(problem, model, start)
     model.theta.set_value(evaluate_controls(problem, start).theta)
-    model.ipopt_options = dict(IPOPT_OPTIONS)
+    model.ipopt_options = {**IPOPT_OPTIONS, "tol": _TOLERANCE}
     return model
 
 
-def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str, mesh: str) -> None:
-    elements = len(model.elements)
-    active = clock == "active"
-    top = 1.0 if active else problem.horizon
+def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str) -> None:
+    top = 1.0 if clock == "active" else problem.horizon
     model.beta = pyo.Var(model.bands, model.elements, bounds=(0, top))
     model.alpha = pyo.Var(model.inner, model.elements, bounds=(0, top))
     model.alpha_below = pyo.Constraint(
@@ -130,63 +139,121 @@ def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str, mesh: 
     model.alpha_above = pyo.Constraint(
         model.inner, model.elements, rule=lambda m, i, e: m.alpha[i, e] >= m.beta[i + 1, e]
     )
+    if clock == "active":
+        model.beta[1, :].fix(1.0)
 
+
+def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
     model.duration = pyo.Var(model.elements, bounds=(0, None))
     model.total = pyo.Var(bounds=(0, None))
-    longest = problem.thresholds * saturation(problem.units)
+    longest = longest_on_mesh(problem, shape)
     # A row, since a loose bound would draw IPOPT towards its middle.
     model.bounded_total = pyo.Constraint(expr=model.total / longest <= 1)
-    if active and problem.horizon < longest:
-        model.total.setub(problem.horizon)
-    if mesh == "moving":
-        model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
-        # Most edges have no best place. Left free, they drift to profit from integration error.
-        uneven = sum((d - model.total / elements) ** 2 for d in model.duration.values())
-        model.spring = pyo.Expression(expr=_SPRING * uneven)
-        model.objective.expr += model.spring
-    else:
-        model.span = pyo.Constraint(
-            model.elements, rule=lambda m, e: m.duration[e] == m.total / elements
-        )
-    if active:
-        model.beta[1, :].fix(1.0)
-    else:
+    if shape.clock == "calendar":
         model.total.fix(1.0)
+    elif problem.horizon < longest:
+        model.total.setub(problem.horizon)
+
+    model.lead = pyo.Param(initialize=lead(problem, shape))
+    shares = dict(enumerate(even_shares(problem, shape).tolist(), start=1))
+    model.share = pyo.Param(model.elements, initialize=shares, mutable=True)
+
+    def planned(m: pyo.ConcreteModel, e: int) -> Term:
+        return m.share[e] * (m.total - m.lead) + (m.lead if e == 1 else 0)
+
+    if shape.mesh == "uniform":
+        model.span = pyo.Constraint(
+            model.elements, rule=lambda m, e: m.duration[e] == planned(m, e)
+        )
+        return
+    if model.lead.value:
+        model.duration[1].fix(model.lead.value)
+    model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
+    # Most edges have no best place. Left free, they drift to profit from integration error.
+    uneven = sum((model.duration[e] - planned(model, e)) ** 2 for e in model.elements)
+    model.stiffness = pyo.Param(initialize=_SPRING, mutable=True)
+    model.spring = pyo.Expression(expr=model.stiffness * uneven)
+    model.objective.expr += model.spring
 
 
-def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, points: int, scheme: str) -> None:
+def _chance_above(model: pyo.ConcreteModel, floor: int, t: float) -> Term:
+    """Pr[stock > floor], for a floor that is at most s_2."""
+    higher = model.above[t] if hasattr(model, "above") else 0
+    return higher + sum(model.x[k, t] for k in model.stocks if k > floor)
+
+
+def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
+    only_low = shape.stocks == "low"
     model.x = pyo.Var(model.stocks, model.t)
     model.gain = pyo.Var(model.cells, model.t)
     model.dx = dae.DerivativeVar(model.x, wrt=model.t)
     model.dgain = dae.DerivativeVar(model.gain, wrt=model.t)
-    pyo.TransformationFactory("dae.collocation").apply_to(
-        model, nfe=len(model.elements), ncp=points, scheme=f"LAGRANGE-{scheme.upper()}"
-    )
-    # Legendre points leave out both ends of an element, and Radau points its start.
-    nodes = [t for t in model.t if t % 1 or (scheme == "radau" and t > 0)]
-    model.nodes = pyo.Set(initialize=nodes)
-    # No equation holds a derivative elsewhere, and a variable with no value cannot be stored.
-    for t in set(model.t) - set(nodes):
-        del model.dx[:, t]
-        del model.dgain[:, t]
+    if only_low:
+        model.above = pyo.Var(model.t)
+        model.dabove = dae.DerivativeVar(model.above, wrt=model.t)
+    _collocate(model, shape)
+    model.x[:, 0].fix(0.0)
+    model.gain[:, 0].fix(0.0)
+    if only_low:
+        _add_first_band(model, problem)
+    else:
+        model.x[problem.units, 0].fix(1.0)
 
     def sales(m: pyo.ConcreteModel, k: int, t: float) -> Term:
-        return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t] if k in m.stocks else 0
+        if k in m.stocks:
+            return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t]
+        return m.inflow[t] if only_low else 0
 
     def stock_flow(m: pyo.ConcreteModel, k: int, t: float) -> RelationalExpression:
         return m.dx[k, t] == m.duration[math.ceil(t)] * (sales(m, k + 1, t) - sales(m, k, t))
 
     def gain_flow(m: pyo.ConcreteModel, i: int, t: float) -> RelationalExpression:
         e = math.ceil(t)
-        floor = problem.floor(i)
-        rate = sum(sales(m, k, t) if k <= floor else m.alpha[i, e] * m.x[k, t] for k in m.stocks)
-        return m.dgain[i, t] == m.duration[e] * rate
+        # G_0 counts every sale, which in the first band come at the rate beta^1.
+        floor = problem.floor(max(i, 1))
+        passing = m.alpha[i, e] if i else m.beta[1, e]
+        below = sum(sales(m, k, t) for k in range(1, floor + 1))
+        return m.dgain[i, t] == m.duration[e] * (below + passing * _chance_above(m, floor, t))
 
     model.stock_flow = pyo.Constraint(model.stocks, model.nodes, rule=stock_flow)
     model.gain_flow = pyo.Constraint(model.cells, model.nodes, rule=gain_flow)
-    model.x[:, 0].fix(0.0)
-    model.x[problem.units, 0].fix(1.0)
-    model.gain[:, 0].fix(0.0)
+
+
+def _collocate(model: pyo.ConcreteModel, shape: Discretization) -> None:
+    derivatives = list(model.component_objects(dae.DerivativeVar))
+    pyo.TransformationFactory("dae.collocation").apply_to(
+        model, nfe=shape.elements, ncp=shape.points, scheme=f"LAGRANGE-{shape.scheme.upper()}"
+    )
+    # Legendre points leave out both ends of an element, and Radau points its start.
+    nodes = [t for t in model.t if t % 1 or (shape.scheme == "radau" and t > 0)]
+    model.nodes = pyo.Set(initialize=nodes)
+    # No equation holds a derivative elsewhere, and a variable with no value cannot be stored.
+    for t in set(model.t) - set(nodes):
+        for derivative in derivatives:
+            del derivative[..., t]
+
+
+def _add_first_band(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """Every customer buys in the first band, so the last of its n units goes to the n-th one."""
+    model.begin = pyo.Var(model.elements)
+    model.begin[1].fix(0.0)
+
+    def succession(m: pyo.ConcreteModel, e: int) -> RelationalExpression:
+        if e == 1:
+            return pyo.Constraint.Skip
+        return m.begin[e] == m.begin[e - 1] + m.duration[e - 1]
+
+    def inflow(m: pyo.ConcreteModel, t: float) -> Term:
+        e = math.ceil(t)
+        elapsed = m.begin[e] + (t - e + 1) * m.duration[e]
+        return poisson.weight(band_size(problem, 1) - 1, elapsed)
+
+    model.succession = pyo.Constraint(model.elements, rule=succession)
+    model.inflow = pyo.Expression(model.nodes, rule=inflow)
+    model.above_flow = pyo.Constraint(
+        model.nodes, rule=lambda m, t: m.dabove[t] == -m.duration[math.ceil(t)] * m.inflow[t]
+    )
+    model.above[0].fix(1.0)
 
 
 def _chain(model: pyo.ConcreteModel, e: int) -> list[VarData]:
@@ -204,12 +271,20 @@ def _put(variable: VarData, number: float) -> None:
 
 def _load_states(problem: Problem, model: pyo.ConcreteModel, controls: Controls) -> None:
     times = np.interp(list(model.t), np.arange(len(controls.edges)), controls.edges)
-    for t, state in zip(model.t, trajectory(problem, controls, times), strict=True):
+    states = trajectory(problem, controls, times)
+    flows = [(model.stock_flow, model.dx), (model.gain_flow, model.dgain)]
+    if hasattr(model, "above"):
+        flows.append((model.above_flow, model.dabove))
+        for e in model.elements:
+            _put(model.begin[e], controls.edges[e - 1])
+        for t, state in zip(model.t, states, strict=True):
+            _put(model.above[t], state[problem.floor(1) + 1 : problem.units + 1].sum())
+    for t, state in zip(model.t, states, strict=True):
         for k in model.stocks:
             _put(model.x[k, t], state[k])
         for i in model.cells:
             _put(model.gain[i, t], state[problem.units + 1 + i])
-    for flow, derivative in ((model.stock_flow, model.dx), (model.gain_flow, model.dgain)):
+    for flow, derivative in flows:
         for index, equation in flow.items():
             right_side = equation.expr.args[1]
             _put(derivative[index], pyo.value(right_side))
@@ -229,7 +304,7 @@ def load_controls(problem: Problem, model: pyo.ConcreteModel, controls: Controls
 
 
 def state_error(problem: Problem, model: pyo.ConcreteModel) -> float:
-    """The furthest that a final state of the model lies from its exact value."""
+    """The furthest that a final state of a model with all stocks lies from its exact value."""
     controls = read_controls(problem, model)
     end = len(model.elements)
     exact = trajectory(problem, controls, controls.edges[-1:])[0]

@@ -1,14 +1,18 @@
 """Piecewise-constant controls of any size, and their exact value by matrix exponentials."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy
 
 from .arrays import Array
 from .evaluation import Evaluation
-from .problem import InputError, Problem
+from .problem import InputError, Problem, saturation
 from .schedule import Schedule, levels, rank
+
+_DENSE_ADVANTAGE = 100  # a dense exponential of size n takes as long as n^2 / 100 sparse products
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,19 +113,36 @@ def _generator(problem: Problem, rates: Array) -> Array:
     return matrix
 
 
+def _flow(generator: Array, state: Array, times: Array) -> Array:
+    """exp(generator * time) @ state, for each of the rising `times`."""
+    pace = np.abs(generator).max()
+    terms = int(saturation(math.ceil(pace * times[-1])))
+    if pace == 0 or terms > len(state) ** 2 / _DENSE_ADVANTAGE:
+        return np.array([scipy.linalg.expm(generator * time) @ state for time in times])
+    # Uniformization: the powers of a sparse matrix of jumps, weighed by Poisson's law.
+    jump = scipy.sparse.csr_array(generator) / pace + scipy.sparse.eye_array(len(state))
+    powers = [state]
+    for _ in range(terms):
+        powers.append(jump @ powers[-1])
+    weights = scipy.stats.poisson.pmf(np.arange(terms + 1), pace * times[:, None])
+    return np.asarray(weights @ np.array(powers))
+
+
 def trajectory(problem: Problem, controls: Controls, times: Array) -> Array:
     """(x^0..x^K, G_0..G_{m-1}) at each of the rising `times`; constant past the last element."""
     if controls.rates.shape[1] != 2 * problem.thresholds - 1:
         raise InputError(f"These controls are not for m = {problem.thresholds}. Give 2m - 1 rates.")
-    edges = controls.edges
-    times = np.minimum(times, edges[-1])
-    grid = np.union1d(edges, times)
-    states = np.zeros((len(grid), problem.units + 1 + problem.thresholds))
-    states[0, problem.units] = 1.0
-    for n, element in enumerate(np.searchsorted(edges, grid[:-1], side="right") - 1):
-        step = _generator(problem, controls.rates[element]) * (grid[n + 1] - grid[n])
-        states[n + 1] = scipy.linalg.expm(step) @ states[n]
-    return states[np.searchsorted(grid, times)]
+    state = np.zeros(problem.units + 1 + problem.thresholds)
+    state[problem.units] = 1.0
+    states = np.empty((len(times), len(state)))
+    for (start, end), rates in zip(pairwise(controls.edges), controls.rates, strict=True):
+        inside = (start <= times) & (times < end)
+        stops = np.append(times[inside], end) - start
+        moved = _flow(_generator(problem, rates), state, stops)
+        states[inside] = moved[:-1]
+        state = moved[-1]
+    states[times >= controls.edges[-1]] = state
+    return states
 
 
 def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
@@ -173,10 +194,10 @@ def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:
     )
 
 
-def even_controls(problem: Problem, elements: int, clock: str) -> Controls:
-    """A start that presumes nothing: constant controls, evenly spaced along the chain."""
-    total = min(problem.units + 1.0, 0.9 * problem.horizon)
-    rates = np.tile(np.linspace(1, 0, 2 * problem.thresholds)[:-1], (elements, 1))
-    if clock == "calendar":
-        return Controls(np.full(elements, 1 / elements), total * rates)
-    return Controls(np.full(elements, total / elements), rates)
+def averaged(controls: Controls, durations: Array) -> Controls:
+    """The controls' means over other elements, which last as long in all."""
+    edges = np.append(0.0, np.cumsum(durations))
+    running = np.cumsum(np.pad(controls.rates * controls.durations[:, None], ((1, 0), (0, 0))), 0)
+    at_edges = np.column_stack([np.interp(edges, controls.edges, column) for column in running.T])
+    rates = np.maximum(np.diff(at_edges, axis=0) / durations[:, None], 0.0)
+    return Controls(durations, np.minimum.accumulate(rates, axis=1))

@@ -1,12 +1,21 @@
 """The mesh of the collocation model, and its size limits."""
 
+import math
 from dataclasses import dataclass
 
-from .problem import InputError, Problem, whole_number
+import numpy as np
+
+from .arrays import Array
+from .problem import InputError, Problem, band_size, longest_total, saturation, whole_number
 
 MAX_ELEMENTS = 1000
-MAX_COLLOCATION_UNITS = 100
+MAX_COLLOCATION_UNITS = 1000
+MAX_UNITS_WITH_ALL_STOCKS = 100
+MAX_CALENDAR_HORIZON = 1000
 MAX_STATES = 60_000
+
+_LEAD_DEVIATIONS = 5  # at 4, so long an element integrates the inflow with an error of 2e-4
+_ELEMENTS_PER_SATURATION = 20  # on fewer, an objective can be over 1e-3 too low
 
 
 @dataclass(frozen=True)
@@ -18,6 +27,7 @@ class Discretization:
     scheme: str = "radau"
     clock: str = "active"
     mesh: str = "uniform"
+    stocks: str = "all"
 
     def check(self, problem: Problem) -> None:
         """Refuse what is misspelled or too large."""
@@ -30,16 +40,63 @@ class Discretization:
             ("scheme", ("radau", "legendre")),
             ("clock", ("active", "calendar")),
             ("mesh", ("uniform", "moving")),
+            ("stocks", ("all", "low")),
         ):
             if getattr(self, name) not in allowed:
                 raise InputError(
                     f"The {name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}."
                 )
-        if self.clock == "calendar" and problem.horizon > 1000:
-            raise InputError("Calendar time needs a finite horizon. Set M, to 1000 at most.")
-        states = self.elements * self.points * (problem.units + problem.thresholds)
+        if self.clock == "calendar":
+            self._check_calendar(problem)
+        if self.stocks == "all" and problem.units > MAX_UNITS_WITH_ALL_STOCKS:
+            raise InputError(
+                f"With all stocks as states, K is at most {MAX_UNITS_WITH_ALL_STOCKS}, not "
+                f'{problem.units}. More needs stocks="low", which rules out calendar time and '
+                "customize."
+            )
+        states = count_states(problem, self)
         if states > MAX_STATES:
             raise InputError(
                 f"The mesh has {states:,} states, past the limit of {MAX_STATES:,}. "
                 "Use fewer elements or points."
             )
+
+    def _check_calendar(self, problem: Problem) -> None:
+        if problem.horizon > MAX_CALENDAR_HORIZON:
+            raise InputError(
+                f"Calendar time takes a finite horizon M of at most {MAX_CALENDAR_HORIZON}, not "
+                f"{problem.horizon:g}. Lower M, or use the active clock."
+            )
+        if self.stocks == "low":
+            raise InputError('Only in active time can stocks be left out. Use stocks="all".')
+
+
+def count_states(problem: Problem, mesh: Discretization) -> int:
+    """The number of state variables at all the collocation points."""
+    stocks = problem.units if mesh.stocks == "all" else problem.floor(1) + 1
+    return mesh.elements * mesh.points * (stocks + problem.thresholds)
+
+
+def lead(problem: Problem, mesh: Discretization) -> float:
+    """The time in which the first band can hardly be gone. One element is enough for it."""
+    if mesh.stocks == "all" or mesh.elements == 1:
+        return 0.0
+    first_band = band_size(problem, 1)
+    return max(min(first_band, problem.horizon) - _LEAD_DEVIATIONS * math.sqrt(first_band), 0.0)
+
+
+def even_shares(problem: Problem, mesh: Discretization) -> Array:
+    """Each element's share of the time after the lead. The lead's own element has none."""
+    shares = np.ones(mesh.elements)
+    if lead(problem, mesh):
+        shares[0] = 0.0
+    return np.asarray(shares / shares.sum())
+
+
+def longest_on_mesh(problem: Problem, mesh: Discretization) -> float:
+    """The bound on S. Where a long tail is a tie, the solver would stretch the elements unchecked.
+
+    It would then profit from their integration error. So only a finer mesh may last longer.
+    """
+    saturations = max(mesh.elements / _ELEMENTS_PER_SATURATION, 1.0)
+    return min(saturations * saturation(problem.units), longest_total(problem))

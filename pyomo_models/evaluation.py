@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from .arrays import Array
-from .problem import InputError, Problem
+from .problem import InputError, Problem, saturation
 from .schedule import Schedule, alpha_on, check_levels, mode
 
 _LOG_TINY = -700.0  # weights below this are subnormal, and slow
@@ -91,6 +91,14 @@ def horizon_correction(problem: Problem) -> float:
         return 0.0
     unsold = scipy.special.gammaincc(np.arange(1, problem.units + 1), problem.horizon).sum()
     return float(unsold / flood_sales(problem))
+
+
+def horizon_for(units: int, correction: float) -> float:
+    """The M at which the correction falls to a given size."""
+    wanted = units / (1 + correction)
+    return float(
+        scipy.optimize.brentq(lambda m: prophet_sales(units, m) - wanted, 0, saturation(units))
+    )
 
 
 def log_poisson(count: int, mean: float) -> Array:

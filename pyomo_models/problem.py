@@ -139,3 +139,17 @@ class Problem:
             *(f"tangency[{i}]" for i in inner),
             *(f"cover[{i}]" for i in inner),
         )
+
+
+def band_size(problem: Problem, r: int) -> int:
+    """The number of units that sell under threshold r."""
+    return problem.switches[r - 1] - problem.floor(r)
+
+
+def longest_total(problem: Problem) -> float:
+    """An S within which every schedule can be cut with no rise in Theta.
+
+    It has the time to empty each band in turn, and to take every mass as far as it matters.
+    """
+    bands = range(1, problem.thresholds + 1)
+    return saturation(problem.units) + sum(saturation(band_size(problem, r)) for r in bands)

@@ -1,4 +1,8 @@
-"""PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments."""
+"""PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments.
+
+The `ipopt` executable differentiates by the library ASL, which returns wrong derivatives for some
+named sums whose terms cancel. So `gain` and `held` are written without telescoping terms.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +13,7 @@ from . import poisson
 from .evaluation import evaluate
 from .options import IPOPT_OPTIONS
 from .poisson import Term
-from .problem import Problem, saturation
+from .problem import Problem, longest_total
 from .schedule import Schedule, alpha_on, mode
 from .starts import informed_schedule
 from .words import checked_word
@@ -27,11 +31,11 @@ def structured_model(
         horizon:      S <= M, when M is finite.
 
     `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i. The row
-    `bounded_total` keeps S far past any optimum, but short of overflow.
+    `bounded_total` keeps S short of overflow, and cuts off no better value.
 
-    One local solve can end too high, or fail, on hard vectors such as (6, 5, 4);
-    `stock_thresholds.solve` uses many starts. `cyipopt_ad` reads `model.ipopt_options`. Give the
-    `ipopt` executable `IPOPT_OPTIONS`.
+    One local solve is nearly always right, but it can fail or end too high;
+    `stock_thresholds.solve` uses many starts. `cyipopt_ad` and `casadi_ad` read
+    `model.ipopt_options`. Give the `ipopt` executable `IPOPT_OPTIONS`.
 
     Parameters
     ----------
@@ -77,12 +81,16 @@ def structured_model(
     def left(m: pyo.ConcreteModel, i: int) -> Term:
         return m.top[last] if i == 1 else m.tail[last, problem.floor(i) + 1]
 
+    def gain(m: pyo.ConcreteModel, i: int) -> Term:
+        on = during(i)
+        at_ends = sum(m.sold[j] for j in on if j + 1 not in on)
+        at_starts = sum(m.sold[j - 1] for j in on if j - 1 not in on)
+        return at_ends - at_starts
+
     model.total = pyo.Expression(expr=model.elapsed[last])
     model.mass = pyo.Expression(model.inner, rule=lambda m, i: sum(m.length[j] for j in during(i)))
     model.left = pyo.Expression(model.inner, rule=left)
-    model.gain = pyo.Expression(
-        model.inner, rule=lambda m, i: sum(m.sold[j] - m.sold[j - 1] for j in during(i))
-    )
+    model.gain = pyo.Expression(model.inner, rule=gain)
     model.P = pyo.Expression(model.inner, rule=lambda m, i: poisson.at_most(units - 1, m.mass[i]))
     model.H = pyo.Expression(
         model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
@@ -97,7 +105,7 @@ def structured_model(
     if math.isfinite(problem.horizon):
         model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
     # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
-    model.bounded_total = pyo.Constraint(expr=model.total / (last * saturation(units)) <= 1)
+    model.bounded_total = pyo.Constraint(expr=model.total / longest_total(problem) <= 1)
 
     start = informed_schedule(problem, levels)
     load_schedule(model, start)
@@ -121,16 +129,28 @@ def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     def free(m: pyo.ConcreteModel, j: int, k: int) -> Term:
         return m.top[j] + sum(m.arrived[j, n] for n in range(k, low + 1))
 
+    def is_frozen(j: int, k: int) -> bool:
+        return j > 0 and k <= problem.floor(mode(model.level[j]))
+
+    def held_after(m: pyo.ConcreteModel, j: int, k: int) -> Term:
+        moved = j
+        while is_frozen(moved, k):
+            moved -= 1
+        if moved == j:
+            return m.held[j, k]
+        return m.held[moved, k] + m.free[moved, k] - m.free[j, k]
+
     def held(m: pyo.ConcreteModel, j: int, k: int) -> Term:
         if j == 0:
             return 0
-        if k <= problem.floor(mode(m.level[j])):
-            return m.held[j - 1, k] + m.free[j - 1, k] - m.free[j, k]
-        return sum(m.jump[j, n] * m.held[j - 1, k + n] for n in range(low - k + 1))
+        if is_frozen(j, k):
+            return held_after(m, j, k)
+        return sum(m.jump[j, n] * held_after(m, j - 1, k + n) for n in range(low - k + 1))
 
     def sold(m: pyo.ConcreteModel, j: int) -> Term:
         room = m.free[j, 1] if low else m.top[j]
-        return poisson.capped_mean(units, m.elapsed[j], room) - sum(m.held[j, k] for k in m.low)
+        kept = sum(held_after(m, j, k) for k in m.low)
+        return poisson.capped_mean(units, m.elapsed[j], room) - kept
 
     model.elapsed = pyo.Expression(
         model.ends, rule=lambda m, j: m.elapsed[j - 1] + m.length[j] if j else 0
@@ -147,7 +167,7 @@ def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     model.free = pyo.Expression(model.ends, model.low, rule=free)
     model.held = pyo.Expression(model.ends, model.low, rule=held)
     model.tail = pyo.Expression(
-        model.ends, model.low, rule=lambda m, j, k: m.free[j, k] + m.held[j, k]
+        model.ends, model.low, rule=lambda m, j, k: m.free[j, k] + held_after(m, j, k)
     )
     model.sold = pyo.Expression(model.ends, rule=sold)
 

@@ -1,5 +1,6 @@
 """`solve`: check the user's arguments and hand them to one of the two models."""
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -10,9 +11,10 @@ from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
-from .crosscheck.refining import check_meshes, refine
+from .crosscheck.refining import check_meshes, ladder, refine, stocks_for
 from .crosscheck.result import CollocationResult
 from .defaults import DEFAULT_STARTS
+from .errors import SolveError
 from .guarantees.best_vector import first_problem, guarantee
 from .guarantees.customized import warn_unless_theta
 from .guarantees.one_vector import solve_structured
@@ -34,7 +36,13 @@ class MeshOptions(TypedDict):
 
 
 def chosen_mesh(
-    units: int, thresholds: int, horizon: float, model: str, word: object, shape: MeshOptions
+    units: int,
+    thresholds: int,
+    horizon: float,
+    model: str,
+    word: object,
+    shape: MeshOptions,
+    customized: bool = False,
 ) -> Discretization | None:
     """The collocation mesh that the arguments ask for, or None for the structured model."""
     check_size(units, thresholds)
@@ -48,8 +56,31 @@ def chosen_mesh(
     if word is not None:
         raise InputError("The collocation model has free controls and takes no word. Drop it.")
     mesh = replace(_DEFAULT_MESH, **given)  # type: ignore[arg-type]  # `check` does that
+    mesh = replace(mesh, stocks=stocks_for(units, mesh.clock, customized))
     mesh.check(first_problem(units, thresholds, horizon))
     return mesh
+
+
+def _finest(
+    problem: Problem,
+    mesh: Discretization,
+    settings: Settings,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> CollocationResult:
+    """The result on this mesh; or, with a warning, on the last one before it that converged."""
+    meshes = ladder([mesh])
+    found = []
+    try:
+        for result in refine(problem, meshes, settings, executor, progress):
+            found.append(result)
+            if progress:
+                progress(len(found), len(meshes))
+    except SolveError as error:
+        if not found:
+            raise
+        warnings.warn(f"{error} This result is on {found[-1].elements} elements.", stacklevel=3)
+    return found[-1]
 
 
 def solve(
@@ -127,7 +158,8 @@ def solve(
     """
     check_problem(problem)
     shape = MeshOptions(elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh)
-    chosen = chosen_mesh(problem.units, problem.thresholds, problem.horizon, model, word, shape)
+    size = problem.units, problem.thresholds, problem.horizon
+    chosen = chosen_mesh(*size, model, word, shape, customize is not None)
     if chosen is None:
         checked_word(problem, word)
     else:
@@ -138,7 +170,7 @@ def solve(
             structured = solve_structured(problem, word, settings, pool, progress=progress)
             warn_unless_theta(structured.objective, structured.ratio)
             return structured
-        discretized = next(refine(problem, [chosen], settings, pool, progress))
+        discretized = _finest(problem, chosen, settings, pool, progress)
     if discretized.customized:
         warn_unless_theta(discretized.objective, discretized.ratio, discretized.uncertainty)
     return discretized

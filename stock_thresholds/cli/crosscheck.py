@@ -1,6 +1,7 @@
 """The command `compare`."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +12,7 @@ from pyomo_models import Problem
 from .. import figures
 from ..defaults import DEFAULT_STARTS
 from . import options
-from .terminal import check_outputs, progress_bar, reporting, show
+from .terminal import check_outputs, progress_bar, reporting, show, showing
 
 
 def compare(
@@ -19,8 +20,11 @@ def compare(
     units: options.Units = None,
     thresholds: options.Thresholds = None,
     elements: Annotated[
-        str, options.in_collocation(help="The meshes, in rising order.")
-    ] = "10,20,40",
+        str | None,
+        options.in_collocation(
+            help="The meshes, in rising order. By default 10,20,40, and up to 160 if that helps."
+        ),
+    ] = None,
     word: options.Word = None,
     horizon: options.Horizon = math.inf,
     tolerance: Annotated[float, typer.Option(help="The largest gap that agrees.")] = 1e-5,
@@ -42,15 +46,19 @@ def compare(
     """
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
-        counts = options.numbers("--elements", elements, "10,20,40", int)
+        counts: Sequence[int] = ()
+        if elements is not None:
+            counts = options.numbers("--elements", elements, "10,20,40", int)
         check_outputs(plot, output)
         from .. import guarantee
         from ..crosscheck import comparison
         from ..guarantees.settings import Solving
         from ..model_choice import MeshOptions, chosen_mesh
 
+        if elements is None:
+            counts = comparison.USUAL_ELEMENTS
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
-        with progress_bar("Comparing") as progress:
+        with progress_bar("Comparing") as progress, showing(comparison.LOG):
             if isinstance(wanted, options.Size):
                 finest = MeshOptions(
                     elements=max(counts, default=0),

@@ -1,6 +1,7 @@
 """Errors, progress and aligned text. Results go to standard output and all else to error."""
 
 import json
+import logging
 import sys
 import time
 import warnings
@@ -76,6 +77,20 @@ def progress_bar(label: str, logged: bool = False) -> Iterator[Callable[[int, in
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def showing(log: logging.Logger) -> Iterator[None]:
+    """Print what a logger says meanwhile. Within a progress bar, the lines go above it."""
+    handler = logging.StreamHandler(sys.stderr)
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def check_outputs(plot: Path | None = None, json_file: Path | None = None) -> None:

@@ -1,8 +1,9 @@
 """The structured optimum beside the collocation optima, and the verdict."""
 
+import logging
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from pyomo_models import Controls, InputError, Problem
-from pyomo_models.discretization import Discretization
+from pyomo_models.discretization import Discretization, count_states
 from pyomo_models.words import checked_word
 
 from .. import storage
@@ -26,8 +27,8 @@ from ..guarantees.settings import Customize, Settings, Solver, check_problem
 from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, workers
 from . import drawing
-from .refining import check_meshes, refine
-from .result import CollocationResult
+from .refining import check_meshes, refine, stocks_for
+from .result import CollocationResult, kept_mesh
 from .shape import shape_lines
 
 if TYPE_CHECKING:
@@ -40,6 +41,20 @@ _VERDICTS = {
     "structure-beaten": "free controls found a better value, so the word misses the optimum",
     "inconclusive": "the gap did not close; try more elements or more starts",
 }
+LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
+
+# Past these, one mesh can take many minutes, so it is solved only if it is asked for.
+_MOST_ELEMENTS = 160
+_MOST_STATES = 10_000
+_SHRINKING = 0.9  # a gap that keeps more than this share on a finer mesh is not the mesh's
+_STOCKS_SHOWN = 11  # from 0 units up; more would not fit on a line
+
+
+class _NotGiven(tuple[int, ...]):
+    """Meshes that the user did not choose, so that finer ones may follow."""
+
+
+USUAL_ELEMENTS = _NotGiven((10, 20, 40))
 
 
 @dataclass(frozen=True)
@@ -178,14 +193,14 @@ class Comparison(storage.Stored, Shown):
             line(self.structured, "structured"),
         ]
         for found, gap in zip(self.discretized, self.gaps, strict=True):
-            lines.append(line(found, f"{found.elements} elements", f"{gap:+.1e}"))
+            lines.append(line(found, _mesh_name(found), f"{gap:+.1e}"))
         details = []
         optima = {"structured": self.structured.evaluation}
         if self.discretized:
             optima["collocation"] = self.discretized[-1].evaluation
         for name, exact in optima.items():
             details.append((f"{name} binding", ", ".join(exact.binding())))
-            details.append((f"{name} final stock", listed(exact.final_stock, ".4f")))
+            details.append((f"{name} final stock", _lowest_stocks(exact.final_stock)))
         if self.discretized:
             details += shape_lines(self.discretized[-1].shape)
         if self.customized:
@@ -197,8 +212,8 @@ class Comparison(storage.Stored, Shown):
                 ("first-order gain", f"{test.gain:.1e} (level {level} at time {time:.3f})")
             )
         reason = self.failure if self.verdict == "inconclusive" else None
-        details.append(("verdict", f"{self.verdict}: {reason or _VERDICTS[self.verdict]}"))
-        return [Block(lines, headed=True), Block(details)]
+        verdict = ("verdict", f"{self.verdict}: {reason or _VERDICTS[self.verdict]}")
+        return [Block([verdict]), Block(lines, headed=True), Block(details)]
 
     def to_dict(self) -> storage.JsonObject:
         return {
@@ -264,9 +279,37 @@ def figure(comparison: Comparison) -> "Figure":
     return drawn
 
 
+def _finer_meshes(problem: Problem, last: Discretization) -> list[Discretization]:
+    """The doublings of a mesh that are within the limits."""
+    finer = replace(last, elements=2 * last.elements)
+    if finer.elements > _MOST_ELEMENTS or count_states(problem, finer) > _MOST_STATES:
+        return []
+    return [finer, *_finer_meshes(problem, finer)]
+
+
+def _worth_refining(comparison: Comparison) -> bool:
+    """Whether the gap is still open, and was shrinking."""
+    if comparison.verdict != "inconclusive" or len(comparison.gaps) < 2:
+        return False
+    return abs(comparison.gaps[-1]) < _SHRINKING * abs(comparison.gaps[-2])
+
+
+def _lowest_stocks(chances: Sequence[float]) -> str:
+    shown = listed(chances[:_STOCKS_SHOWN], ".4f")
+    if len(chances) > _STOCKS_SHOWN:
+        shown += f"; above {_STOCKS_SHOWN - 1}: {sum(chances[_STOCKS_SHOWN:]):.4f}"
+    return shown
+
+
+def _mesh_name(found: CollocationResult) -> str:
+    if found.kept_from is None:
+        return f"{found.elements} elements"
+    return f"{found.elements} elements (as {kept_mesh(found)})"
+
+
 def compare(
     problem: Problem,
-    elements: Sequence[int] = (10, 20, 40),
+    elements: Sequence[int] = USUAL_ELEMENTS,
     *,
     word: str | Sequence[str] | None = None,
     tolerance: float = 1e-5,
@@ -287,9 +330,10 @@ def compare(
     Parameters
     ----------
     problem
-        The switches and the horizon, with K <= 100.
+        The switches and the horizon, with K <= 1000; with `customize` or in calendar time, 100.
     elements
-        The sizes of the meshes, rising.
+        The sizes of the meshes, rising. If none are given, 80 and 160 follow while the gap is open
+        and shrinking, up to 10,000 states. Each gap is logged at the level INFO.
     word
         The structured model's order of levels, as in `solve`.
     tolerance
@@ -340,22 +384,30 @@ def compare(
     check_problem(problem)
     checked_word(problem, word)
     counts = elements if isinstance(elements, Iterable) else [elements]
-    meshes = [Discretization(count, points, scheme, clock, mesh) for count in counts]
+    stocks = stocks_for(problem.units, clock, customize is not None)
+    meshes = [Discretization(count, points, scheme, clock, mesh, stocks) for count in counts]
     check_meshes(problem, meshes, solver)
+    spare = _finer_meshes(problem, meshes[-1]) if isinstance(elements, _NotGiven) else []
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
     settings = Settings.checked(solver, starts, seed, jobs, customize)
-    found: list[CollocationResult] = []
-    failure = None
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)
         warn_unless_theta(structured.objective, structured.ratio)
+        LOG.info("structured: %s", rounded(structured.ratio, 9))
+        so_far = Comparison(structured, (), tolerance)
         try:
-            for result in refine(problem, meshes, settings, pool, progress):
-                found.append(result)
+            for found in refine(problem, [*meshes, *spare], settings, pool, progress):
+                so_far = replace(so_far, discretized=(*so_far.discretized, found))
+                LOG.info("%s: gap %+.1e", _mesh_name(found), so_far.gaps[-1])
+                done = len(so_far.discretized)
+                if progress:
+                    progress(done, max(done, len(meshes)))
+                if done >= len(meshes) and not _worth_refining(so_far):
+                    break
         except SolveError as error:
-            failure = str(error)
-    if found and structured.customized:
-        finest = found[-1]
+            so_far = replace(so_far, failure=str(error))
+    if so_far.discretized and structured.customized:
+        finest = so_far.discretized[-1]
         warn_unless_theta(finest.objective, finest.ratio, finest.uncertainty)
-    return Comparison(structured, tuple(found), tolerance, failure)
+    return so_far

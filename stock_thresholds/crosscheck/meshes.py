@@ -1,45 +1,71 @@
 """Starts for the collocation model. They come from chance or from its own coarser solutions."""
 
+import math
+
 import numpy as np
 
 from pyomo_models import Controls, Problem
-from pyomo_models.controls import even_controls
+from pyomo_models.arrays import Array
+from pyomo_models.controls import averaged
+from pyomo_models.discretization import Discretization, lead, longest_on_mesh
+from pyomo_models.problem import band_size
+from pyomo_models.starts import on_clock, planned_durations
 
-_KNOTS = 4
+_KNOTS = 4  # a start's controls can rise and fall again, and still need few random numbers
+_STEADY = 0.1  # the need of an element with no jump beside it; it has only integration error
+_SHRUNK = 1e-4  # the solver leaves an element that it does not want far shorter than this
+
+
+def _lasting_to_sell_out(
+    problem: Problem, mesh: Discretization, rates: Array, deviations: float
+) -> Controls:
+    """The rates, for as long as they need to sell the stock, plus about so many deviations."""
+    bands = range(1, problem.thresholds + 1)
+    needed = sum(band_size(problem, r) / rates[:, 2 * r - 2].mean() for r in bands)
+    total = needed * (1 + deviations / (math.sqrt(problem.units) + 2))
+    total = min(total, problem.horizon, longest_on_mesh(problem, mesh))
+    return on_clock(Controls(planned_durations(problem, mesh, total), rates), mesh.clock)
 
 
 def scattered_controls(
-    problem: Problem, elements: int, clock: str, count: int, seed: int
+    problem: Problem, mesh: Discretization, count: int, seed: int
 ) -> list[Controls]:
-    """The even start, then controls that drift between random points of the chain."""
+    """Constant controls, then some that drift between random points of the chain."""
     from solvers import quasi_random
 
-    starts = [even_controls(problem, elements, clock)]
+    even = np.linspace(1, 0, 2 * problem.thresholds)[:-1]
+    starts = [_lasting_to_sell_out(problem, mesh, np.tile(even, (mesh.elements, 1)), -1.0)]
     width = 2 * problem.thresholds - 2
+    places = np.linspace(0, _KNOTS - 1, mesh.elements)
     for point in quasi_random(count - 1, 1 + _KNOTS * width, seed):
-        total = min((0.8 + point[0]) * problem.units, problem.horizon)
         knots = np.sqrt(np.sort(point[1:].reshape(_KNOTS, width))[:, ::-1])
-        places = np.linspace(0, _KNOTS - 1, elements)
         columns = [np.interp(places, np.arange(_KNOTS), column) for column in knots.T]
-        rates = np.minimum.accumulate(np.column_stack([np.ones(elements), *columns]), axis=1)
-        span = total if clock == "active" else 1.0
-        starts.append(Controls(np.full(elements, span / elements), rates * total / span))
+        rates = np.minimum.accumulate(np.column_stack([np.ones(mesh.elements), *columns]), axis=1)
+        starts.append(_lasting_to_sell_out(problem, mesh, rates, 3 * point[0] - 2))
     return starts
 
 
-def averaged(controls: Controls, elements: int) -> Controls:
-    """The controls' means over equal elements."""
-    edges = np.linspace(0, controls.edges[-1], elements + 1)
-    running = np.cumsum(np.pad(controls.rates * controls.durations[:, None], ((1, 0), (0, 0))), 0)
-    at_edges = np.column_stack([np.interp(edges, controls.edges, column) for column in running.T])
-    rates = np.maximum(np.diff(at_edges, axis=0) / np.diff(edges)[:, None], 0.0)
-    return Controls(np.diff(edges), np.minimum.accumulate(rates, axis=1))
+def evened(problem: Problem, mesh: Discretization, controls: Controls) -> Controls:
+    """The controls' means over the elements of a uniform mesh."""
+    return averaged(controls, planned_durations(problem, mesh, controls.edges[-1]))
 
 
-def subdivided(controls: Controls, elements: int) -> Controls:
-    """The same controls on more elements, cutting the longest ones."""
-    pieces = np.ones(len(controls.durations), dtype=int)
-    for _ in range(elements - len(pieces)):
-        pieces[np.argmax(controls.durations / pieces)] += 1
-    durations = np.repeat(controls.durations / pieces, pieces)
-    return Controls(durations, np.repeat(controls.rates, pieces, axis=0))
+def subdivided(
+    problem: Problem, mesh: Discretization, controls: Controls, shortest: float = _SHRUNK
+) -> Controls:
+    """The same controls on a finer mesh. Long elements beside a jump are cut the most.
+
+    An element under `shortest` times the mean duration is dropped, and so freed for better use.
+    """
+    used = controls.durations >= shortest * controls.durations.mean()
+    durations = controls.durations[used]
+    rates = controls.rates[used]
+    in_active_time = rates / np.maximum(rates[:, :1], np.finfo(float).tiny)
+    jumps = np.pad(np.abs(np.diff(in_active_time, axis=0)).sum(axis=1), 1)
+    need = (durations * rates[:, 0]) ** 2 * (_STEADY + jumps[:-1] + jumps[1:])
+    if lead(problem, mesh):
+        need[0] = 0.0
+    pieces = np.ones(len(durations), dtype=int)
+    for _ in range(mesh.elements - len(pieces)):
+        pieces[np.argmax(need / pieces**2)] += 1
+    return Controls(np.repeat(durations / pieces, pieces), np.repeat(rates, pieces, axis=0))

@@ -5,34 +5,40 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, TypeAlias
 
-import pyomo_models
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
 
 from ..errors import SolveError
-from ..guarantees.customized import objective_of
 from ..guarantees.many_starts import PLATEAU, none_converged
-from ..guarantees.runner import Runner
-from ..guarantees.settings import Customize, Settings, Solver, is_global
+from ..guarantees.settings import Settings, Solver, is_global
 from ..parallel import Progress
-from .meshes import averaged, scattered_controls, subdivided
-from .result import CollocationResult
+from .meshes import evened, scattered_controls, subdivided
+from .one_mesh import Solution, cold_runner, warm_runner
+from .result import CollocationResult, uncertainty_of
 
 if TYPE_CHECKING:
-    from pyomo.environ import ConcreteModel
-
     from solvers import Attempt
 
+Solved: TypeAlias = "Attempt[Solution]"
+
 _COARSE = 10  # elements; on more, cold starts begin to fail
-# Ties leave flat directions, along which a tighter tolerance is never met.
-# MUMPS's own scaling slows its factorisations of these matrices severalfold.
-_IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mumps_scaling": 0, "mumps_permuting_scaling": 0}
-_MOVING_ITERATIONS = 120  # a moving mesh that needs more is drifting, and is then held fixed
+# A coarse mesh's error exceeds the differences between local optima. So several are followed,
+# as far as the mesh that tells them apart.
+_FOLLOWED = 3
+_TELLS_APART = 20
+_SAME = 1e-6  # values this close differ by the solver's tolerance alone
+_FEW_UNITS = 10  # up to here every stock is a state, so that the check assumes the least
+
+
+def stocks_for(units: int, clock: str, customized: bool) -> str:
+    """Which stocks get states. A user's change may refer to any of them."""
+    if customized or clock == "calendar" or units <= _FEW_UNITS:
+        return "all"
+    return "low"
 
 
 def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Solver) -> None:
@@ -45,99 +51,72 @@ def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Sol
         raise InputError("The collocation model is too large for a global solver. Use cyipopt.")
 
 
-def _build(problem: Problem, mesh: Discretization, frozen: Controls | None) -> ConcreteModel:
-    model = pyomo_models.collocation_model(problem, **asdict(mesh))
-    if frozen is not None:
-        for e, duration in zip(model.elements, frozen.durations, strict=True):
-            model.duration[e].fix(duration)
-        model.total.fix(frozen.edges[-1], skip_validation=True)
-    return model
+def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
+    """The meshes, with others before and between, so that no step more than doubles."""
+    rungs = [replace(meshes[0], elements=min(meshes[0].elements, _COARSE))]
+    for mesh in meshes:
+        while rungs[-1] != mesh:
+            rungs.append(replace(mesh, elements=min(2 * rungs[-1].elements, mesh.elements)))
+    return rungs
 
 
-class _Solution(NamedTuple):
-    """What a solved model holds. Only a customized one has a `state_error`."""
-
-    controls: Controls
-    objective: float
-    sense: int = 1
-    state_error: float | None = None
-
-
-def _read(problem: Problem, model: ConcreteModel) -> tuple[_Solution, float]:
-    """The solution, ranked by the exact Theta of its controls."""
-    controls = pyomo_models.read_controls(problem, model)
-    return _Solution(controls, model.theta.value), evaluate_controls(problem, controls).theta
-
-
-def _read_customized(problem: Problem, model: ConcreteModel) -> tuple[_Solution, float]:
-    """The solution, ranked by the model's own objective without the pull on the edges."""
-    from pyomo_models.collocation import state_error
-
-    if hasattr(model, "spring"):
-        pull = model.spring.expr
-        model.spring.set_value(0.0)
-        objective = objective_of(model)
-        model.spring.set_value(pull)
-    else:
-        objective = objective_of(model)
-    controls = pyomo_models.read_controls(problem, model)
-    solution = _Solution(controls, objective.value, objective.sense, state_error(problem, model))
-    return solution, objective.cost
-
-
-def _customize_then_add_spring(customize: Customize, model: ConcreteModel) -> None:
-    """The user sees a plain objective, and the pull on the edges joins whichever they leave."""
-    from pyomo.environ import Objective
-
-    model.objective.expr = model.theta
-    customize(model)
-    for objective in model.component_data_objects(Objective, active=True):
-        objective.expr += int(objective.sense) * model.spring
-
-
-def _runner(
-    problem: Problem, mesh: Discretization, settings: Settings, frozen: Controls | None = None
-) -> Runner[Controls, _Solution]:
-    from pyomo_models.collocation import load_controls
-
-    moving = mesh.mesh == "moving" and frozen is None
-    build = partial(_build, problem, mesh, frozen)
-    load = partial(load_controls, problem)
-    options = {**_IPOPT, "max_iter": _MOVING_ITERATIONS if moving else 300}
-    if settings.customize and mesh.mesh == "moving":
-        customize = partial(_customize_then_add_spring, settings.customize)
-        settings = replace(settings, customize=customize)
-    read = _read_customized if settings.customize else _read
-    return Runner(settings, build, load, partial(read, problem), options)
-
-
-def _best(
-    problem: Problem, mesh: Discretization, settings: Settings, attempts: list[Attempt[_Solution]]
-) -> Attempt[_Solution]:
-    best = min((a for a in attempts if a.converged), key=lambda a: a.value, default=None)
-    if best is None:
+def _leaders(
+    problem: Problem, mesh: Discretization, settings: Settings, attempts: Sequence[Solved]
+) -> list[Solved]:
+    """The best few attempts with different values, the best first."""
+    leaders: list[Solved] = []
+    for attempt in sorted((a for a in attempts if a.converged), key=lambda a: a.value):
+        if not leaders or attempt.value > leaders[-1].value + _SAME:
+            leaders.append(attempt)
+    if not leaders:
         fault = none_converged(attempts, settings)
-    elif best.value > PLATEAU and math.isinf(problem.horizon) and not settings.customize:
+    elif leaders[0].value > PLATEAU and math.isinf(problem.horizon) and not settings.customize:
         fault = "every start stalled on the plateau near 1"
     else:
-        return best
+        return leaders[: _FOLLOWED if mesh.elements < _TELLS_APART else 1]
     raise SolveError(
         f"Collocation of switches {problem.switches} on {mesh.elements} elements failed: {fault}. "
         "Try more starts, another mesh or another solver."
     )
 
 
+def _from_coarser(
+    problem: Problem, mesh: Discretization, settings: Settings, coarser: Solved
+) -> list[Solved]:
+    """Solve from a coarser solution. If moving edges find no better places, hold them."""
+
+    def solved(on: Discretization, start: Controls) -> Solved:
+        return warm_runner(problem, on, settings, start).run([start], None)[0]
+
+    if mesh.mesh == "uniform":
+        return [solved(mesh, evened(problem, mesh, coarser.point.controls))]
+    start = subdivided(problem, mesh, coarser.point.controls)
+    moved = solved(mesh, start)
+    if moved.converged and moved.value < coarser.value + _SAME:
+        return [moved]
+    return [moved, solved(replace(mesh, mesh="uniform"), start)]
+
+
+def _kept(problem: Problem, mesh: Discretization, coarser: Solved) -> Solved:
+    """A coarser solution, written on this mesh."""
+    found = coarser.point
+    kept_from = found.kept_from or len(found.controls.durations)
+    controls = subdivided(problem, mesh, found.controls, shortest=0.0)
+    return replace(coarser, point=found._replace(controls=controls, kept_from=kept_from))
+
+
 def _step(
-    problem: Problem, mesh: Discretization, settings: Settings, coarser: Attempt[_Solution]
-) -> Attempt[_Solution]:
-    """Solve from the coarser solution; if the edges find no better places, keep the coarser's."""
-    controls = coarser.point.controls
-    attempts = _runner(problem, mesh, settings).run([averaged(controls, mesh.elements)], None)
-    improved = attempts[0].converged and attempts[0].value < coarser.value + 1e-7
-    if mesh.mesh == "moving" and not improved:
-        start = subdivided(controls, mesh.elements)
-        attempts += _runner(problem, mesh, settings, start).run([start], None)
-    return _best(problem, mesh, settings, attempts)
+    problem: Problem, mesh: Discretization, settings: Settings, coarser: Sequence[Solved]
+) -> list[Solved]:
+    """The leaders on a mesh, from those on a coarser one. The best of them is never worse."""
+    attempts = []
+    for leader in coarser:
+        attempts += _from_coarser(problem, mesh, settings, leader)
+    leaders = _leaders(problem, mesh, settings, attempts)
+    best = coarser[0]
+    if leaders[0].value > best.value + uncertainty_of(best.point.objective, best.point.state_error):
+        leaders[0] = _kept(problem, mesh, best)
+    return leaders
 
 
 def refine(
@@ -150,27 +129,21 @@ def refine(
     """A multistart on a coarse uniform mesh, then one result for each mesh in turn."""
     from solvers import summarize
 
-    coarse = replace(meshes[0], elements=min(meshes[0].elements, _COARSE), mesh="uniform")
-    starts = scattered_controls(
-        problem, coarse.elements, coarse.clock, settings.starts, settings.seed
-    )
-    attempts = _runner(problem, coarse, settings).run(starts, executor, progress)
-    best = _best(problem, coarse, settings, attempts)
-    reached = coarse
-    for index, mesh in enumerate(meshes):
-        while reached != mesh:
-            # Cold starts fail on fine meshes, so no step more than doubles the elements.
-            # And the step that frees the edges adds none.
-            grown = 2 * reached.elements if reached.mesh == mesh.mesh else reached.elements
-            reached = replace(mesh, elements=min(grown, mesh.elements))
-            best = _step(problem, reached, settings, best)
-        if progress:
-            progress(index + 1, len(meshes))
-        yield CollocationResult(
-            problem=problem,
-            ratio=evaluate_controls(problem, best.point.controls).theta,
-            discretization=mesh,
-            starts=summarize(attempts),
-            **best.point._asdict(),
-            **settings.origin(),
-        )
+    rungs = ladder(meshes)
+    coarse = replace(rungs[0], mesh="uniform")
+    starts = scattered_controls(problem, coarse, settings.starts, settings.seed)
+    attempts = cold_runner(problem, coarse, settings).run(starts, executor, progress)
+    leaders = _leaders(problem, coarse, settings, attempts)
+    for mesh in rungs:
+        if mesh != coarse:
+            leaders = _step(problem, mesh, settings, leaders)
+        if mesh in meshes:
+            best = leaders[0].point
+            yield CollocationResult(
+                problem=problem,
+                ratio=evaluate_controls(problem, best.controls).theta,
+                discretization=mesh,
+                starts=summarize(attempts),
+                **best._asdict(),
+                **settings.origin(),
+            )

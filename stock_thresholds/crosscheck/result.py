@@ -37,6 +37,13 @@ if TYPE_CHECKING:
 _SENSITIVITY = 10
 
 
+def uncertainty_of(objective: float, state_error: float | None) -> float:
+    """An estimate of how far integration error moves a customized objective; else 0."""
+    if state_error is None:
+        return 0.0
+    return _SENSITIVITY * state_error * max(abs(objective), 1.0)
+
+
 @dataclass(frozen=True)
 class CollocationResult(storage.Stored, Shown):
     """The best adversary on one mesh. That restricts it, so this is a cross-check, not a guarantee.
@@ -67,6 +74,9 @@ class CollocationResult(storage.Stored, Shown):
         For a customized model, the furthest that a final state lies from the exact one.
     package_version
         The version of this package that computed it; None if that was before 1.0.0.
+    kept_from
+        If the solver did no better on this mesh, the elements of the earlier one whose controls
+        and objective are kept. Otherwise None.
     """
 
     problem: Problem
@@ -82,6 +92,7 @@ class CollocationResult(storage.Stored, Shown):
     sense: int = 1
     state_error: float | None = None
     package_version: str | None = None
+    kept_from: int | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -103,9 +114,7 @@ class CollocationResult(storage.Stored, Shown):
     @property
     def uncertainty(self) -> float:
         """An estimate of how far integration error moves a customized objective; else 0."""
-        if self.state_error is None:
-            return 0.0
-        return _SENSITIVITY * self.state_error * max(abs(self.objective), 1.0)
+        return uncertainty_of(self.objective, self.state_error)
 
     @property
     def evaluation(self) -> Evaluation:
@@ -150,6 +159,15 @@ class CollocationResult(storage.Stored, Shown):
             {"duration": h, **dict(zip(names, rates, strict=True))} for h, rates in elements
         )
 
+    def _mesh_notes(self) -> list[tuple[str, str]]:
+        notes = []
+        if self.discretization.stocks == "low":
+            low = self.problem.floor(1)
+            notes.append(("states", f"the stocks up to {low}, and the chance of a higher one"))
+        if self.kept_from is not None:
+            notes.append(("kept from", f"{kept_mesh(self)}; this mesh did no better"))
+        return notes
+
     def _blocks(self) -> list[Block]:
         mesh = self.discretization
         found = self.evaluation
@@ -164,6 +182,7 @@ class CollocationResult(storage.Stored, Shown):
         lines += [
             ("objective", f"{rounded(self.objective)} ({error})"),
             ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
+            *self._mesh_notes(),
             ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
             ("binding", ", ".join(found.binding())),
             ("solver", f"{solver_text(self.solver, self.solver_version)}, in {mesh.clock} time"),
@@ -184,6 +203,7 @@ class CollocationResult(storage.Stored, Shown):
             "state_error": self.state_error,
             **origin_dict(self),
             **asdict(self.discretization),
+            "kept_from": self.kept_from,
             "durations": self.controls.durations.tolist(),
             "rates": self.controls.rates.tolist(),
             "schedule": [segment._asdict() for segment in self.schedule],
@@ -211,6 +231,7 @@ class CollocationResult(storage.Stored, Shown):
             If the ratio is not the value of the adversary that is stored with it.
         """
         problem = stored_problem(data)
+        data = {"stocks": "all", **data}  # as every result had up to 1.0.0
         mesh = Discretization(**{name: data[name] for name in asdict(Discretization())})
         mesh.check(problem)
         controls = Controls(data["durations"], data["rates"])
@@ -223,6 +244,7 @@ class CollocationResult(storage.Stored, Shown):
             mesh,
             sense=data.get("sense", 1),
             state_error=data.get("state_error"),
+            kept_from=data.get("kept_from"),
             starts=stored_starts(data),
             **stored_origin(data),
         )
@@ -255,6 +277,13 @@ class CollocationResult(storage.Stored, Shown):
             f"objective={self.objective!r}, elements={self.elements}, solver={self.solver!r}"
             f"{caveat})"
         )
+
+
+def kept_mesh(result: CollocationResult) -> str:
+    """The earlier mesh whose controls a result keeps."""
+    if result.kept_from == result.elements:
+        return "the uniform mesh"
+    return f"{result.kept_from} elements"
 
 
 def figure(result: CollocationResult) -> "Figure":

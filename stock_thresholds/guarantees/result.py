@@ -15,6 +15,7 @@ from pyomo_models import (
     horizon_correction,
     paper_variables,
 )
+from pyomo_models.evaluation import horizon_for
 
 from .. import storage
 from ..digits import rounded
@@ -40,6 +41,19 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from solvers import StartReport
+
+_LEAST_RATIO = 0.5  # in_stock and flood add up to at least 1
+_SLIGHT_CORRECTION = 1e-3
+
+
+def too_short(units: int) -> str:
+    """Why a small M gives no guarantee, and which M would."""
+    enough = math.ceil(horizon_for(units, _LEAST_RATIO))
+    ample = math.ceil(horizon_for(units, _SLIGHT_CORRECTION))
+    return (
+        f"so small an M gives none. M = {enough} gives one, and from M = {ample} on the "
+        f"correction is below {_SLIGHT_CORRECTION}"
+    )
 
 
 @dataclass(frozen=True)
@@ -148,7 +162,10 @@ class Result(storage.Stored, Shown):
 
     @property
     def guarantee(self) -> float | None:
-        """The ratio less the correction, or None for a custom word or model."""
+        """The ratio less the correction, or None for a custom word or model.
+
+        For a small M it is negative, and so promises nothing.
+        """
         return None if self.structure.kind == "custom" else self.ratio - self.correction
 
     @property
@@ -205,9 +222,11 @@ class Result(storage.Stored, Shown):
             lines.append(("no guarantee", reason))
         elif math.isfinite(self.problem.horizon):
             lines.append(("correction for M", rounded(self.correction, up=True)))
-            lines.append(
-                ("computed guarantee", f"{rounded(self.guarantee)} (ratio less correction)")
-            )
+            if self.guarantee > 0:
+                claim = f"{rounded(self.guarantee)} (ratio less correction)"
+                lines.append(("computed guarantee", claim))
+            else:
+                lines.append(("no guarantee", too_short(self.units)))
         return lines
 
     def _blocks(self) -> list[Block]:

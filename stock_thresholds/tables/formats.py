@@ -84,6 +84,8 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
         shown.append("*: our value does not round to the paper's figure.")
     if any(map(_is_local, rows)):
         shown.append("(local): the best vector of a local search; another may do better.")
+    if any(row.guarantee is not None and row.guarantee <= 0 for row in rows):
+        shown.append("A negative figure means that so small an M gives no guarantee. Raise M.")
     if any(row.guarantee is None for row in rows):
         shown.append("A custom word may miss the optimum, so its value is no guarantee.")
     return [list(line) for line in zip(*columns, strict=True)], shown

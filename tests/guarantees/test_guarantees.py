@@ -141,3 +141,12 @@ def test_a_stored_result_is_evaluated_again(tmp_path):
     path.write_text(path.read_text().replace('"ratio": 0.67', '"ratio": 0.68'))
     with pytest.raises(InputError, match="edited or damaged"):
         Result.load(path)
+
+
+def test_a_small_horizon_gives_no_guarantee_and_names_one_that_does(run):
+    said = run("solve", "-K", 8, "-m", 2, "--horizon", 3).stdout
+    assert "so small an M gives none. M = 6 gives one, and from M = 18 on" in said
+    assert "-0.6" not in said
+    assert solve(Problem((8, 1), 6)).guarantee > 0
+    assert solve(Problem((8, 1), 18)).correction < 1e-3 < solve(Problem((8, 1), 17)).correction
+    assert "gives no guarantee" in run("table", "--max-units", 4, "--horizon", 2).stdout

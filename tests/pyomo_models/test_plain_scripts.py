@@ -1,11 +1,24 @@
 """The models as they come, solved once through Pyomo's own `SolverFactory`."""
 
+import math
+import random
 import re
 
 import pyomo.environ as pyo
 import pytest
 
-from pyomo_models import IPOPT_OPTIONS, Problem, collocation_model, structured_model
+from pyomo_models import (
+    IPOPT_OPTIONS,
+    Problem,
+    Schedule,
+    collocation_model,
+    evaluate,
+    structured_model,
+)
+from pyomo_models.problem import band_size, longest_total, saturation
+from pyomo_models.schedule import levels, mode, rank
+from pyomo_models.starts import informed_schedule
+from pyomo_models.words import covering_word
 from stock_thresholds import solve
 from tests.support import ROOT
 from tests.support.entries import ENTRIES, MESH_ERROR, solved_once
@@ -26,28 +39,95 @@ def test_a_model_starts_feasible_and_owns_its_options(build):
     rows = [model.in_stock, model.flood, *model.tangency.values(), *model.cover.values()]
     assert min(row.slack() for row in rows) == pytest.approx(0, abs=1e-9)
     assert pyo.value(model.objective) == model.theta.value
-    assert model.ipopt_options == IPOPT_OPTIONS
+    assert model.ipopt_options.items() >= IPOPT_OPTIONS.items()
     model.ipopt_options["mu_init"] = 1
     assert IPOPT_OPTIONS["mu_init"] < 1
 
 
-@pytest.mark.parametrize(("switches", "minimum"), [((6, 4, 3), 0.7191259), ((6, 5, 4), 0.7059501)])
-def test_many_starts_beat_one_solve_on_the_manuals_hard_vectors(switches, minimum):
-    model = structured_model(Problem(switches))
+@pytest.mark.parametrize(
+    ("switches", "horizon"),
+    [
+        *((s, math.inf) for s in [(6, 4, 3), (6, 5, 4), (8, 7, 6), (20, 19, 18), (200, 50)]),
+        pytest.param((178, 130, 73, 36), math.inf, marks=pytest.mark.slow),
+        pytest.param((126, 91, 71, 39, 38), math.inf, marks=pytest.mark.slow),
+        ((52, 7), 44),
+    ],
+    ids=str,
+)
+def test_one_solve_is_right_beyond_the_table(switches, horizon):
+    problem = Problem(switches, horizon)
+    model = structured_model(problem)
+    pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
+    assert model.theta.value == pytest.approx(solve(problem, starts=4).ratio, abs=1e-5)
+
+
+@pytest.mark.parametrize("switches", [(5,), (8, 7, 6), (200, 50), (40, 4, 1)], ids=str)
+def test_the_start_balances_the_first_two_ratios(switches):
+    problem = Problem(switches)
+    ratios = evaluate(problem, informed_schedule(problem, covering_word(len(switches)))).ratios
+    assert ratios["in_stock"] == pytest.approx(ratios["flood"], abs=1e-3)
+
+
+def cut_as_in_the_manual(problem, schedule):
+    kept = [0.0] * len(schedule)
+    waiting = [saturation(band_size(problem, r)) for r in range(1, problem.thresholds + 1)]
+    for j, (level, length) in enumerate(schedule):
+        for r in range(mode(level)):
+            taken = min(waiting[r], length - kept[j])
+            waiting[r] -= taken
+            kept[j] += taken
+    spare = saturation(problem.units)
+    for j in sorted(range(len(schedule)), key=lambda j: -rank(schedule.word[j])):
+        taken = min(spare, schedule.lengths[j] - kept[j])
+        spare -= taken
+        kept[j] += taken
+    return Schedule(zip(schedule.word, kept, strict=True))
+
+
+@pytest.mark.parametrize("switches", [(8, 7, 6), (9, 5, 2, 1), (60, 30, 29), (200, 1)], ids=str)
+def test_any_schedule_can_be_cut_to_the_bound_on_its_total(switches):
+    problem, chance = Problem(switches), random.Random(0)
+    *lower, top = levels(len(switches))
+    for _ in range(30):
+        segments = [(chance.choice(lower), 400 * chance.random() ** 4) for _ in range(8)]
+        segments.insert(chance.randrange(9), (top, switches[-1] * chance.random()))
+        long = Schedule(segments)
+        cut = cut_as_in_the_manual(problem, long)
+        assert cut.total <= longest_total(problem) + 1e-9
+        assert evaluate(problem, cut).theta <= evaluate(problem, long).theta + 1e-9
+
+
+@pytest.mark.parametrize("switches", [(20, 10), (20, 19, 18), (30, 4, 1)], ids=str)
+def test_collocation_converges_from_its_own_start(switches):
+    model = collocation_model(Problem(switches))
+    pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
+    assert -1e-3 < model.theta.value - solve(Problem(switches), starts=4).ratio < 2e-3
+
+
+@pytest.mark.parametrize("horizon", [math.inf, 3])
+def test_the_multipliers_are_the_duals_as_the_manual_says(horizon):
+    problem = Problem((3, 2, 1), horizon)
+    model = structured_model(problem)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     pyo.SolverFactory("cyipopt_ad").solve(model)
-    assert model.theta.value > minimum + 1e-4
-    assert solve(Problem(switches)).ratio == pytest.approx(minimum, abs=1e-7)
+    weights = solve(problem).switching_functions().multipliers
+    if math.isinf(horizon):
+        assert weights.pop("horizon") == 0
+    for name, weight in weights.items():
+        row = model.find_component(name)
+        factor = pyo.value(model.H[row.index()]) if name.startswith("cover") else 1
+        assert weight == pytest.approx(-factor * model.dual[row], abs=1e-4)
 
 
-def documented_components(model):
+def documented_components(*models):
     """The rows of the manual's table for one model, as {name: (index sets, kind)}."""
     page = (ROOT / "docs" / "components.md").read_text(encoding="utf-8")
-    rows = re.findall(r"(?m)^\| (`.*?) \|(.*?)\| (\w+) \| (both|structured|collocation)", page)
+    rows = re.findall(r"(?m)^\| (`.*?) \|(.*?)\| (\w+) \| (both|structured|collocation|low)", page)
     return {
         name: (re.findall(r"`(\w+)`", index), kind)
         for names, index, kind, where in rows
         for name in re.findall(r"`(\w+)`", names)
-        if where in ("both", model)
+        if where in ("both", *models)
     }
 
 
@@ -56,6 +136,7 @@ def documented_components(model):
     [
         ("structured", structured_model),
         ("collocation", lambda problem: collocation_model(problem, 2, mesh="moving")),
+        ("collocation low", lambda p: collocation_model(p, 2, mesh="moving", stocks="low")),
     ],
 )
 def test_the_manual_lists_every_component(name, build):
@@ -66,12 +147,13 @@ def test_the_manual_lists_every_component(name, build):
     ):
         index = [factor.name for factor in part.index_set().subsets()] if part.is_indexed() else []
         found[part.name] = (index, part.ctype.__name__)
-    assert documented_components(name) == found
+    assert documented_components(*name.split()) == found
 
 
 @pytest.mark.parametrize("scheme", ["radau", "legendre"])
-def test_a_solved_collocation_model_can_be_stored_in_its_results(scheme):
-    model = collocation_model(Problem((2, 1)), elements=4, scheme=scheme)
+@pytest.mark.parametrize("stocks", ["all", "low"])
+def test_a_solved_collocation_model_can_be_stored_in_its_results(scheme, stocks):
+    model = collocation_model(Problem((2, 1)), elements=4, scheme=scheme, stocks=stocks)
     results = pyo.SolverFactory("cyipopt_ad").solve(model)
     model.solutions.store_to(results)
     assert results.solution(0).variable["theta"]["Value"] == model.theta.value

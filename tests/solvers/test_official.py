@@ -111,6 +111,16 @@ def test_the_executable_reaches_each_entry_with_our_options(row):
     assert -1e-6 < on_a_mesh - row.certified < MESH_ERROR
 
 
+@pytest.mark.parametrize("switches", [(3, 2, 1), (6, 5, 4), (7, 3, 2, 1), (9, 6, 5, 4, 2)], ids=str)
+def test_the_executable_gets_the_true_derivatives(switches, tmp_path):
+    options = {"derivative_test": "second-order", "derivative_test_tol": 1e-2, "max_iter": 0}
+    options["point_perturbation_radius"] = 0.01
+    model = structured_model(st.Problem(switches))
+    log = tmp_path / "ipopt.log"
+    pyo.SolverFactory("ipopt").solve(model, options=options, logfile=log, load_solutions=False)
+    assert "No errors detected by derivative checker" in log.read_text()
+
+
 def test_the_manuals_snippet_for_the_executable():
     page = (ROOT / "docs" / "mathematics.md").read_text(encoding="utf-8")
     model = structured_model(st.Problem((3, 2, 1)))
