@@ -18,10 +18,12 @@ from ..guarantees.settings import Customize, Settings
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-# Ties leave flat directions, along which a tighter tolerance is never met.
-_IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "mu_oracle": "quality-function", "mumps_pivot_order": 0}
+# Ties leave flat directions, along which a tighter tolerance is never met. On these banded
+# matrices, refining each step and choosing a pivot order are waste.
+_IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "min_refinement_steps": 0, "mumps_pivot_order": 0}
 _COLD = {**_IPOPT, "mu_max": 1e-5}
-_WARM = {**_IPOPT, "mu_max": 1e-6}  # a larger barrier would undo the coarser solution
+# A larger barrier would undo the coarser solution, and the probing oracle would lower it too soon.
+_WARM = {**_IPOPT, "mu_max": 1e-6, "mu_oracle": "quality-function"}
 _MOVING_ITERATIONS = 150  # a moving mesh that needs more is drifting, and is then held fixed
 # A mesh that is fitted to the jumps needs little holding. At 1e-6, solves begin to fail.
 _FITTED_STIFFNESS = 1e-5

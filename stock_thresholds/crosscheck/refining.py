@@ -26,9 +26,10 @@ if TYPE_CHECKING:
 Solved: TypeAlias = "Attempt[Solution]"
 
 _COARSE = 10  # elements; on more, cold starts begin to fail
-# A coarse mesh's error exceeds the differences between local optima. So several are followed,
-# as far as the mesh that tells them apart.
+# With few elements for each threshold, a mesh's error exceeds the differences between local
+# optima. So several are followed, as far as the mesh that tells them apart.
 _FOLLOWED = 3
+_ELEMENTS_PER_THRESHOLD = 3
 _TELLS_APART = 20
 _SAME = 1e-6  # values this close differ by the solver's tolerance alone
 _FEW_UNITS = 10  # up to here every stock is a state, so that the check assumes the least
@@ -73,7 +74,8 @@ def _leaders(
     elif leaders[0].value > PLATEAU and math.isinf(problem.horizon) and not settings.customize:
         fault = "every start stalled on the plateau near 1"
     else:
-        return leaders[: _FOLLOWED if mesh.elements < _TELLS_APART else 1]
+        enough = min(_ELEMENTS_PER_THRESHOLD * problem.thresholds, _TELLS_APART)
+        return leaders[: _FOLLOWED if mesh.elements < enough else 1]
     raise SolveError(
         f"Collocation of switches {problem.switches} on {mesh.elements} elements failed: {fault}. "
         "Try more starts, another mesh or another solver."

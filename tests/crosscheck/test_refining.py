@@ -92,8 +92,13 @@ def test_several_optima_are_followed_on_coarse_meshes_only():
     attempts = [Attempt(None, value, value, True, "") for value in values]
     attempts.append(Attempt(None, 0.6, 0.6, False, "failed"))
     settings = refining.Settings.checked("cyipopt", 2, 0)
-    for elements, followed in ((10, [0.7, 0.71, 0.72]), (20, [0.7])):
-        leaders = refining._leaders(Problem((2, 1)), Discretization(elements), settings, attempts)
+    for thresholds, elements, followed in [
+        (4, 10, [0.7, 0.71, 0.72]),
+        (3, 10, [0.7]),
+        (8, 20, [0.7]),
+    ]:
+        problem = Problem(range(thresholds, 0, -1))
+        leaders = refining._leaders(problem, Discretization(elements), settings, attempts)
         assert [leader.value for leader in leaders] == followed
 
 
