@@ -94,9 +94,13 @@ def _from_coarser(
         return [solved(mesh, evened(problem, mesh, coarser.point.controls))]
     start = subdivided(problem, mesh, coarser.point.controls)
     moved = solved(mesh, start)
-    if moved.converged and moved.value < coarser.value + _SAME:
-        return [moved]
-    return [moved, solved(replace(mesh, mesh="uniform"), start)]
+    attempts = [moved]
+    if not moved.converged or moved.value > coarser.value + _SAME:
+        attempts.append(solved(replace(mesh, mesh="uniform"), start))
+    if settings.customize:  # its optimum may have any shape, so look further afield too
+        blurred = evened(problem, mesh, coarser.point.controls)
+        attempts += cold_runner(problem, mesh, settings).run([blurred], None)
+    return attempts
 
 
 def _kept(problem: Problem, mesh: Discretization, coarser: Solved) -> Solved:

@@ -69,7 +69,7 @@ def test_moving_edges_that_fail_are_held(monkeypatch):
     monkeypatch.setattr("stock_thresholds.crosscheck.one_mesh._MOVING_ITERATIONS", 1)
     found = compare(Problem((2, 1)), (5, 10), starts=2)
     assert found.failure is None
-    assert found.discretized[1].kept_from is None
+    assert found.gaps[-1] < 1e-4
 
 
 def test_solve_returns_the_last_mesh_that_converged(monkeypatch):
