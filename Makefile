@@ -2,7 +2,7 @@ PYTHON ?= python3
 CONDA ?= micromamba
 BIN := .venv/bin
 
-.PHONY: table test test-slow test-official test-lowest test-newest test-mutants lint docs install data certificates tutorial
+.PHONY: table test test-slow test-official test-lowest test-newest test-mutants lint docs install data certificates guarantee-certificates tutorial
 
 table: install
 	@$(BIN)/stock-thresholds table
@@ -65,7 +65,7 @@ $(BIN)/python:
 	@touch $@ .venv/installed
 
 # Make the shipped tables and certificates again.
-CERTIFIED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
+BOUNDED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
 	$(foreach K,3 4 5 6 7 8,$(K)-2-1)
 # With one vector, fixing the switches changes nothing.
 FIXED := $(foreach K,3 4 5 6 7 8,$(K)-1) $(foreach K,4 5 6 7 8,$(K)-2-1)
@@ -79,11 +79,11 @@ K_OF = $(firstword $(subst -, ,$*))
 M_OF = $(words $(subst -, ,$*))
 ENTRY = -K $(K_OF) -m $(M_OF)
 
-certificates: $(CERTIFIED:%=certify-%) $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K)) \
-	$(CERTIFIED:%=at-most-%) $(FIXED:%=fixed-%)
+certificates: guarantee-certificates $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K)) \
+	$(BOUNDED:%=at-most-%) $(FIXED:%=fixed-%)
 
-certify-%: install
-	$(BIN)/stock-thresholds certify $(ENTRY) --gap 1e-7 --output data/certificates/$*.json
+guarantee-certificates: install
+	$(BIN)/python -c "from stock_thresholds.tables.shipped_proofs import write_certificates; write_certificates()"
 
 ceiling-%: install
 	$(BIN)/stock-thresholds ceiling -K $* --certificate data/ceiling-certificates/$*.json

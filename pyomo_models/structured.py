@@ -43,7 +43,7 @@ def structured_model(
         The switches s and the horizon M.
     word
         The levels in time order, like "1 2 1+", or "covering". By default it is the covering word
-        for m <= 3, which holds the paper's optimum, and the short word beyond.
+        for m <= 3, which holds the paper's structure, and the short word beyond.
 
     Returns
     -------

@@ -12,7 +12,7 @@ MAX_WORK = 6_000_000
 
 
 def island_bound(level: int, thresholds: int) -> int:
-    """N_i: the most islands beta^i needs, in the collapsed time of beta^(i-1) (Theorem 4)."""
+    """N_i: the paper's bound on the islands of beta^i, in the collapsed time of beta^(i-1)."""
     if level == 2:
         return 1
     return 2 if level == thresholds else 4 * (thresholds - level + 1) + 2
@@ -20,6 +20,9 @@ def island_bound(level: int, thresholds: int) -> int:
 
 def covering_word(thresholds: int) -> Word:
     """A word that holds every schedule of the paper's structure, for m <= 4.
+
+    Its least Theta is proved to be PoisOPTRe for m <= 2, and by a certificate for (K, s, 1).
+    Elsewhere that is only tested.
 
     Parameters
     ----------

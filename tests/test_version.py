@@ -43,7 +43,7 @@ def test_each_row_of_a_resumed_sweep_has_its_own_version(tmp_path):
     shutil.copy(RELEASE / "sweep.csv.json", tmp_path)
     table = st.table(3, 2, output=tmp_path / "sweep.csv")
     assert [row.package_version for row in table.rows] == [None] * 2 + [st.__version__] * 3
-    assert table.render("csv").endswith(f",{st.__version__}\n")
+    assert f",{st.__version__}," in table.render("csv").splitlines()[-1]
     for format in ("latex", "markdown"):
         assert f"by stock-thresholds {st.__version__}, before 1.0.0" in table.render(format)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from functools import partial
 
 import highspy
 import numpy as np
@@ -13,17 +12,16 @@ from ..parallel import in_order
 from .enclosure import Enclosure
 from .verifier import Tree
 
-_SAFETY = 1e-11  # above the truncation margin and the rounding errors of the search
-_TOTALS = (9, 999, 10**7)  # weights are rounded to the first that serves, for short files
+SAFETY = 1e-11  # above the truncation margin and the rounding errors of the search
+TOTALS = (9, 999, 10**7)  # weights are rounded to the first that serves, for short files
 _LP_ROWS = 2500  # boxes share one LP up to this size; past it, each pivot costs more
-_CORNERS = 12_000  # in one task; fixed, so that the proof does not depend on the number of workers
 
 
 class Counterexample(Exception):
     """At some corner no gap is positive, so the bound is false for this word."""
 
 
-def _best_weights(gaps: Array, sags: Array) -> Array:
+def best_weights(gaps: Array, sags: Array) -> Array:
     """For each box, maximise min over corners of gaps @ w, less the sum of (w @ sags)^+."""
     count, corners, size = gaps.shape
     axes = sags.shape[2]
@@ -52,13 +50,13 @@ def _best_weights(gaps: Array, sags: Array) -> Array:
     return np.nan_to_num(highs.getSolution().col_value).reshape(count, -1)[:, :size].clip(0)
 
 
-def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
+def examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
     """For each box, whole-number weights that prove it, or the axis on which to halve it."""
     low, high = boxes
     gaps = enclosure.corners(low, high)
     count, corners, size = gaps.shape
     room = gaps.max(axis=2).min(axis=1)
-    if room.min() <= _SAFETY:
+    if room.min() <= SAFETY:
         raise Counterexample
     reach = (high - low)[:, None] ** 2 / 8 * (1 + 1e-6)  # Arb rounds a radius up by less
 
@@ -66,23 +64,23 @@ def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
         bend, spread = enclosure.curvatures(weights[:, None], low[boxes], high[boxes])
         sag = (np.maximum(bend + spread + 1e-14, 0) * reach[boxes]).sum(axis=(1, 2))
         lowest = np.einsum("bvc,bc->bv", gaps[boxes], weights).min(axis=1)
-        return np.asarray(lowest - sag - _SAFETY * weights.sum(axis=1))
+        return np.asarray(lowest - sag - SAFETY * weights.sum(axis=1))
 
     bend, spread = enclosure.curvatures(np.tile(np.eye(size), (count, 1, 1)), low, high)
     sags = (bend + spread) * reach
     alone = gaps.min(axis=1) - np.maximum(sags, 0).sum(axis=2)
     weights = np.eye(size)[alone.argmax(axis=1)]
-    mixed = np.flatnonzero(alone.max(axis=1) <= 2 * _SAFETY)
+    mixed = np.flatnonzero(alone.max(axis=1) <= 2 * SAFETY)
     step = max(_LP_ROWS // corners, 1)
     for start in range(0, len(mixed), step):
         part = mixed[start : start + step]
-        weights[part] = _best_weights(gaps[part], sags[part])
+        weights[part] = best_weights(gaps[part], sags[part])
 
     # Halve where the gaps that matter bend most. Other shares change the count by a few percent.
     matter = weights + 0.3 * np.eye(size)[gaps.mean(axis=1).argmax(axis=1)] + 0.02
     nodes = np.einsum("bc,bcj->bj", matter, (abs(bend) + spread) * reach).argmax(axis=1).tolist()
     waiting = np.flatnonzero(weights.sum(axis=1) > 0)
-    for total in _TOTALS:
+    for total in TOTALS:
         if len(waiting):
             shares = weights[waiting] / weights[waiting].max(axis=1, keepdims=True)
             whole = np.round(total * shares)
@@ -94,14 +92,17 @@ def _examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
 
 
 def grow_tree(
-    enclosure: Enclosure,
+    examined: Callable[[tuple[Array, Array]], Tree],
     axes: int,
     longest: float,
+    batch: int,
     executor: Executor | None,
     report: Callable[[int, int], None],
 ) -> Tree:
-    """The proof for one word, in preorder. `report` gets the boxes proved and those still open."""
-    batch = max(_CORNERS >> axes, 1)
+    """The proof for one case, in preorder. `report` gets the boxes proved and those still open.
+
+    A task has `batch` boxes, whatever the number of workers, so that they change no proof.
+    """
     low: Array = np.zeros((1, axes))
     high: Array = np.full((1, axes), longest)
     depths = []
@@ -110,7 +111,7 @@ def grow_tree(
         nodes: Tree = []
         waiting = len(low)
         batches = [(low[n : n + batch], high[n : n + batch]) for n in range(0, len(low), batch)]
-        for part in in_order(partial(_examine, enclosure), batches, executor):
+        for part in in_order(examined, batches, executor):
             halved = sum(isinstance(node, int) for node in part)
             proved += len(part) - halved
             waiting += 2 * halved - len(part)

@@ -2,31 +2,33 @@
 
 import json
 import math
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 
-import scipy
-
 from pyomo_models import InputError, Problem
-from pyomo_models.problem import all_vectors, whole_number
-from pyomo_models.words import Word, parse_word, short_word
+from pyomo_models.problem import check_size, whole_number
+from pyomo_models.words import Word, covering_word, parse_word
 
 from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
-from ..display import Block, Shown
+from ..display import Block, Shown, with_commas
 from ..errors import SolveError
+from ..guarantees.best_vector import first_problem, guarantee
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.screening import screen
-from ..guarantees.settings import Settings, check_problem
+from ..guarantees.settings import Settings, Solving, check_problem
 from ..parallel import Progress, workers
 from . import verifier
-from .branching import Counterexample, grow_tree
-from .enclosure import Enclosure
-from .verifier import MAX_AXES, MAX_BOXES, box_count
+from .proving import is_provable, prove_over_modes, prove_over_word, reductions
+from .rivals import best_ending_in_one, rivals_of
+from .verifier import MAX_AXES, MAX_BOXES
 from .verify_file import Verification, verify_data, what_is_proved
+
+_MOST_THRESHOLDS = 9  # the verifier spells a level with one digit
+_WITHIN_REACH = "A guarantee can be proved for the switches K; K,s; and K,s,1."
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Certificate(Shown):
     Attributes
     ----------
     kind
-        "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
+        "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
         are on what any online policy can promise. The other kinds say that no rule promises more
         than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
         "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
@@ -45,9 +47,9 @@ class Certificate(Shown):
     switches, units, thresholds
         What they are for, where the kind has them.
     covering
-        Whether the word holds every adversary. Only then is `lower` a guarantee.
+        Whether `lower` is proved for every adversary. Only then is it a guarantee.
     structure_theorem
-        Whether that step needs the paper's structure theorem.
+        Whether only the paper's structure theorem would extend it to them. It is then no guarantee.
     best_switches
         Whether it is also proved that no other vector of this K and m exceeds `upper`.
     boxes
@@ -109,88 +111,65 @@ def accepted(
     return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
 
 
-def _rivals(problem: Problem, upper: float, settings: Settings) -> list[storage.JsonObject]:
-    """For every other vector of the same K and m, a schedule whose Theta is below `upper`."""
-    count = problem.thresholds
-    rivals = []
-    near = None
-    for rival in map(Problem, all_vectors(problem.units, count)):
-        if rival != problem:
-            near = screen(rival, short_word(count), near, upper - 1e-6)
-            schedule = near.schedule.simplified()
-            if near.value > upper - 1e-12:
-                solved = solve_structured(rival, None, settings, known=near)
-                schedule = solved.schedule
-                if solved.ratio > upper:
-                    raise SolveError(
-                        f"Nothing is certified: the switches {rival.switches} are computed at "
-                        f"{solved.ratio:.7f}, above {problem.switches}. Certify the best vector."
-                    )
-            rivals.append(
-                {"switches": list(rival.switches), "schedule": [s._asdict() for s in schedule]}
-            )
-    return rivals
-
-
-def check_request(units: int, thresholds: int, gap: float, max_boxes: int, best: bool) -> None:
-    """Refuse what is past the limits of a certificate."""
-    whole_number("For a certificate, the number of units K", units, 1, verifier.MAX_PROVED_UNITS)
-    whole_number("For a certificate, the number of thresholds m", thresholds, 1, 3 if best else 9)
+def _check_options(gap: float, max_boxes: int) -> None:
     whole_number("The largest number of boxes", max_boxes, 1, MAX_BOXES)
     if not isinstance(gap, Real) or not 1e-8 <= float(gap) <= 0.5:
         raise InputError(f"The gap must be from 1e-8 to 0.5, not {gap!r}.")
 
 
-def _cases(problem: Problem, word: Sequence[str], late_fill: bool, last_unit: bool) -> list[Word]:
-    levels = verifier.read_word(list(word), problem.thresholds)
-    found = verifier.cases(levels, problem.thresholds, late_fill, last_unit)
-    return [tuple(f"{r}+" if plus else str(r) for r, plus in case) for case in found]
-
-
-def _reductions(problem: Problem, word: Sequence[str]) -> list[tuple[bool, bool]]:
-    """(late_fill, last_unit), from fewest lengths to most. Each may lower the minimum."""
-    choices = [(True, False), (False, False)]
-    if problem.thresholds > 1 and problem.switches[-1] == 1:
-        choices.insert(0, (True, True))
-    return [steps for steps in choices if max(map(len, _cases(problem, word, *steps))) <= MAX_AXES]
-
-
-def _prove(
-    problem: Problem,
-    word: Sequence[str],
-    lower: float,
-    max_boxes: int,
-    executor: Executor | None,
-    progress: Progress | None,
-) -> storage.JsonObject:
-    longest = next(
-        2.0**n for n in range(11) if scipy.special.gammaincc(problem.units, 2.0**n) < 1e-15
+def _check_modes(problem: Problem) -> None:
+    count = problem.thresholds
+    most = verifier.MAX_PROVED_UNITS[count]
+    whole_number(f"For a certificate with m = {count}, K", problem.units, 1, most)
+    whole_number(
+        "For a certificate, the second switch", problem.floor(1), 0, verifier.MAX_SECOND_SWITCH
     )
-    trees: list[verifier.Tree] = []
 
-    def report(proved: int, waiting: int) -> None:
-        proved += box_count(trees)
-        if proved + waiting > max_boxes:
-            raise SolveError(
-                f"Nothing is certified: a bound of {lower} needs more than {max_boxes:,} boxes. "
-                "Allow a wider gap or more boxes."
-            )
-        if progress:
-            progress(proved, proved + waiting)
 
-    for late_fill, last_unit in _reductions(problem, word):
-        trees.clear()
-        try:
-            for case in _cases(problem, word, late_fill, last_unit):
-                enclosure = Enclosure(problem, case, lower, last_unit)
-                trees.append(grow_tree(enclosure, len(case), longest, executor, report))
-        except Counterexample:
-            continue
-        return {"late_fill": late_fill, "last_unit": last_unit, "longest": longest, "trees": trees}
-    raise SolveError(
-        f"Nothing is certified: at some schedule the bound {lower} fails or holds too narrowly. "
-        "Allow a wider gap, or more starts in case the computed ratio is too high."
+def _check_word(problem: Problem, levels: Word) -> None:
+    if problem.units > verifier.MAX_WORD_UNITS or problem.thresholds > _MOST_THRESHOLDS:
+        raise InputError(
+            f"A certificate for one word needs K <= {verifier.MAX_WORD_UNITS} and m <= "
+            f"{_MOST_THRESHOLDS}, and is no guarantee. {_WITHIN_REACH}"
+        )
+    if len(levels) > verifier.MAX_LEVELS or not reductions(problem, levels):
+        raise InputError(
+            f"The word {' '.join(levels)} leaves more than {MAX_AXES} lengths to branch on. "
+            f"Use a shorter word. {_WITHIN_REACH}"
+        )
+    if not is_provable(problem.switches):
+        warnings.warn(
+            f"For the switches {with_commas(problem.switches)} the bound will hold for one word "
+            f"only, so it will be no guarantee. {_WITHIN_REACH}",
+            stacklevel=3,
+        )
+
+
+def best_within_reach(
+    units: int, thresholds: int, gap: float, max_boxes: int, solving: Solving
+) -> tuple[Problem, bool]:
+    """The best vector that can be proved, and whether its rivals can be ruled out too."""
+    check_size(units, thresholds)
+    _check_options(gap, max_boxes)
+    _check_modes(first_problem(units, min(thresholds, 3), math.inf))
+    if thresholds <= 3:
+        best = guarantee(units, thresholds, **solving).problem
+        if is_provable(best.switches):
+            few = verifier.rivals_are_few(units, thresholds)
+            if not few:
+                warnings.warn(
+                    f"There are too many vectors to rule out, so {with_commas(best.switches)} is "
+                    "proved, but is the best only as computed.",
+                    stacklevel=2,
+                )
+            return best, few
+    switches = best_ending_in_one(units)
+    warnings.warn(
+        f"The best switches for m = {thresholds} are out of reach, so {with_commas(switches)} is "
+        f"proved, the best of the form K,s,1. Its bound holds for {thresholds} thresholds too.",
+        stacklevel=2,
     )
+    return Problem(switches), False
 
 
 def certify(
@@ -210,13 +189,14 @@ def certify(
     Parameters
     ----------
     problem
-        The switches, with K <= 50 and an infinite horizon. Within reach are m <= 2, and m = 3 if
-        the last switch is 1.
+        The switches, with an infinite horizon. A guarantee can be proved for (K) with K <= 5000,
+        and for (K, s) and (K, s, 1) with K <= 1000 and s <= 100. For other switches there is a
+        warning: the bound is then for one word only, with K <= 50.
     gap
         The widest that `upper` less `lower` may be, from 1e-8 to 0.5.
     word
         Prove the bound only for adversaries with this order of levels. It is then no guarantee,
-        unless the word is covering.
+        unless the word contains the covering word.
     best_switches
         Whether to prove also that no other vector of this K and m exceeds `upper`.
     max_boxes
@@ -246,31 +226,35 @@ def certify(
     True
     """
     check_problem(problem)
-    check_request(problem.units, problem.thresholds, gap, max_boxes, best_switches)
+    _check_options(gap, max_boxes)
     if best_switches and word is not None:
         raise InputError("The best switches are proved for all adversaries. Leave the word out.")
+    if best_switches and not verifier.rivals_are_few(problem.units, problem.thresholds):
+        raise InputError("There are too many vectors to rule out. Leave `best_switches` out.")
     if math.isfinite(problem.horizon):
         raise InputError("Certificates are for an infinite horizon. Leave the horizon out.")
     levels = parse_word(word, problem.thresholds)
-    if len(levels) > verifier.MAX_LEVELS or not _reductions(problem, levels):
-        raise InputError(
-            f"The word {' '.join(levels)} leaves more than {MAX_AXES} lengths to branch on. "
-            "Use a shorter word, or switches that end in 1."
-        )
+    over_modes = is_provable(problem.switches) and levels == covering_word(problem.thresholds)
+    if over_modes:
+        _check_modes(problem)
+    else:
+        _check_word(problem, levels)
     settings = Settings.checked("cyipopt", starts, seed, jobs)
     found = solve_structured(problem, levels, settings)
     upper = math.ceil(found.ratio * 1e11 + 0.1) / 1e11
     lower = max(math.ceil((upper - gap) * 1e10 + 0.001) / 1e10, 0.0)
     proof = {
-        **storage.header("certificate"),
+        **storage.header("certificate", 2 if over_modes else 1),
         "switches": list(problem.switches),
         "lower": lower,
         "upper": upper,
         "schedule": [segment._asdict() for segment in found.schedule],
-        "word": list(levels),
     }
     if best_switches:
-        proof["rivals"] = _rivals(problem, upper, settings)
+        proof["rivals"] = rivals_of(problem, upper, settings)
     with workers(jobs) as pool:
-        proof |= _prove(problem, levels, lower, max_boxes, pool, progress)
+        if over_modes:
+            proof |= prove_over_modes(problem, lower, max_boxes, pool, progress)
+        else:
+            proof |= prove_over_word(problem, levels, lower, max_boxes, pool, progress)
         return accepted(proof, pool, progress)

@@ -1,5 +1,6 @@
-"""The verifier's bound on a box, predicted in floating point for many boxes at once.
+"""A bound on the boxes of a word, in floating point, for many boxes at once.
 
+Its curvature is simpler than the verifier's, and nearly always looser.
 Nothing here is trusted: a certificate counts only once the verifier has accepted it.
 """
 
@@ -15,16 +16,15 @@ from pyomo_models.words import Word
 Ball = tuple[Array, Array]  # midpoints and radii
 
 
-def _poisson(n: Array, mean: Array) -> Array:
+def poisson_weights(n: Array, mean: Array) -> Array:
+    """Pr[Poisson(mean) = n]."""
     return np.asarray(np.exp(scipy.special.xlogy(n, mean) - mean - scipy.special.gammaln(n + 1)))
 
 
-def _poisson_ball(count: int, low: Array, high: Array) -> Ball:
-    n = np.arange(float(count))
-    low = low[:, None]
-    high = high[:, None]
-    least = np.minimum(_poisson(n, low), _poisson(n, high))
-    most = _poisson(n, np.clip(n, low, high))
+def poisson_ball(n: Array, low: Array, high: Array) -> Ball:
+    """That for every mean from `low` to `high`."""
+    least = np.minimum(poisson_weights(n, low), poisson_weights(n, high))
+    most = poisson_weights(n, np.clip(n, low, high))
     return (most + least) / 2, (most - least) / 2
 
 
@@ -47,7 +47,7 @@ class Enclosure:
     def _advanced(self, tails: Array, j: int, lengths: Array) -> Array:
         floor = self._floors[j]
         units = self._problem.units
-        weights = _poisson(np.arange(float(units - floor)), lengths[..., None])
+        weights = poisson_weights(np.arange(float(units - floor)), lengths[..., None])
         after = tails * np.where(np.arange(units) < floor, 1.0, weights[..., :1])
         for n in range(1, units - floor):
             after[..., floor : units - n] += weights[..., n, None] * tails[..., floor + n :]
@@ -83,6 +83,7 @@ class Enclosure:
     def curvatures(self, weights: Array, low: Array, high: Array) -> Ball:
         """Second derivatives by box, row of `weights[b]` and axis."""
         units = self._problem.units
+        stocks = np.arange(float(units))
         inner = len(self._on)
         if self._last_unit:  # the gap that is dropped has the weight 0
             weights = np.pad(weights, ((0, 0), (0, 0), (1, 0)))
@@ -90,7 +91,7 @@ class Enclosure:
         cover = weights[..., 2 + inner :]
         bend, spread = np.zeros((2, *weights.shape[:2], low.shape[1]))
         for i, on in enumerate(self._on):
-            middle, radius = _poisson_ball(units, low @ on, high @ on)
+            middle, radius = poisson_ball(stocks, low @ on[:, None], high @ on[:, None])
             factors = self._theta * np.stack([tangency[..., i], (cover - tangency)[..., i]], axis=2)
             bend += (factors * middle[:, None, -2:]).sum(axis=2, keepdims=True) * on
             spread += (abs(factors) * radius[:, None, -2:]).sum(axis=2, keepdims=True) * on
@@ -113,7 +114,7 @@ class Enclosure:
             middle, radius = _product(selling, second)
             bend[..., j] += middle.sum(axis=2)
             spread[..., j] += radius.sum(axis=2)
-            jumps = _poisson_ball(units - floor, low[:, j], high[:, j])
+            jumps = poisson_ball(stocks[: units - floor], low[:, j, None], high[:, j, None])
             costate[..., floor:] = doubt[..., floor:] = 0.0
             for n in range(units - floor):
                 jump = jumps[0][:, n, None, None], jumps[1][:, n, None, None]

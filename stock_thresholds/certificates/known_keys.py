@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..storage import JsonObject
+from ..storage import JsonObject, header
 from .ceiling_verifier import require
 
 # Each key, with the keys of the objects that it holds.
@@ -20,16 +20,15 @@ _SCHEDULE = _plain("level", "length")
 _INSTANCE = _plain("value", "mass")
 # The verifier of rules refuses `lower` with a reason of its own.
 _CEILING = _HEADER | _plain("units", "benchmark", "lower", "upper")
+_OVER_MODES: dict[str, Keys] = {
+    **_HEADER,
+    **_plain("switches", "lower", "upper", "last_unit", "longest", "trees"),
+    "schedule": _SCHEDULE,
+    "rivals": {"switches": {}, "schedule": _SCHEDULE},
+}
 
 _BY_FORMAT: dict[str, Keys] = {
-    "stock-thresholds/certificate": {
-        **_HEADER,
-        **_plain(
-            "switches", "lower", "upper", "word", "last_unit", "late_fill", "longest", "trees"
-        ),
-        "schedule": _SCHEDULE,
-        "rivals": {"switches": {}, "schedule": _SCHEDULE},
-    },
+    "stock-thresholds/certificate": _OVER_MODES | _plain("word", "late_fill"),
     "stock-thresholds/ceiling-certificate": {
         **_CEILING,
         "instance": _INSTANCE,
@@ -64,5 +63,7 @@ def _check(content: object, keys: Keys, where: str) -> None:
 
 def check_keys(data: JsonObject) -> None:
     """Reject a key that no verifier reads. An unknown format is for the caller to reject."""
-    if data.get("format") in _BY_FORMAT:
+    if header("certificate", 2).items() <= data.items():
+        _check(data, _OVER_MODES, "the file")
+    elif data.get("format") in _BY_FORMAT:
         _check(data, _BY_FORMAT[data["format"]], "the file")

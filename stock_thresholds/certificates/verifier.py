@@ -1,43 +1,61 @@
-"""Check a certificate in Arb's ball arithmetic. docs/certificates.md gives the argument.
+"""Check a guarantee's certificate in Arb's ball arithmetic. docs/certificates.md has the argument.
 
-This file imports nothing from the package. A comparison of balls is true only if it holds for
-all their points, so each check has the form `require(what must be true)`.
+Of the package, this file imports only `box_verifier`. A comparison of balls is true only if it
+holds for all their points, so each check has the form `require(what must be true)`.
 """
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
-from itertools import accumulate, combinations, compress, groupby, pairwise, product
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import combinations, groupby, pairwise, product
 from typing import Any, NamedTuple
 
-from flint import arb, arb_mat, ctx
+from flint import arb, ctx
 
-Level = tuple[int, bool]  # (r, False) is the level r, and (r, True) is r+
-Point = tuple[float, ...]
-Tree = list[int | list[int]]  # in preorder: an axis on which to halve, or a leaf's weights
+from .box_verifier import Gaps, Level, Point, poisson
+
+Tree = list[int | list[int]]  # in preorder: an axis on which to halve, or a leaf's numbers
 # Any, since a file may hold anything. Each field is checked before it is used.
 Unchecked = dict[str, Any]
 
 COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
-MAX_PROVED_UNITS = 50
+MAX_PROVED_UNITS = {1: 5000, 2: 1000, 3: 1000}  # over the modes, by m
+MAX_SECOND_SWITCH = 100
+MAX_WORD_UNITS = 50
 MAX_LEVELS = 16
 MAX_VECTORS = 2000
+MAX_RIVAL_WORK = 5_000_000  # the vectors times K^2; any K of a word's certificate is within it
 MAX_AXES = 9  # lengths of a case; each doubles the corners of a box
 MAX_BOXES = 5_000_000
+TICKS = 2**16  # in a unit of time. A length less a whole number of ticks is exact as a double.
+OFF = -1  # in place of a turn: alpha is off throughout the segment
 
 _BITS = 128
 _ROUNDING = arb(2) ** -52  # taken off each bound, so that it holds as a decimal and as a double
-_BATCH = 6000  # boxes in one task; neighbours share most corners, so a batch must not be small
-_CACHE = 50_000  # more than the corners of a batch
+_BATCH = 48_000  # boxes times K in one task; neighbours share corners, so a batch is not small
+_HALVINGS = 2000  # of the verifier's own, in a batch, besides one for each box
 
 
 class Box(NamedTuple):
-    """A leaf of a tree: the weights on the gaps, and the lowest and the highest corner."""
+    """A leaf of a tree: its numbers, and the lowest and the highest corner.
 
-    weights: list[int]
+    The numbers are the weights on the gaps. Over the modes, a turn for each segment follows them.
+    """
+
+    numbers: list[int]
     low: Point
     high: Point
+
+
+class Claim(NamedTuple):
+    """What each box must show. With `over_modes`, a case is a list of modes, and alpha is free."""
+
+    switches: list[int]
+    lower: float
+    last_unit: bool
+    longest: float
+    over_modes: bool
 
 
 Batch = tuple[list[Level], list[Box]]  # a case, and some of its boxes
@@ -59,137 +77,6 @@ def number(given: object) -> float:
     if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given < 1e300:
         raise Rejected(f"{given!r:.40} is no fit number")
     return float(given)
-
-
-def _poisson(count: int, low: Point, high: Point | None = None) -> list[arb]:
-    """Pr[Poisson(c) = n] for n < count, at c = sum(low) or for every c from there to sum(high)."""
-    mean: arb = sum(low, arb(0))
-    if high is None:
-        return list(accumulate(range(1, count), lambda p, n: p * mean / n, initial=(-mean).exp()))
-    weights = list(map(arb.union, poisson(count, low), poisson(count, high)))
-    top = sum(high, arb(0))
-    for n in range(1, count):  # the n-th weight rises until c = n and falls after it
-        if not (n <= mean or n >= top):
-            weights[n] = weights[n].union(poisson(n + 1, (n,))[n])
-    return weights
-
-
-def banded(units: int, floor: int, band: Sequence[arb | int], below: int) -> arb_mat:
-    """The matrix that takes U_k to sum_n band[n] U_{k+n} from `floor` up, and else to below U_k."""
-    rows = []
-    for k in range(units):
-        from_diagonal = [below] if k < floor else band
-        row = [*[0] * k, *from_diagonal, *[0] * units]
-        rows.append(row[:units])
-    return arb_mat(rows)
-
-
-def _segment(units: int, floor: int, low: float, high: float | None = None) -> arb_mat:
-    """What selling above `floor` does to the tails, for one length or for a range of them."""
-    return banded(units, floor, poisson(units, (low,), None if high is None else (high,)), 1)
-
-
-# Cached by assignment, since the mutation tester passes over a decorated function.
-poisson = lru_cache(_CACHE)(_poisson)
-segment = lru_cache(_CACHE)(_segment)
-
-
-class Gaps:
-    """Each ratio's numerator less theta times its denominator, as functions of a word's lengths.
-
-    In order: in_stock, flood, the tangencies, the covers. With `last_unit`, in_stock is dropped,
-    and the sale of the last unit, whose probability is at least 1 - theta, is credited instead.
-    """
-
-    def __init__(self, switches: list[int], word: list[Level], theta: arb, last_unit: bool) -> None:
-        self.units = switches[0]
-        self.inner = switches[1:]
-        self.theta = theta
-        self.last_unit = last_unit
-        self.credit = 1 - theta if last_unit else arb(0)
-        self.unsold = self.units - theta * self.units + self.credit  # the most that a flood leaves
-        self.floors = [[*self.inner, 0][r - 1] for r, _ in word]
-        # For each i, which segments are at level i+ or above.
-        self.alphas = [[level >= (i, True) for level in word] for i in range(1, len(switches))]
-        self.ones = arb_mat([[1] * self.units])
-        self.second = [banded(self.units, floor, [1, -2, 1], 0) for floor in self.floors]
-        self.allowed = lru_cache(_CACHE)(self._allowed)
-        self.state = lru_cache(_CACHE)(self._state)
-        self.at = lru_cache(_CACHE)(self._at)
-        self.bent = lru_cache(_CACHE)(self._bent)
-
-    def _state(self, lengths: Point) -> tuple[arb_mat, arb, list[arb]]:
-        """After the first segments: the column of Pr[stock > k], the mean stock, and each G_i."""
-        if not lengths:
-            return self.ones.transpose(), arb(self.units), [arb(0)] * len(self.inner)
-        j = len(lengths) - 1
-        tails, before, gains = self.state(lengths[:-1])
-        tails = segment(self.units, self.floors[j], lengths[j]) * tails
-        stock = (self.ones * tails)[0, 0]
-        sold = before - stock
-        gains = [gains[i] + sold if on[j] else gains[i] for i, on in enumerate(self.alphas)]
-        return tails, stock, gains
-
-    def _allowed(self, lengths: Point) -> tuple[arb, arb]:
-        """theta P, and theta H less the credit, at the sum of the lengths."""
-        at_most = list(accumulate(poisson(self.units, lengths)))
-        return self.theta * at_most[-1], self.theta * (self.units - sum(at_most)) - self.credit
-
-    def _at(self, lengths: Point) -> arb_mat:
-        """All gaps at one point, as a column."""
-        tails, stock, gains = self.state(lengths)
-        tangency = []
-        cover = []
-        for switch, gain, on in zip(self.inner, gains, self.alphas, strict=True):
-            room, taken = self.allowed(tuple(sorted(compress(lengths, on))))
-            tangency.append(tails[switch, 0] - room)
-            cover.append(gain - taken)
-        gaps = [tails[0, 0] - self.theta, self.unsold - stock, *tangency, *cover]
-        if self.last_unit:
-            del gaps[0]
-        return arb_mat(len(gaps), 1, gaps)
-
-    def _bent(self, low: Point, high: Point) -> arb_mat:
-        """The tails' second derivative in the last of these lengths, over a box."""
-        # Tails fall as any length grows, so two corners enclose them.
-        tails = map(arb.union, self.state(low)[0].entries(), self.state(high)[0].entries())
-        return self.second[len(low) - 1] * arb_mat(self.units, 1, list(tails))
-
-    def curvatures(self, weights: list[int], low: Point, high: Point) -> list[arb]:
-        """Enclose, over a box, the weighted gaps' second derivative in each length."""
-        units = self.units
-        count = len(self.inner)
-        in_stock, flood, *rest = [0, *weights] if self.last_unit else weights
-        rewards = [flood] * len(low)
-        bends = [arb(0)] * len(low)
-        costate = arb_mat(1, units)
-        costate[0, 0] = in_stock
-        for i, on in enumerate(self.alphas):
-            tangency = rest[i]
-            cover = rest[count + i]
-            costate[0, self.inner[i]] = tangency
-            p = poisson(units, *(tuple(sorted(compress(end, on))) for end in (low, high)))
-            # P'' = p[K-1] - p[K-2] and H'' = -p[K-1]
-            bend = self.theta * ((cover - tangency) * p[-1] + tangency * p[-2])
-            for j in compress(range(len(low)), on):
-                rewards[j] += cover
-                bends[j] += bend
-        for j in reversed(range(len(low))):
-            if change := [*rewards, 0][j + 1] - rewards[j]:
-                costate += self.ones * change
-            bends[j] += (costate * self.bent(low[: j + 1], high[: j + 1]))[0, 0]
-            costate *= segment(units, self.floors[j], low[j], high[j])
-        return bends
-
-    def exceed(self, margin: arb, weights: list[int], low: Point, high: Point) -> bool:
-        """Whether the weighted mean of the gaps is above `margin` on the whole box."""
-        needed = margin * sum(weights)
-        row = arb_mat([weights])
-        for bend, a, b in zip(self.curvatures(weights, low, high), low, high, strict=True):
-            if not bend <= 0:
-                needed += (arb(b) - a) ** 2 / 8 * bend.upper()
-        corners = product(*zip(low, high, strict=True))
-        return all((row * self.at(corner))[0, 0] > needed for corner in corners)
 
 
 def read_word(names: list[str], thresholds: int) -> list[Level]:
@@ -225,6 +112,35 @@ def cases(word: list[Level], top: int, late_fill: bool, last_unit: bool) -> list
     return found
 
 
+def modes_of(thresholds: int, last_unit: bool) -> list[Level]:
+    """The modes to which our own steps reduce every adversary."""
+    deepest = thresholds - 1 if last_unit else thresholds
+    require(deepest <= 2, "the modes 1 2 1 are proved to be enough only for (K, s) and (K, s, 1)")
+    return [(r, False) for r in ([1] if deepest == 1 else [1, 2, 1])]
+
+
+def with_both_levels(modes: list[Level]) -> list[Level]:
+    """The word that has r and then r+ for each mode r. In mode m, both are the level m."""
+    return [(r, plus) for r, _ in modes for plus in (False, True)]
+
+
+def turned(turns: list[int], corner: Point) -> Point:
+    """A corner over the modes, as the lengths of both levels of each."""
+    lengths = []
+    for turn, length in zip(turns, corner, strict=True):
+        off = length if turn == OFF else turn / TICKS
+        require(0 <= off <= length, "a turn is not within the least length of its segment")
+        lengths += [off, length - off]
+    return tuple(lengths)
+
+
+def halves(axis: int, low: Point, high: Point) -> list[Corners]:
+    """The upper and the lower half of a box."""
+    middle = (low[axis] + high[axis]) / 2
+    upper = (*low[:axis], middle, *low[axis + 1 :]), high
+    return [upper, (low, (*high[:axis], middle, *high[axis + 1 :]))]
+
+
 def leaves(tree: Tree, size: int, longest: float) -> Iterator[Box]:
     """Walk a tree in preorder. A number halves the box on that axis, so the leaves cover it."""
     boxes: list[Corners] = [((0.0,) * size, (longest,) * size)]
@@ -235,9 +151,7 @@ def leaves(tree: Tree, size: int, longest: float) -> Iterator[Box]:
             yield Box(node, low, high)
             continue
         require(type(node) is int and 0 <= node < size, "a box is split on no axis")
-        middle = (low[node] + high[node]) / 2
-        boxes.append(((*low[:node], middle, *low[node + 1 :]), high))
-        boxes.append((low, (*high[:node], middle, *high[node + 1 :])))
+        boxes += halves(node, low, high)
     require(not boxes, "a box is missing, so the domain is not covered")
 
 
@@ -256,11 +170,17 @@ def check_schedule(switches: list[int], schedule: list[Unchecked], upper: arb) -
     return word
 
 
+def rivals_are_few(units: int, thresholds: int) -> bool:
+    """Whether a file may hold a schedule for every vector."""
+    vectors = math.comb(units - 1, thresholds - 1)
+    return vectors == 1 or (vectors <= MAX_VECTORS and vectors * units**2 <= MAX_RIVAL_WORK)
+
+
 def check_rivals(switches: list[int], rivals: list[Unchecked], upper: arb) -> None:
     """Require a schedule within `upper` for every other vector of the same K and m."""
     units = switches[0]
     inner = len(switches) - 1
-    require(math.comb(units - 1, inner) <= MAX_VECTORS, "it has too many rival vectors")
+    require(rivals_are_few(units, inner + 1), "it has too many rival vectors")
     whole = all(type(s) is int for rival in rivals for s in rival["switches"])
     require(whole, "a rival's switches are not whole numbers")
     given = {tuple(rival["switches"]): rival["schedule"] for rival in rivals}
@@ -274,75 +194,140 @@ def check_rivals(switches: list[int], rivals: list[Unchecked], upper: arb) -> No
 
 def holds_for_all(switches: list[int], words: list[list[Level]], last_unit: bool) -> bool:
     """Whether our own steps reduce every adversary to these cases, with no structure theorem."""
-    needed = {(1,): ["1 1+"], (2, 1): ["1 1+ 2 2+ 1+", "1 2 2+ 1 1+"]}.get(tuple(switches[1:]))
-    if needed is None or not last_unit:
-        return len(switches) == 1
-    parts = [read_word(case.split(), len(switches)) for case in needed]
-    return all(any(contains(word, part) for word in words) for part in parts)
+    top = len(switches)
+    if top > (3 if last_unit else 2):
+        return False
+    needed = cases(modes_of(top, last_unit), top, late_fill=True, last_unit=False)
+    return all(any(contains(word, part) for word in words) for part in needed)
 
 
-def unproved(
-    switches: list[int], lower: float, last_unit: bool, longest: float, batch: Batch
-) -> Corners | None:
-    """The first box of a batch on which the bound is not proved, or None."""
+def margin_of(claim: Claim, segments: int) -> arb:
+    """The most that a gap can change when longer segments are cut to `longest`."""
+    units = claim.switches[0]
+    levels = 2 if claim.over_modes else 1  # in a segment; each is cut to its share
+    return 3 * units * levels * segments * sum(poisson(units, (claim.longest / levels,)))
+
+
+def unproved(claim: Claim, batch: Batch) -> Corners | None:
+    """The first box of a batch on which the bound is not proved, or None.
+
+    Where only the curvature is in the way, the box is halved here, a limited number of times.
+    """
     case, boxes = batch
+    inner = len(claim.switches) - 1
+    spare = _HALVINGS + len(boxes)
     with ctx.workprec(_BITS):
-        gaps = Gaps(switches, case, lower + _ROUNDING, last_unit)
-        # The most that a gap can change when longer segments are cut to `longest`.
-        margin = 3 * switches[0] * len(case) * sum(poisson(switches[0], (longest,)))
-        for weights, low, high in boxes:
-            if not gaps.exceed(margin, weights, low, high):
-                return low, high
+        word = with_both_levels(case) if claim.over_modes else case
+        theta = claim.lower + _ROUNDING
+        gaps = Gaps(claim.switches, word, theta, claim.last_unit, claim.over_modes)
+        margin = margin_of(claim, len(case))
+        for numbers, *corners in boxes:
+            weights = numbers[: gap_count(claim)]
+            low, high = corners
+            needed = margin * sum(weights)
+            if claim.over_modes:
+                low, high = (turned(numbers[len(weights) :], corner) for corner in corners)
+                for i, cover in enumerate(weights[len(weights) - inner :]):
+                    if cover:
+                        needed += cover * gaps.penalty(i, low, high)
+            waiting = [(low, high)]
+            while waiting:
+                low, high = waiting.pop()
+                sags = gaps.sags(weights, low, high)
+                if gaps.exceed(needed + sum(sags), weights, low, high):
+                    continue
+                if not spare or not gaps.exceed(needed, weights, low, high):
+                    return corners[0], corners[1]
+                spare -= 1
+                waiting += halves(max(range(len(sags)), key=lambda j: float(sags[j])), low, high)
     return None
 
 
-def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
-    """Raise Rejected unless lower <= min Theta over the word <= upper. Return what else holds.
+def gap_count(claim: Claim) -> int:
+    """How many weights a box has."""
+    return 2 * len(claim.switches) - (1 if claim.last_unit else 0)
 
-    If the word is `covering`, its minimum is PoisOPTRe_K(s), which may need the paper's
-    `structure_theorem`. With `best_switches`, no other vector's value is above `upper`.
-    `each` is `map`, or does the same in several processes.
-    """
+
+def read_claim(data: Unchecked, over_modes: bool) -> Claim:
     switches = data["switches"]
-    late_fill = data["late_fill"]
     last_unit = data["last_unit"]
     lower, upper, longest = (number(data[key]) for key in ("lower", "upper", "longest"))
-    require(type(late_fill) is type(last_unit) is bool, "a step is neither true nor false")
-    units = switches[0]
-    top = len(switches)
+    require(type(last_unit) is bool, "a step is neither true nor false")
     require(all(type(s) is int for s in switches), "the switches are not whole numbers")
     require(all(a > b for a, b in pairwise([*switches, 0])), "the switches do not fall")
-    require(
-        units <= MAX_PROVED_UNITS and len(data["word"]) <= MAX_LEVELS, "it is past the size limits"
-    )
+    most = MAX_PROVED_UNITS.get(len(switches), 0) if over_modes else MAX_WORD_UNITS
+    small = switches[0] <= most and all(s <= MAX_SECOND_SWITCH for s in switches[1:])
+    require(small, "it is past the size limits")
     require(0 <= lower <= upper <= 2, "the bounds are not in order")
-    require(0 < longest <= 1024, "the longest length is not from 0 to 1024")
-    require(not last_unit or (top > 1 and switches[-1] == 1), "last_unit needs m > 1 and s_m = 1")
-    word = read_word(data["word"], top)
-    words = cases(word, top, late_fill, last_unit)
-    require(len(words) == len(data["trees"]), f"there must be {len(words)} trees, one a case")
-    require(max(map(len, words)) <= MAX_AXES, f"a case has more than {MAX_AXES} lengths")
-    require(box_count(data["trees"]) <= MAX_BOXES, f"it has more than {MAX_BOXES:,} boxes")
+    require(0 < longest <= 16384, "the longest length is not from 0 to 16384")
+    needs = len(switches) > 1 and switches[-1] == 1
+    require(needs or not last_unit, "last_unit needs m > 1 and s_m = 1")
+    return Claim(switches, lower, last_unit, longest, over_modes)
 
+
+def check_upper(data: Unchecked) -> list[Level]:
+    """Require the schedule and any rivals to be within `upper`. Return the schedule's word."""
     with ctx.workprec(_BITS):
-        used = check_schedule(switches, data["schedule"], upper - _ROUNDING)
-        require(contains(word, used), "the schedule does not follow the word")
+        upper = number(data["upper"]) - _ROUNDING
+        used = check_schedule(data["switches"], data["schedule"], upper)
         if "rivals" in data:
-            check_rivals(switches, data["rivals"], upper - _ROUNDING)
-    gap_count = 2 * top - 1 if last_unit else 2 * top
+            check_rivals(data["switches"], data["rivals"], upper)
+    return used
+
+
+def check_lower(
+    claim: Claim, words: list[list[Level]], trees: list[Tree], each: MapBatches
+) -> None:
+    """Require a tree for each case, and the claim on each of its boxes."""
+    require(len(words) == len(trees), f"there must be {len(words)} trees, one a case")
+    require(box_count(trees) <= MAX_BOXES, f"it has more than {MAX_BOXES:,} boxes")
+    size = max(_BATCH // claim.switches[0], 1)
     batches = []
-    for case, tree in zip(words, data["trees"], strict=True):
-        boxes = list(leaves(tree, len(case), longest))
-        for weights, _, _ in boxes:
-            whole = all(type(w) is int and w >= 0 for w in weights)
-            require(whole and len(weights) == gap_count, "a box has bad weights")
-        batches += [(case, boxes[n : n + _BATCH]) for n in range(0, len(boxes), _BATCH)]
-    failures = each(partial(unproved, switches, lower, last_unit, longest), batches)
+    for case, tree in zip(words, trees, strict=True):
+        boxes = list(leaves(tree, len(case), claim.longest))
+        count = gap_count(claim) + (len(case) if claim.over_modes else 0)
+        for numbers, _, _ in boxes:
+            whole = len(numbers) == count and all(type(n) is int for n in numbers)
+            require(whole and min(numbers[: gap_count(claim)]) >= 0, "a box has bad weights")
+        batches += [(case, boxes[n : n + size]) for n in range(0, len(boxes), size)]
+    failures = each(partial(unproved, claim), batches)
     for _, box in zip(batches, failures, strict=True):
-        require(box is None, f"the bound {lower} is not proved on the box with the corners {box}")
-    covering = top in COVERING and contains(word, read_word(COVERING[top].split(), top))
+        require(
+            box is None, f"the bound {claim.lower} is not proved on the box with the corners {box}"
+        )
+
+
+def check_over_modes(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
+    """Raise Rejected unless lower <= PoisOPTRe_K(s) <= upper. Return what else holds.
+
+    With `best_switches`, no other vector's value is above `upper`. `each` is `map`, or does the
+    same in several processes.
+    """
+    claim = read_claim(data, over_modes=True)
+    modes = modes_of(len(claim.switches), claim.last_unit)
+    check_upper(data)
+    check_lower(claim, [modes], data["trees"], each)
+    return {"covering": True, "structure_theorem": False, "best_switches": "rivals" in data}
+
+
+def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
+    """The same for the least Theta over a word. Only if it is `covering` is that PoisOPTRe_K(s).
+
+    With `structure_theorem` it is not, though the paper's theorem would make it so.
+    """
+    claim = read_claim(data, over_modes=False)
+    top = len(claim.switches)
+    require(type(data["late_fill"]) is bool, "a step is neither true nor false")
+    require(len(data["word"]) <= MAX_LEVELS, "it is past the size limits")
+    word = read_word(data["word"], top)
+    words = cases(word, top, data["late_fill"], claim.last_unit)
+    require(max(map(len, words)) <= MAX_AXES, f"a case has more than {MAX_AXES} lengths")
+    require(contains(word, check_upper(data)), "the schedule does not follow the word")
+    check_lower(claim, words, data["trees"], each)
+    the_papers = top in COVERING and contains(word, read_word(COVERING[top].split(), top))
+    covering = the_papers and holds_for_all(claim.switches, words, claim.last_unit)
     return {
         "covering": covering,
-        "structure_theorem": covering and not holds_for_all(switches, words, last_unit),
+        "structure_theorem": the_papers and not covering,
         "best_switches": "rivals" in data,
     }

@@ -25,7 +25,7 @@ class Verification(Shown):
     reason
         Why it was rejected.
     kind
-        "guarantee": the bounds are on the least Theta of `switches` over a word. "ceiling": they
+        "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
         are on what any online policy can promise. The other kinds say that no rule promises more
         than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
         "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
@@ -34,9 +34,9 @@ class Verification(Shown):
     switches, units, thresholds
         What they are for, where the kind has them.
     covering
-        Whether the word holds every adversary. Only then is `lower` a guarantee.
+        Whether `lower` is proved for every adversary. Only then is it a guarantee.
     structure_theorem
-        Whether that step needs the paper's structure theorem.
+        Whether only the paper's structure theorem would extend it to them. It is then no guarantee.
     best_switches
         Whether it is also proved that no other vector of this K and m exceeds `upper`.
     boxes
@@ -88,14 +88,15 @@ def what_is_proved(found: Verification) -> Block:
             ("upper", f"{upper} (certified: no such rule promises more)"),
         ]
     else:
-        theorem = "given" if found.structure_theorem else "without"
-        scope = f"all adversaries, {theorem} the paper's structure theorem"
+        scope = "this word only, so it is no guarantee"
+        if found.covering:
+            scope = "all adversaries, without the paper's structure theorem"
         best = "none exceeds upper, so these are the best to within the gap"
         lines = [
             ("switches", with_commas(found.switches or ())),
             ("lower", f"{lower} (certified)"),
             ("upper", f"{upper} (a schedule's value, rounded up)"),
-            ("holds for", scope if found.covering else "this word only, so it is no guarantee"),
+            ("holds for", scope),
             ("other switches", best if found.best_switches else "not examined"),
             ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
         ]
@@ -117,8 +118,6 @@ def _subject(found: Verification) -> str:
     subject = f"switches {with_commas(found.switches)}"
     if not found.covering:
         subject += ", for one word only"
-    if found.structure_theorem:
-        subject += ", given the structure theorem"
     return subject
 
 
@@ -175,10 +174,12 @@ def _checked(
     if opening == storage.header("fixed-ceiling-certificate"):
         rule_ceiling_verifier.check_fixed(data, progress or no_progress)
         return {"kind": "fixed-ceiling", **_of_size(data)}
-    known = opening == storage.header("certificate")
+    over_modes = opening == storage.header("certificate", 2)
+    known = over_modes or opening == storage.header("certificate")
     verifier.require(known, "it is no certificate in a format version that this release reads")
     boxes = verifier.box_count(data["trees"])
-    holds = verifier.check(data, partial(in_order, executor=executor, progress=progress))
+    check = verifier.check_over_modes if over_modes else verifier.check
+    holds = check(data, partial(in_order, executor=executor, progress=progress))
     return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, **holds}
 
 

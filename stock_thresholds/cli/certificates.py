@@ -32,26 +32,30 @@ def certify(
     """Prove a lower bound on a switching vector's guarantee.
 
     With -K and -m in place of --switches, find the best vector and prove that it is the best.
+    A guarantee can be proved for the switches K; K,s; and K,s,1.
     """
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
         check_outputs(json_file=output)
-        from .. import guarantee
         from ..certificates import certificate
+        from ..guarantees.settings import Solving
 
-        with progress_bar("Proving, then verifying") as progress:
+        with progress_bar("Proving, then verifying", logged=True) as progress:
+            best_switches = False
             if isinstance(wanted, options.Size):
-                certificate.check_request(
-                    wanted.units, wanted.thresholds, gap, max_boxes, best=True
+                if word is not None:
+                    raise InputError("A word is for one vector. Give --switches, or leave it out.")
+                solving = Solving(solver="cyipopt", starts=starts, seed=seed, jobs=jobs)
+                problem, best_switches = certificate.best_within_reach(
+                    wanted.units, wanted.thresholds, gap, max_boxes, solving
                 )
-                wanted = guarantee(
-                    wanted.units, wanted.thresholds, starts=starts, seed=seed, jobs=jobs
-                ).switches
+            else:
+                problem = Problem(wanted)
             found = certificate.certify(
-                Problem(wanted),
+                problem,
                 gap,
                 word=word,
-                best_switches=switches is None,
+                best_switches=best_switches,
                 max_boxes=max_boxes,
                 starts=starts,
                 seed=seed,
@@ -86,7 +90,7 @@ def verify(
         files = []
         with workers(jobs) as pool:
             for number, path in enumerate(paths, 1):
-                with progress_bar(f"Verifying {number} of {len(paths)}") as progress:
+                with progress_bar(f"Verifying {number} of {len(paths)}", logged=True) as progress:
                     files.append((path, verify_file.verify(path, executor=pool, progress=progress)))
         found = verify_file.Verifications(files)
         show(found if len(files) > 1 else files[0][1], as_json)

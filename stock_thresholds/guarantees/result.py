@@ -21,6 +21,7 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, frame, listed, with_commas
 from ..figures import panels
+from . import proved
 from .customized import CUSTOMIZED
 from .drawing import controls
 from .stored_keys import (
@@ -63,8 +64,8 @@ class Structure:
     Attributes
     ----------
     kind
-        "covering" holds the paper's optimum, "short" was grown until no level helps, and "custom"
-        is the user's word or model.
+        "covering" holds every schedule of the paper's structure, "short" was grown until no level
+        helps, and "custom" is the user's word or model.
     word
         Its levels.
     insertions
@@ -169,6 +170,43 @@ class Result(storage.Stored, Shown):
         return None if self.structure.kind == "custom" else self.ratio - self.correction
 
     @property
+    def _is_plain(self) -> bool:
+        """Whether this is the problem that the shipped certificates are about."""
+        return math.isinf(self.problem.horizon) and not self.customized
+
+    @property
+    def _floor(self) -> proved.Floor | None:
+        return proved.at_least(self.units, self.thresholds) if self._is_plain else None
+
+    @property
+    def certified(self) -> float | None:
+        """The proved lower bound for these switches, where a certificate ships."""
+        return proved.certified(self.switches) if self._is_plain else None
+
+    @property
+    def at_least(self) -> float | None:
+        """The best proved guarantee that ships for this K and at most m thresholds.
+
+        It is reached with `at_least_switches`, which need not be these switches.
+        """
+        return self._floor.lower if self._floor else None
+
+    @property
+    def at_least_switches(self) -> tuple[int, ...] | None:
+        """The switches for which `at_least` is proved."""
+        return self._floor.switches if self._floor else None
+
+    @property
+    def at_most(self) -> float | None:
+        """The proved ceiling with switches chosen for each instance, where a certificate ships."""
+        return proved.at_most(self.units, self.thresholds) if self._is_plain else None
+
+    @property
+    def at_most_fixed(self) -> float | None:
+        """The proved ceiling with the best switches fixed in advance, where a certificate ships."""
+        return proved.at_most_fixed(self.units, self.thresholds) if self._is_plain else None
+
+    @property
     def evaluation(self) -> Evaluation:
         """Each ratio, S, the A_i and the final stock distribution."""
         return evaluate(self.problem, self.schedule)
@@ -229,12 +267,28 @@ class Result(storage.Stored, Shown):
                 lines.append(("no guarantee", too_short(self.units)))
         return lines
 
+    def _proved_claims(self) -> list[tuple[str, str]]:
+        lines = []
+        if self.certified is not None:
+            lines.append(("certified ratio", f"{rounded(self.certified)} (proved lower bound)"))
+        elif self._floor:
+            lower, switches = self._floor
+            said = f"proved for the switches {with_commas(switches)}, and not for these"
+            lines.append(("at least", f"{rounded(lower)} ({said})"))
+        if self.at_most_fixed is not None:
+            bound = rounded(self.at_most_fixed, up=True)
+            lines.append(("at most, fixed", f"{bound} (proved, for any switches fixed in advance)"))
+        if self.at_most is not None:
+            bound = rounded(self.at_most, up=True)
+            lines.append(("at most, free", f"{bound} (proved, for switches chosen per instance)"))
+        return lines
+
     def _blocks(self) -> list[Block]:
         starts = self.starts
         structure = self.structure
         search = self.search
         found = self.evaluation
-        lines = [("switches", with_commas(self.switches)), *self._claims()]
+        lines = [("switches", with_commas(self.switches)), *self._claims(), *self._proved_claims()]
         if search:
             reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
             lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
@@ -264,6 +318,11 @@ class Result(storage.Stored, Shown):
             "objective": self.objective,
             "correction": self.correction,
             "guarantee": self.guarantee,
+            "certified": self.certified,
+            "at_least": self.at_least,
+            "at_least_switches": list(self._floor.switches) if self._floor else None,
+            "at_most": self.at_most,
+            "at_most_fixed": self.at_most_fixed,
             **origin_dict(self),
             "schedule": [segment._asdict() for segment in self.schedule],
             "islands": self.paper_variables.islands,

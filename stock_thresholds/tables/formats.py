@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import product
 from pathlib import Path
 
 from pyomo_models import InputError
@@ -19,6 +20,7 @@ _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
     *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
     *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed", "package_version"),
+    *("at_least", "at_least_switches"),
 )
 
 
@@ -40,6 +42,12 @@ def _is_local(row: Row) -> bool:
     return row.search is not None and not row.search.exhaustive
 
 
+def _at_least(row: Row) -> str:
+    if row.certified is not None or row.at_least_switches is None:
+        return rounded(row.certified)
+    return f"{rounded(row.at_least)} ({with_commas(row.at_least_switches)})"
+
+
 def _line(row: Row) -> list[str]:
     switches = with_commas(row.switches)
     if _is_local(row):
@@ -53,7 +61,7 @@ def _line(row: Row) -> list[str]:
         switches,
         rounded(row.ratio),
         rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
-        rounded(row.certified),
+        _at_least(row),
         rounded(row.at_most_fixed, up=True),
         rounded(row.at_most, up=True),
         published,
@@ -80,6 +88,8 @@ def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
         "share": "the computed guarantee over the ceiling, rounded down.",
     }
     shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
+    if any(row.certified is None and row.at_least is not None for row in rows):
+        shown.append("Switches in brackets: that figure is certified for them, and not the row's.")
     if any(row.differs for row in rows):
         shown.append("*: our value does not round to the paper's figure.")
     if any(map(_is_local, rows)):
@@ -95,13 +105,16 @@ def record(row: Row) -> JsonObject:
     """A row's single values, with every digit."""
     data = row.to_dict() | {
         "switches": row.switches,
+        "at_least_switches": row.at_least_switches,
         "exhaustive": row.search and row.search.exhaustive,
     }
     return {name: data[name] for name in _COLUMNS}
 
 
 def _csv(rows: Sequence[Row]) -> str:
-    records = (record(row) | {"switches": " ".join(map(str, row.switches))} for row in rows)
+    records = [record(row) for row in rows]
+    for cells_of_row, name in product(records, ("switches", "at_least_switches")):
+        cells_of_row[name] = " ".join(map(str, cells_of_row[name] or ()))
     return to_csv(_COLUMNS, records)
 
 

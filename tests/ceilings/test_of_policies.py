@@ -106,7 +106,7 @@ def test_the_shipped_certificates_bracket_the_table():
         found = verify(SHIPPED / f"{units}.json")
         assert (found.valid, found.kind, found.units) == (True, "ceiling", units)
         assert found.lower < known_ceiling(units) < found.upper < found.lower + 1e-9
-        assert all(row.certified < found.upper for row in rows if row.units == units)
+        assert all(row.at_least < found.upper for row in rows if row.units == units)
     assert min(row.share_of_ceiling for row in rows if row.thresholds == 3) > 0.969
     assert shipped_table()[2, 2].ratio == pytest.approx(known_ceiling(2), abs=1e-9)
     assert all(row.ratio < row.ceiling + 1e-9 for row in shipped_table().rows)

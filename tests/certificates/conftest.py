@@ -1,14 +1,6 @@
 import pytest
 from flint import ctx
 
-from stock_thresholds.certificates import verifier
-
-
-@pytest.fixture(autouse=True)
-def no_balls_from_other_tests():
-    verifier.poisson.cache_clear()
-    verifier.segment.cache_clear()
-
 
 @pytest.fixture
 def precise():

@@ -34,7 +34,7 @@ def verdicts():
 
 def functions_by_name():
     found = {}
-    for path in MUTATED.glob("stock_thresholds/certificates/*verifier.py"):
+    for path in MUTATED.glob("stock_thresholds/certificates/*.py"):
         for node in ast.walk(WithoutReasons().visit(ast.parse(path.read_text(encoding="utf-8")))):
             if isinstance(node, ast.FunctionDef):
                 body = "\n".join(map(ast.unparse, node.body))

@@ -1,17 +1,18 @@
 """What the verifier of guarantees makes of a whole file: it checks each part."""
 
 import json
+from pathlib import Path
 
 import pytest
 from flint import ctx
 
 from stock_thresholds.certificates import verifier
 from stock_thresholds.certificates.verify_file import verify_data
-from stock_thresholds.storage import DATA, header
+from stock_thresholds.storage import header
 
 
-def shipped(name):
-    return json.loads((DATA / "certificates" / f"{name}.json").read_text())
+def over_a_word(name):
+    return json.loads((Path(__file__).with_name("words") / f"{name}.json").read_text())
 
 
 def trivial(switches, word, late_fill=False, last_unit=False, **changes):
@@ -50,19 +51,20 @@ def test_a_claim_that_holds_only_on_a_short_cube_is_rejected():
 
 
 def test_a_claim_just_above_the_minimum_is_rejected():
-    data = shipped("2-1")
+    data = over_a_word("2-1")
     assert verify_data(data).valid
     assert "is not proved" in verify_data(data | {"lower": 0.62690129, "upper": 0.7}).reason
 
 
 def test_every_box_of_every_case_is_handed_over_once(boxes_pass, monkeypatch):
-    monkeypatch.setattr(verifier, "_BATCH", 2)
+    monkeypatch.setattr(verifier, "_BATCH", 6)
     leaves = [[n, 0, 0, 0] for n in range(8)]
     trees = [[0, leaves[0], 1, leaves[1], 0, leaves[2], 3, leaves[3], leaves[4]]]
     trees.append([3, leaves[5], 2, leaves[6], leaves[7]])
     data = trivial([3, 1], "1 2 1", late_fill=True, lower=0.25, longest=16, trees=trees)
     assert verify_data(data).boxes == 8
-    assert {str(given[:4]) for given in boxes_pass} == {str(([3, 1], 0.25, False, 16.0))}
+    assert all(claim == ([3, 1], 0.25, False, 16.0, False) for claim, _ in boxes_pass)
+    assert [len(boxes) for _, (_, boxes) in boxes_pass] == [2, 2, 1, 2, 1]
     first, second = verifier.cases(verifier.read_word(data["word"], 2), 2, True, False)
     expected = [(first, box) for box in verifier.leaves(trees[0], 4, 16.0)]
     expected += [(second, box) for box in verifier.leaves(trees[1], 4, 16.0)]
@@ -71,8 +73,8 @@ def test_every_box_of_every_case_is_handed_over_once(boxes_pass, monkeypatch):
 
 def test_the_last_unit_step_reaches_the_boxes(boxes_pass):
     assert verify_data(trivial([3, 1], "1 2", last_unit=True)).valid
-    ((*_, last_unit, _, (case, _)),) = boxes_pass
-    assert (last_unit, case) == (True, [(1, False), (1, True)])
+    ((claim, (case, _)),) = boxes_pass
+    assert (claim.last_unit, case) == (True, [(1, False), (1, True)])
 
 
 @pytest.mark.parametrize("answers", [[None, "a box"], ["a box", None], [None], []])
@@ -86,7 +88,7 @@ def test_one_batch_that_fails_or_goes_unanswered_is_enough(answers):
 def test_a_word_is_covering_only_if_it_lacks_no_level(boxes_pass, top):
     switches, word = [5, 2, 1][:top], verifier.COVERING[top].split()
     found = verify_data(trivial(switches, " ".join(word), late_fill=True))
-    assert (found.covering, found.structure_theorem) == (True, top > 1)
+    assert (found.covering, found.structure_theorem) == (top < 3, top == 3)
     assert not found.best_switches
     for n in range(len(word) * (top > 1)):
         shorter = " ".join(word[:n] + word[n + 1 :])
@@ -99,10 +101,13 @@ def test_no_word_is_covering_for_four_thresholds(boxes_pass):
     assert (found.valid, found.covering) == (True, False)
 
 
-@pytest.mark.parametrize(("switches", "needed"), [([5, 2, 1], False), ([5, 3, 1], True)])
-def test_the_structure_theorem_is_named_where_it_is_needed(boxes_pass, switches, needed):
-    data = trivial(switches, verifier.COVERING[3], late_fill=True, last_unit=True)
-    assert verify_data(data).structure_theorem is needed
+@pytest.mark.parametrize(
+    ("switches", "covering"), [([5, 2, 1], True), ([5, 3, 1], True), ([9, 8, 7], False)]
+)
+def test_nothing_is_covering_on_the_structure_theorems_word(boxes_pass, switches, covering):
+    found = verify_data(trivial(switches, verifier.COVERING[3], True, switches[-1] == 1))
+    assert (found.covering, found.structure_theorem) == (covering, not covering)
+    assert ("all adversaries" in found.describe()) is covering
 
 
 @pytest.mark.parametrize("idle", ["own", "rival"])
@@ -135,8 +140,8 @@ def level(data, name):
         (lambda d: d.update(upper=True), "True is no fit number"),
         (lambda d: d.update(lower=False), "False is no fit number"),
         (lambda d: d.update(longest=True), "no fit number"),
-        (lambda d: d.update(longest=0), "from 0 to 1024"),
-        (lambda d: d.update(longest=1025), "from 0 to 1024"),
+        (lambda d: d.update(longest=0), "from 0 to 16384"),
+        (lambda d: d.update(longest=16385), "from 0 to 16384"),
         (lambda d: d.update(format_version=True), "format version"),
         (lambda d: d.update(last_unit=1), "neither true nor false"),
         (lambda d: d.update(late_fill=1), "neither true nor false"),
@@ -160,6 +165,7 @@ def level(data, name):
         (lambda d: first_leaf(d).__setitem__(0, -1), "bad weights"),
         (lambda d: first_leaf(d).__setitem__(0, 0.5), "bad weights"),
         (lambda d: first_leaf(d).append(0), "bad weights"),
+        (lambda d: d["trees"][0][-1].__setitem__(-1, -1), "bad weights"),
         (lambda d: d.update(switches=[3, 1]), "above `upper`"),
         (lambda d: d.update(switches=[3, 2]), "s_m = 1"),
         (lambda d: d.update(switches=[1], word=["1"]), "m > 1"),
@@ -170,12 +176,13 @@ def level(data, name):
         (lambda d: d.update(longest=2), "is not proved"),
         (lambda d: d.update(word=["1"]), "does not follow the word"),
         (lambda d: d.update(word=["1+", "2", "1"]), "does not follow the word"),
-        (lambda d: d.update(format_version=2), "format version"),
+        (lambda d: d.update(format_version=3), "format version"),
+        (lambda d: d.update(format_version=2), "nothing checks the key 'word'"),
         (lambda d: d.pop("schedule"), "missing or malformed"),
     ],
 )
 def test_a_changed_certificate_is_rejected(edit, reason):
-    data = shipped("2-1")
+    data = over_a_word("2-1")
     edit(data)
     found = verify_data(data)
     assert (found.valid, found.lower) == (False, None)
@@ -194,7 +201,7 @@ def test_a_changed_certificate_is_rejected(edit, reason):
     ],
 )
 def test_a_damaged_rival_is_rejected(edit, reason):
-    data = shipped("4-1")
+    data = over_a_word("4-1")
     edit(data["rivals"])
     found = verify_data(data)
     assert (found.valid, found.best_switches) == (False, False)

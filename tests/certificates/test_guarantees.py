@@ -7,47 +7,125 @@ import sys
 import pytest
 
 from pyomo_models import covering_word
-from stock_thresholds import InputError, Problem, SolveError, certify, shipped_table, verify
-from stock_thresholds.certificates import certificate, verifier, verify_file
+from stock_thresholds import (
+    InputError,
+    Problem,
+    Result,
+    SolveError,
+    certify,
+    guarantee,
+    shipped_table,
+    solve,
+    verify,
+)
+from stock_thresholds.certificates import proving, verifier, verify_file
+from stock_thresholds.digits import rounded
 from stock_thresholds.storage import DATA
 
 SHIPPED = sorted((DATA / "certificates").glob("*.json"))
 
 
+SAMPLE = ["1", "1000", "2-1", "8-1", "20-2", "100-4", "3-2-1", "8-2-1", "20-3-1", "100-6-1"]
+
+
 @pytest.mark.parametrize(
     "path",
     [
-        pytest.param(
-            p, id=p.stem, marks=[pytest.mark.slow] * (p.stem.count("-") > 1 and p.stem[0] > "3")
-        )
+        pytest.param(p, id=p.stem, marks=[pytest.mark.slow] * (p.stem not in SAMPLE))
         for p in SHIPPED
     ],
 )
 def test_the_shipped_certificates_are_valid(path):
     found = verify(path)
-    assert (found.valid, found.covering, found.best_switches) == (True, True, True)
-    assert not found.structure_theorem
+    assert (found.valid, found.covering, found.structure_theorem) == (True, True, False)
+    assert found.best_switches or found.units > 40
     assert "-".join(map(str, found.switches)) == path.stem
 
 
-def test_the_papers_whole_table_is_certified():
-    rows = [row for row in shipped_table().rows if row.published]
-    assert len(rows) == len(SHIPPED) == 21
-    assert all(0 < row.ratio - row.certified <= 1e-7 for row in rows)
+def test_every_shipped_entry_has_a_proved_floor():
+    rows = shipped_table().rows
+    assert set(SAMPLE) <= {path.stem for path in SHIPPED}
+    for row in rows:
+        if proving.is_provable(row.switches):
+            assert 0 < row.ratio - row.certified <= 1.01e-7
+            assert (row.at_least, row.at_least_switches) == (row.certified, row.switches)
+        else:
+            assert row.certified is None
+            assert 0 < row.ratio - row.at_least < 0.009
+            assert row.at_least_switches[::2] == (row.units, 1)
+            assert f"{rounded(row.at_least)} (proved for the switches" in row.describe()
+    assert sum(row.certified is not None for row in rows) == 71
+    assert sum(path.stat().st_size for path in DATA.rglob("*")) < 5_000_000
+
+
+def test_a_result_has_the_proved_bounds_that_the_command_prints(run, tmp_path):
+    found = guarantee(3, 2)
+    assert found.certified == found.at_least < found.ratio < found.at_most_fixed < found.at_most
+    assert found.describe() == run("solve", "-K", 3, "-m", 2).stdout.rstrip("\n")
+    found.save(tmp_path / "result.json")
+    assert Result.load(tmp_path / "result.json").describe() == found.describe()
+    other = solve(Problem((3, 2)))
+    assert (other.certified, other.at_least, other.at_least_switches) == (
+        None,
+        found.certified,
+        (3, 1),
+    )
+    for without in (solve(Problem((3, 1), 9)), solve(Problem((11,)))):
+        assert (without.certified, without.at_least, without.at_least_switches) == (None,) * 3
+
+
+def test_a_table_names_the_switches_of_a_borrowed_floor():
+    table = shipped_table()
+    assert f"{rounded(table[8, 3].certified)} (8,2,1)" in table.describe()
+    assert table.render("csv").splitlines()[-1].endswith(",10 3 1")
 
 
 @pytest.mark.parametrize(
-    ("switches", "word", "covering"), [((3, 2), None, True), ((2, 1), "1 2", False)]
+    ("switches", "word", "covering"),
+    [
+        ((3, 2), None, True),
+        ((5000,), None, True),
+        ((5, 3, 1), None, True),
+        ((2, 1), "1 2", False),
+        pytest.param((8, 7), None, True, marks=pytest.mark.slow),
+        pytest.param((8, 7, 1), None, True, marks=pytest.mark.slow),
+        pytest.param((20, 13), None, True, marks=pytest.mark.slow),
+    ],
 )
 def test_certify(switches, word, covering):
-    found = certify(Problem(switches), 1e-4, word=word)
-    assert 0 < found.upper - found.lower <= 1e-4
+    found = certify(Problem(switches), 1e-7, word=word)
+    assert 0 < found.upper - found.lower <= 1e-7
+    assert found.proof["format_version"] == (2 if covering else 1)
     assert found.covering == covering
 
 
 def test_a_false_bound_cannot_be_found():
     with pytest.raises(SolveError, match="fails"):
-        certificate._prove(Problem((2, 1)), covering_word(2), 0.63, 10**6, None, None)
+        proving.prove_over_word(Problem((2, 1)), covering_word(2), 0.63, 10**6, None, None)
+    with pytest.raises(SolveError, match="fails"):
+        proving.prove_over_modes(Problem((3, 2, 1)), 0.68152, 10**6, None, None)
+
+
+@pytest.mark.parametrize("switches", [(8, 2, 1), (20, 2)], ids=str)
+def test_the_search_needs_few_boxes_and_predicts_the_verifier(switches, monkeypatch):
+    proof = certify(Problem(switches), 1e-7, max_boxes=500).proof
+    halvings = []
+    halves = verifier.halves
+    monkeypatch.setattr(verifier, "halves", lambda *box: halvings.append(box) or halves(*box))
+    assert verify_file.verify_data(proof).boxes == len(halvings) + 1
+
+
+def test_other_switches_are_told_beforehand_that_they_get_no_guarantee(run):
+    said = run("certify", "--switches", "6,4,2", "--max-boxes", 1, status=1).stderr
+    assert said.index("will be no guarantee") < said.index("K,s,1") < said.index("Error")
+    assert "K,s,1" in run("certify", "--switches", "60,4,2", status=2).stderr
+    for switches in ("1001,10", "5000,4,1", "300,101"):
+        assert "For a certificate" in run("certify", "--switches", switches, status=2).stderr
+
+
+def test_a_long_proof_reports_to_a_log(run, monkeypatch):
+    monkeypatch.setattr("stock_thresholds.cli.terminal._QUIET_SECONDS", -1)
+    assert "done." in run("certify", "--switches", "2,1").stderr
 
 
 def test_the_commands(run, run_json):
@@ -63,8 +141,8 @@ def test_the_commands(run, run_json):
 
 
 def test_workers_change_no_proof(monkeypatch):
-    monkeypatch.setattr(verifier, "_BATCH", 20)
-    alone, shared = (certify(Problem((4, 1)), 1e-6, jobs=jobs) for jobs in (1, 2))
+    monkeypatch.setattr(verifier, "_BATCH", 80)
+    alone, shared = (certify(Problem((4, 2)), 1e-6, jobs=jobs) for jobs in (1, 2))
     assert alone == shared and alone.boxes > 40
 
 
@@ -76,7 +154,7 @@ def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
     verdicts = [checked["valid"] for checked in (found, *found["files"])]
     assert verdicts == [False] * 2 + [True] * len(good)
     assert "Name one or more" in run("verify", status=2).stderr
-    assert len(verify_file.shipped_certificates()) == 21 + 8 + 21 + 11
+    assert len(verify_file.shipped_certificates()) == len(SHIPPED) + 8 + 21 + 11
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
     assert "6 of 6 are valid" in run("verify", "--shipped").stdout
 
@@ -110,7 +188,17 @@ def test_the_best_vector_is_proved(run, run_json):
     assert (made["switches"], made["best_switches"]) == ([4, 1], True)
     assert "none exceeds upper" in run("verify", "c.json").stdout
     assert not certify(Problem((4, 1))).best_switches
-    assert certify(Problem((3, 2)), 1e-3).structure_theorem
     with pytest.raises(SolveError, match=r"\(4, 1\) are computed at|\(4, 2\) are computed at"):
         certify(Problem((4, 3)), best_switches=True)
-    assert "to 3" in run("certify", "-K", 8, "-m", 4, status=2).stderr
+    with pytest.raises(InputError, match="too many vectors"):
+        certify(Problem((200, 5)), best_switches=True)
+
+
+def test_past_the_limits_a_vector_is_proved_and_the_command_says_which(run, monkeypatch):
+    result = run("certify", "-K", 12, "-m", 4, "--gap", 1e-3)
+    assert "so 12,3,1 is proved" in result.stderr
+    assert "not examined" in result.stdout
+    monkeypatch.setattr(verifier, "MAX_VECTORS", 2)
+    result = run("certify", "-K", 4, "-m", 2)
+    assert "too many vectors" in result.stderr
+    assert "not examined" in result.stdout

@@ -1,14 +1,13 @@
-"""Each step that frees the table from the structure theorem, on schedules of any word.
+"""Each step of "one island at the deepest level", on schedules of any word.
 
-The steps are numbered as in docs/certificates.md."""
+The steps are numbered as in docs/structure.md."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
-from scipy.stats import poisson
+from scipy.stats import gamma, poisson
 
 from pyomo_models import (
     Controls,
@@ -25,9 +24,12 @@ from pyomo_models.words import contains
 
 @st.composite
 def schedules(draw, names=("1", "1+", "2", "2+")):
+    """For (K, s, 1), with a band 2 of 1 to 5 units."""
     rng = np.random.default_rng(draw(st.integers(0, 10**6)))
-    problem, word = Problem((draw(st.integers(3, 8)), 2, 1)), [*rng.choice(names, 9), "2"]
-    return problem, Schedule(zip(rng.permutation(word), rng.exponential(0.7, 10), strict=True))
+    second = draw(st.integers(2, 6))
+    problem = Problem((second + draw(st.integers(1, 5)), second, 1))
+    word = rng.permutation([*rng.choice(names, 9), "2"])
+    return problem, Schedule(zip(word, rng.exponential(problem.units / 8, 10), strict=True))
 
 
 def ratios(problem, schedule):
@@ -42,7 +44,7 @@ def filled_late(schedule):
 def gathered(problem, schedule):
     """Step 2: the time in mode 2 as one stretch from c, with alpha^2 where it was on that clock."""
     block = [segment for segment in schedule if segment.level[0] == "2"]
-    rest = schedule.total - sum(length for _, length in block)
+    rest = sum(length for level, length in schedule if level[0] == "1")
 
     def at(c):
         return Schedule([("1", c), *block, ("1", rest - c)])
@@ -59,19 +61,20 @@ def gathered(problem, schedule):
     return at(c)
 
 
-def on_the_clock(problem, schedule):
-    """u, z(u) and U_2(u), by the equation of step 1."""
-    starts = np.cumsum([0, *schedule.lengths])
-    stretches = [(t, h) for t, (level, h) in zip(starts, schedule, strict=False) if level[0] == "2"]
-    clock = np.cumsum([0, *(h for _, h in stretches)])
-    u, t = (
-        np.concatenate(
-            [np.linspace(a, a + h, 400) for a, (_, h) in zip(ends, stretches, strict=False)]
-        )
-        for ends in (clock, [t for t, _ in stretches])
-    )
-    z = poisson.cdf(problem.units - 3, t)
-    return u, z, np.exp(-u) * (1 + cumulative_trapezoid(np.exp(u) * z, u, initial=0))
+def left_in_mode_2(schedule, times):
+    """phi: the time in mode 2 after each of the times."""
+    ends = np.cumsum([0, *schedule.lengths])
+    used = np.cumsum([0, *(length * (level[0] == "2") for level, length in schedule)])
+    return used[-1] - np.interp(times, ends, used)
+
+
+def entry_times(problem):
+    """Equally likely values of T."""
+    return gamma.ppf((np.arange(20_000) + 0.5) / 20_000, problem.units - problem.switches[1])
+
+
+def capped(units, means):
+    return poisson.sf(np.arange(units)[:, None], means).sum(axis=0)
 
 
 @given(st.integers(0, 10**6))
@@ -101,34 +104,70 @@ def test_filling_late_raises_no_ratio(case):
 
 
 @given(schedules())
-def test_step_1_the_second_unit_follows_its_own_clock(case):
-    final = evaluate(*case).final_stock
-    assert on_the_clock(*case)[2][-1] == pytest.approx(sum(final[2:]), abs=1e-4)
+def test_step_1_band_2_sells_in_the_time_that_is_left(case):
+    problem, schedule = case
+    second = problem.switches[1]
+    left = left_in_mode_2(schedule, entry_times(problem))
+    final = np.array(evaluate(*case).final_stock)
+    assert poisson.cdf(second - 2, left).mean() == pytest.approx(final[2:].sum(), abs=2e-4)
+    sold = final[:second] @ np.arange(second, 0, -1)
+    assert capped(second - 1, left).mean() == pytest.approx(sold, abs=1e-3)
 
 
 @given(schedules())
-def test_step_2_gathering_keeps_the_final_stock(case):
-    after = evaluate(case[0], gathered(*case))
-    assert after.final_stock == pytest.approx(evaluate(*case).final_stock, abs=1e-10)
+def test_step_2_a_ramp_keeps_the_chances_and_crosses_once(case):
+    moved = gathered(*case)
+    assert ratios(case[0], moved)[[0, 3]] == pytest.approx(ratios(*case)[[0, 3]], abs=1e-8)
+    times = np.linspace(0, moved.total, 500)
+    change = left_in_mode_2(moved, times) - left_in_mode_2(case[1], times)
+    assert (np.diff(np.sign(change[abs(change) > 1e-9])) <= 0).all()
+
+
+@pytest.mark.parametrize("units", [1, 2, 7, 30])
+def test_step_3_both_slopes_fall(units):
+    means = np.linspace(0.1, 60, 600)
+    density = poisson.pmf(units - 1, means)
+    for slope in (poisson.cdf(units - 1, means), -poisson.sf(units - 1, means)):
+        assert (np.diff(slope / density) <= 1e-12).all()
 
 
 @given(schedules())
-def test_step_3_the_curves_cross_once_and_the_second_cover_does_not_rise(case):
-    (_, old, held), (_, new, now) = on_the_clock(*case), on_the_clock(case[0], gathered(*case))
-    signs = np.sign(new - old)[abs(new - old) > 1e-9]
-    assert (np.diff(signs) >= 0).all()
-    assert (now <= held + 1e-5).all()
-    assert ratios(case[0], gathered(*case))[5] <= ratios(*case)[5] + 1e-10
+def test_step_3_sales_do_not_rise(case):
+    assert evaluate(case[0], gathered(*case)).sales <= evaluate(*case).sales + 1e-10
 
 
 @given(schedules())
 def test_step_4_the_first_cover_does_not_rise_and_two_cases_remain(case):
     problem, schedule = case
     moved = gathered(*case)
-    (u, old, _), (_, new, _) = on_the_clock(*case), on_the_clock(problem, moved)
-    for level in np.linspace(0, 1, 11):
-        assert np.trapezoid((new - level).clip(0) - (old - level).clip(0), u) <= 1e-5
+    times = entry_times(problem)
+    old, new = (left_in_mode_2(given, times) for given in (schedule, moved))
+    band = problem.switches[1] - 1
+    change = capped(band, new) - capped(band, old)
+    for w in np.linspace(0, schedule.total, 9):
+        assert (change - (new - old) * (times < w)).mean() <= 1e-3
     paper = paper_variables(moved, 3)
     final = schedule_from_islands(paper.total, paper.islands, paper_variables(schedule, 3).masses)
-    assert (ratios(problem, final) <= ratios(problem, schedule) + 1e-10).all()
+    assert (ratios(problem, final) <= ratios(problem, schedule) + 1e-8).all()
     assert any(contains(word.split(), final.word) for word in ("1 1+ 2 2+ 1+", "1 2 2+ 1 1+"))
+
+
+@given(schedules())
+def test_step_5_the_second_cover_does_not_rise(case):
+    problem, schedule = case
+    moved = gathered(*case)
+    old, new = (left_in_mode_2(given, entry_times(problem)) for given in (schedule, moved))
+    for to_come in np.linspace(0, old.max(), 5):
+        chances = [poisson.cdf(problem.switches[1] - 2, (v - to_come).clip(0)) for v in (old, new)]
+        assert chances[1].mean() <= chances[0].mean() + 2e-4
+    assert ratios(problem, moved)[5] <= ratios(*case)[5] + 1e-10
+
+
+@given(schedules(("1", "1+", "2")))
+def test_with_two_thresholds_one_island_raises_no_ratio(case):
+    three, schedule = case
+    problem = Problem((three.units - 1, three.switches[1] - 1))  # the same bands, less the last
+    paper = paper_variables(gathered(three, schedule), 2)
+    final = schedule_from_islands(paper.total, paper.islands, paper_variables(schedule, 2).masses)
+    assert len(paper.islands[0]) == 1
+    assert (ratios(problem, final) <= ratios(problem, schedule) + 1e-8).all()

@@ -85,7 +85,7 @@ def quoted(page, label):
 
 
 def test_the_readme_sets_the_papers_table_beside_the_certified_one():
-    rows = [row for row in shipped_table().rows if row.certified]
+    rows = [row for row in shipped_table().rows if row.published]
     assert quoted("README.md", r"m = \d, paper") == [f"{row.published:.4f}" for row in rows]
     for end in ("certified", "ratio"):
         assert quoted("README.md", r"m = \d, ours") == [f"{getattr(row, end):.4f}" for row in rows]
@@ -94,7 +94,7 @@ def test_the_readme_sets_the_papers_table_beside_the_certified_one():
 
 def test_the_page_of_results_quotes_the_certificates():
     page = "docs/results.md"
-    rows = [row for row in shipped_table().rows if row.certified]
+    rows = [row for row in shipped_table().rows if row.published]
     assert quoted(page, r"m = \d: at least") == [rounded(row.certified, 6) for row in rows]
     fixed = [rounded(row.at_most_fixed, 6, up=True) for row in rows]
     assert quoted(page, r"m = \d(?:, fixed)?: at most") == fixed

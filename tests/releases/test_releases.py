@@ -123,6 +123,8 @@ def test_a_class_table_gives_the_same_limits(run, table):
 
 def test_commands_say_of_stored_files_what_they_said(release, run_json):
     for command, then in stored("said.json").items():
+        if command == "verify certificate-wide.json":  # (K, s) needs that theorem no longer
+            then["structure_theorem"] = False
         assert_says(run_json(*command.split()), then, command)
 
 

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import solvers  # noqa: F401  (registers cyipopt_ad)
 from stock_thresholds import shipped_table
 
-ENTRIES = [row for row in shipped_table().rows if row.certified]
+ENTRIES = [row for row in shipped_table().rows if row.published]
 MESH_ERROR = 3e-4  # of 20 uniform elements, whose edges miss the switching times
 
 
