@@ -89,9 +89,10 @@ def what_is_proved(found: Verification) -> Block:
         ]
     else:
         scope = "this word only, so it is no guarantee"
+        best = "none exceeds upper"
         if found.covering:
             scope = "all adversaries, without the paper's structure theorem"
-        best = "none exceeds upper, so these are the best to within the gap"
+            best += ", so these are the best to within the gap"
         lines = [
             ("switches", with_commas(found.switches or ())),
             ("lower", f"{lower} (certified)"),

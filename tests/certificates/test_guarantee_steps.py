@@ -171,6 +171,7 @@ def test_each_box_gets_the_whole_margin_and_a_theta_above_lower(monkeypatch, las
         assert gaps.theta == arb(0.5) + arb(2) ** -52
         assert gaps.last_unit is last_unit
         assert gaps.rooms == gaps.alphas
+        assert gaps.word == case
 
 
 def test_cutting_the_segments_moves_no_gap_by_more_than_the_margin():
@@ -407,6 +408,11 @@ def test_each_gap_of_the_schedule_counts(monkeypatch, doubtful):
     monkeypatch.setattr(box_verifier.Gaps, "_at", lambda *_: arb_mat(column))
     with pytest.raises(verifier.Rejected, match="above `upper`"):
         verifier.check_schedule([3, 2, 1], [{"level": "1", "length": 1}], arb(1))
+
+
+def test_the_most_rivals_that_are_allowed_are_looked_for():
+    with pytest.raises(verifier.Rejected, match="is missing"):
+        verifier.check_rivals([171, 4], [], arb(1))
 
 
 def test_every_rival_is_checked_against_upper(monkeypatch):

@@ -129,13 +129,15 @@ SENTENCES = [
             BOXES,
         ],
     ),
-    *(
-        (
-            {**GUARANTEE, "structure_theorem": needed},
-            "switches 8,2,1, for one word only",
-            [*OPENING, ONE_WORD, "other switches not examined", BOXES],
-        )
-        for needed in (False, True)
+    (
+        GUARANTEE,
+        "switches 8,2,1, for one word only",
+        [*OPENING, ONE_WORD, "other switches not examined", BOXES],
+    ),
+    (
+        {**GUARANTEE, "structure_theorem": True, "best_switches": True},
+        "switches 8,2,1, for one word only",
+        [*OPENING, ONE_WORD, "other switches none exceeds upper", BOXES],
     ),
     (
         {**BOUNDS, "kind": "ceiling", "units": 8},
