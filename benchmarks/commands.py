@@ -1,7 +1,6 @@
 """Whole commands, as shares of the time of the latest release, with the change in each result."""
 
 import tempfile
-from pathlib import Path
 
 from measuring import ROOT, against_release, head, row
 from policies import made_up
@@ -11,7 +10,7 @@ TARGET = 1.1  # no slower than the release, to within the noise of a run
 
 def figure(output):
     rows = output.get("rows", [output])
-    return sum(entry.get(key) or 0 for entry in rows for key in ("ratio", "lower", "policy_value"))
+    return sum(entry.get(key) or 0 for entry in rows for key in ("ratio", "policy_value"))
 
 
 def compare(name, arguments, repeats=3):
@@ -26,7 +25,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         sample = ROOT / "data/sample-forecast.csv"
         year = made_up(folder, 365, 100, 600)
-        proof = Path(folder, "proof.json")
         compare("a refused size", ["solve", "-K", 2, "-m", 3], 9)
         compare("`forecast`, the sample", ["forecast", sample], 9)
         compare("`forecast`, 365 periods by 100 values", ["forecast", year], 5)
@@ -35,6 +33,3 @@ if __name__ == "__main__":
         compare("`solve -K 1000 -m 2`", ["solve", "-K", 1000, "-m", 2])
         name = "`policy`, 365 periods by 100 values, K = 200, m = 4, `--no-lottery`"
         compare(name, ["policy", year, "-K", 200, "-m", 4, "--no-lottery"], 2)
-        arguments = ["certify", "--switches", "8,2,1", "--gap", 1e-7, "--output", proof]
-        compare("`certify --switches 8,2,1 --gap 1e-7`", arguments, 1)
-        compare("`verify` of its file", ["verify", proof], 1)
