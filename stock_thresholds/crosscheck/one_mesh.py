@@ -47,7 +47,7 @@ def cold_runner(
 ) -> Runner[Controls, Solution]:
     """For starts that may be far from any optimum, on the model's own mesh."""
     build = partial(pyomo_models.collocation_model, problem, **asdict(mesh))
-    options = dict(_COLD)
+    options: dict[str, object] = dict(_COLD)
     if problem.thresholds >= _MANY_THRESHOLDS:
         options["mu_oracle"] = "quality-function"
     return _runner(problem, mesh, settings, build, options)
