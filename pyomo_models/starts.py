@@ -119,8 +119,12 @@ def on_clock(active: Controls, clock: str) -> Controls:
     return Controls(active.durations / total, active.rates * total)
 
 
+def evened(problem: Problem, mesh: Discretization, controls: Controls) -> Controls:
+    """The controls' means over the elements of a uniform mesh."""
+    return averaged(controls, planned_durations(problem, mesh, controls.edges[-1]))
+
+
 def informed_controls(problem: Problem, mesh: Discretization) -> Controls:
     """The informed schedule's means over the elements of a mesh."""
     schedule = informed_schedule(problem, short_word(problem.thresholds))
-    durations = planned_durations(problem, mesh, schedule.total)
-    return on_clock(averaged(Controls.of(schedule, problem.thresholds), durations), mesh.clock)
+    return on_clock(evened(problem, mesh, Controls.of(schedule, problem.thresholds)), mesh.clock)

@@ -6,7 +6,6 @@ import numpy as np
 
 from pyomo_models import Controls, Problem
 from pyomo_models.arrays import Array
-from pyomo_models.controls import averaged
 from pyomo_models.discretization import Discretization, lead, longest_on_mesh
 from pyomo_models.problem import band_size
 from pyomo_models.starts import on_clock, planned_durations
@@ -43,11 +42,6 @@ def scattered_controls(
         rates = np.minimum.accumulate(np.column_stack([np.ones(mesh.elements), *columns]), axis=1)
         starts.append(_lasting_to_sell_out(problem, mesh, rates, 3 * point[0] - 2))
     return starts
-
-
-def evened(problem: Problem, mesh: Discretization, controls: Controls) -> Controls:
-    """The controls' means over the elements of a uniform mesh."""
-    return averaged(controls, planned_durations(problem, mesh, controls.edges[-1]))
 
 
 def subdivided(

@@ -24,9 +24,8 @@ _IPOPT = {"tol": 1e-7, "mu_min": 1e-9, "min_refinement_steps": 0, "mumps_pivot_o
 _COLD = {**_IPOPT, "mu_max": 1e-5}
 # A larger barrier would undo the coarser solution, and the probing oracle would lower it too soon.
 _WARM = {**_IPOPT, "mu_max": 1e-6, "mu_oracle": "quality-function"}
-_MANY_THRESHOLDS = (
-    4  # from here on, that oracle saves more iterations of a cold start than it costs
-)
+# From this m on, the same oracle saves more iterations of a cold start than it costs.
+_MANY_THRESHOLDS = 4
 _MOVING_ITERATIONS = 150  # a moving mesh that needs more is drifting, and is then held fixed
 # A mesh that is fitted to the jumps needs little holding. At 1e-6, solves begin to fail.
 _FITTED_STIFFNESS = 1e-5

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
+from pyomo_models.starts import evened
 
 from ..errors import SolveError
 from ..guarantees.many_starts import PLATEAU, none_converged
 from ..guarantees.settings import Settings, Solver, is_global
 from ..parallel import Progress
-from .meshes import evened, scattered_controls, subdivided
+from .meshes import scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
 from .result import CollocationResult, uncertainty_of
 

@@ -4,8 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from pyomo_models import Controls, Schedule, collocation_model, evaluate_controls, read_controls
-from stock_thresholds import Comparison, Problem, SolveError, compare, solve
-from stock_thresholds.crosscheck import refining
+from stock_thresholds import Comparison, Problem, compare, solve
 from stock_thresholds.crosscheck.shape import shape_of
 
 BEST = [(k, 1) for k in range(2, 9)] + [(k, 2, 1) for k in range(3, 9)]
@@ -60,15 +59,7 @@ def test_a_coarse_mesh_is_inconclusive(run):
     assert "inconclusive" in result.stdout
 
 
-def test_a_failed_mesh_never_agrees(monkeypatch):
-    step = refining._step
-
-    def failing(problem, mesh, *rest):
-        if mesh.elements > 10:
-            raise SolveError("no start converged")
-        return step(problem, mesh, *rest)
-
-    monkeypatch.setattr(refining, "_step", failing)
+def test_a_failed_mesh_never_agrees(fine_meshes_fail):
     found = compare(Problem((2, 1)), starts=4)
     assert found.gaps[0] < 1e-5
     assert (found.verdict, found.failure) == ("inconclusive", "no start converged")

@@ -8,7 +8,7 @@ import pytest
 
 from pyomo_models import Controls, evaluate_controls
 from pyomo_models.discretization import Discretization
-from stock_thresholds import CollocationResult, InputError, Problem, SolveError, compare, solve
+from stock_thresholds import CollocationResult, InputError, Problem, compare, solve
 from stock_thresholds.crosscheck import comparison, refining
 from stock_thresholds.crosscheck.meshes import subdivided
 
@@ -72,16 +72,8 @@ def test_moving_edges_that_fail_are_held(monkeypatch):
     assert found.gaps[-1] < 1e-4
 
 
-def test_solve_returns_the_last_mesh_that_converged(monkeypatch):
-    step = refining._step
-
-    def failing(problem, mesh, *rest):
-        if mesh.elements > 10:
-            raise SolveError("None converged.")
-        return step(problem, mesh, *rest)
-
-    monkeypatch.setattr(refining, "_step", failing)
-    with pytest.warns(UserWarning, match="None converged. This result is on 10 elements"):
+def test_solve_returns_the_last_mesh_that_converged(fine_meshes_fail):
+    with pytest.warns(UserWarning, match="no start converged This result is on 10 elements"):
         assert solve(Problem((2, 1)), "collocation", starts=2).elements == 10
 
 
