@@ -7,7 +7,7 @@ channels:
 dependencies:
   - python=3.12
   - ipopt
-  - cyipopt
+  - cyipopt>=1.3
   - pip
   - pip:
       - .

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import casadi
 import numpy as np
 
-from .derivatives import Array, Indices, NumericFunction, structure
 from .interrupts import Watch
+from .matrices import Array, Indices, NumericFunction, structure
 from .nlp import CompiledNLP
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pyomo.opt import TerminationCondition as Ended
 
 from . import interrupts
-from .derivatives import Array
+from .matrices import Array
 from .nlp import CompiledNLP
 from .optimality import descent, infeasibility
 from .outcome import Outcome

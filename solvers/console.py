@@ -19,6 +19,14 @@ _STDOUT = 1
 _TURN = threading.RLock()  # a process has one standard output, so its threads take turns
 
 
+def _open_descriptor_one() -> None:
+    """A process may have none, as under pythonw. The next file to be opened would then get it."""
+    try:
+        os.fstat(_STDOUT)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), _STDOUT)
+
+
 def _is_descriptor_one(stream: TextIO) -> bool:
     try:
         return stream.fileno() == _STDOUT
@@ -27,9 +35,10 @@ def _is_descriptor_one(stream: TextIO) -> bool:
 
 
 @contextmanager
-def _printing_to(file: TextIO) -> Iterator[TextIO]:
-    """Send the output of C and of Python to a file. Yields a stream to where Python's went."""
-    sys.stdout.flush()
+def _printing_to(file: TextIO) -> Iterator[TextIO | None]:
+    """Send the output of C and of Python to a file. Yields where Python's went, if anywhere."""
+    if sys.stdout is not None:
+        sys.stdout.flush()
     with open(os.dup(_STDOUT), "w") as original:
         screen = original if _is_descriptor_one(sys.stdout) else sys.stdout
         os.dup2(file.fileno(), _STDOUT)
@@ -69,6 +78,7 @@ def _following(file: TextIO, streams: list[TextIO]) -> Iterator[None]:
 def relayed(tee: bool, logfile: str | Path | None) -> Iterator[None]:
     """Copy all that is printed meanwhile to `sys.stdout` if `tee`, and to any `logfile`."""
     with _TURN, ExitStack() as stack:
+        _open_descriptor_one()
         streams: list[TextIO] = []
         if logfile is not None:
             streams.append(stack.enter_context(open(logfile, "w", encoding="utf-8")))
@@ -76,7 +86,7 @@ def relayed(tee: bool, logfile: str | Path | None) -> Iterator[None]:
         writer = stack.enter_context(path.open("a", buffering=1, encoding="utf-8"))
         reader = stack.enter_context(path.open(encoding="utf-8", errors="replace"))
         screen = stack.enter_context(_printing_to(writer))
-        if tee:
+        if tee and screen is not None:
             streams.append(screen)
         stack.enter_context(_following(reader, streams))
         yield

@@ -1,7 +1,8 @@
 """Exact sparse derivatives, at a cost that follows the size of the model.
 
-CasADi sweeps a whole function once for each colour of its sparsity, and one dense row with one
-dense column needs as many colours as there are rows. So a large model is cut into small pieces.
+CasADi sweeps a whole function once for each colour of its sparsity. A Jacobian with one dense row
+and one dense column needs as many colours as it has rows, and a dense Hessian as many as there are
+variables. So a large function is cut into pieces, each with few variables or with few operations.
 """
 
 from collections.abc import Iterator
@@ -9,126 +10,125 @@ from collections.abc import Iterator
 import casadi
 import numpy as np
 from casadi import SX
-from numpy.typing import NDArray
-from scipy import sparse
 
 from .interrupts import stop_if_asked
+from .matrices import Block, Indices, added
+from .pieces import Piece
+from .sums import expanded
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int_]
-Term = tuple[int, SX]  # a row, and an expression that adds to it
-
-_PIECE = 400  # variables or terms in a piece; smaller pieces cost more in calls than they save
-
-
-class NumericFunction:
-    """A NumPy function for the nonzeros of `output`, through buffers to spare conversions."""
-
-    def __init__(self, inputs: list[SX], output: SX) -> None:
-        # CasADi holds bare pointers, so the function and its buffer must be kept.
-        self._function = casadi.Function("f", inputs, [output])
-        self._buffer, self._run = self._function.buffer()
-        self._arguments = [np.zeros(symbol.nnz()) for symbol in inputs]
-        self._result = np.zeros(output.nnz())
-        for index, argument in enumerate(self._arguments):
-            self._buffer.set_arg(index, argument.data)
-        self._buffer.set_res(0, self._result.data)
-
-    def __call__(self, *values: Array | float) -> Array:
-        for argument, given in zip(self._arguments, values, strict=True):
-            argument[:] = given
-        self._run()
-        return self._result.copy()
+# Enough for a ratio to the root of a sum. Each step fills a dense matrix, so a deep chain must not.
+_CHAIN_RULE_STEPS = 4
 
 
-def structure(matrix: SX) -> tuple[Indices, Indices]:
-    """The row and the column of each nonzero."""
-    rows, columns = matrix.sparsity().get_triplet()
-    return np.array(rows, int), np.array(columns, int)
+def _operands(term: SX) -> list[SX]:
+    return [term.dep(n) for n in range(term.n_dep())]
 
 
-def _summands(expression: SX) -> Iterator[SX]:
-    """Terms that add up to the expression."""
-    waiting = [(1.0, expression)]
-    while waiting:
-        factor, node = waiting.pop()
-        code = node.op()
-        if code in (casadi.OP_ADD, casadi.OP_SUB):
-            second = factor if code == casadi.OP_ADD else -factor
-            waiting += [(factor, node.dep(0)), (second, node.dep(1))]
-        elif code == casadi.OP_NEG:
-            waiting.append((-factor, node.dep(0)))
-        elif code == casadi.OP_MUL and node.dep(0).is_constant():
-            waiting.append((factor * float(node.dep(0)), node.dep(1)))
-        elif code == casadi.OP_DIV and node.dep(1).is_constant():
-            waiting.append((factor / float(node.dep(1)), node.dep(0)))
-        else:
-            yield node if factor == 1 else factor * node
-
-
-def _pieces(rows: SX) -> list[list[Term]]:
-    narrow: list[Term] = []
-    wide = []
-    for index, row in enumerate(rows.elements()):
+def _outer_and_inner(terms: SX) -> tuple[SX, SX, SX]:
+    """Each term's last operation on new symbols, those symbols, and what they stand for."""
+    outer, symbols, inner = [], [], []
+    for term in terms.elements():
         stop_if_asked()
-        symbols = casadi.symvar(row)
-        if len(symbols) <= _PIECE:
-            narrow.append((index, row))
-        elif casadi.is_linear(row, casadi.vertcat(*symbols)):
-            wide.append([(index, row)])
-        else:
-            narrow += [(index, term) for term in _summands(row)]
-    return wide + [narrow[n : n + _PIECE] for n in range(0, len(narrow), _PIECE)]
+        arguments = []
+        for operand in _operands(term):
+            if operand.is_constant():
+                arguments.append(operand)
+                continue
+            symbols.append(SX.sym("u"))
+            inner.append(operand)
+            arguments.append(symbols[-1])
+        operation = SX.unary if len(arguments) == 1 else SX.binary
+        outer.append(operation(term.op(), *arguments))
+    return casadi.vcat(outer), casadi.vcat(symbols), casadi.vcat(inner)
 
 
-def _added(shape: tuple[int, int], blocks: list[tuple[SX, Indices, Indices]]) -> SX:
-    """The sum of blocks, each given with the rows and the columns that it stands in."""
-    places = [np.zeros(0, int)]
-    entries = []
-    for block, rows, columns in blocks:
-        row, column = block.sparsity().get_triplet()
-        places.append(rows[row] + shape[0] * columns[column])
-        entries.append(casadi.sparsity_cast(block, casadi.Sparsity.dense(block.nnz())))
-    distinct, slot = np.unique(np.concatenate(places), return_inverse=True)
-    column, row = np.divmod(distinct, shape[0])
-    pattern = casadi.Sparsity.triplet(*shape, row.tolist(), column.tolist())
-    if not len(slot):
-        return SX(pattern)
-    adding = sparse.csc_matrix((np.ones(len(slot)), (slot, np.arange(len(slot)))))
-    return SX(pattern, casadi.mtimes(casadi.DM(adding), casadi.vertcat(*entries)))
+def _has_a_branch(terms: SX) -> bool:
+    """One that is switched off may be undefined, which only CasADi's own sweep allows for."""
+    return any(term.is_op(casadi.OP_IF_ELSE_ZERO) for term in terms.elements())
 
 
 class Derivatives:
     """The derivatives of a column of expressions in the symbols x."""
 
     def __init__(self, rows: SX, x: SX) -> None:
-        self._shape = rows.numel(), x.numel()
-        self._parts = [(rows, np.arange(rows.numel()), x, np.arange(x.numel()))]
-        if x.numel() > _PIECE:
-            place = {symbol.element_hash(): n for n, symbol in enumerate(x.elements())}
-            self._parts = []
-            for piece in _pieces(rows):
-                terms = casadi.vertcat(*(term for _, term in piece))
-                columns = sorted(place[symbol.element_hash()] for symbol in casadi.symvar(terms))
-                if columns:
-                    owners = np.array([row for row, _ in piece])
-                    self._parts.append((terms, owners, x[columns], np.array(columns)))
+        self._rows = Piece(rows)
+        self._x = x
+        self._place = {symbol.element_hash(): n for n, symbol in enumerate(x.elements())}
 
     def jacobian(self) -> SX:
         """A row an expression."""
-        blocks = []
-        for terms, rows, x, columns in self._parts:
-            stop_if_asked()
-            blocks.append((casadi.jacobian(terms, x), rows, columns))
-        return _added(self._shape, blocks)
+        return self._jacobian(self._rows)
 
     def hessian(self, weights: SX) -> SX:
         """The lower triangle of the Hessian of the expressions' weighted sum."""
-        blocks = []
-        for terms, rows, x, columns in self._parts:
+        return self._hessian(self._rows, SX(weights), _CHAIN_RULE_STEPS)
+
+    def _columns(self, piece: Piece) -> Indices:
+        return np.array(sorted(self._place[symbol.element_hash()] for symbol in piece.symbols), int)
+
+    def _jacobian(self, piece: Piece) -> SX:
+        return added((piece.count, self._x.numel()), list(self._jacobian_blocks(piece, 0)))
+
+    def _jacobian_blocks(self, piece: Piece, first_row: int) -> Iterator[Block]:
+        """A single row takes one sweep, however wide it is."""
+        if piece.count > 1 and (piece.is_wide or (piece.is_large and piece.halves_share_little)):
+            upper, lower = piece.halves
+            yield from self._jacobian_blocks(upper, first_row)
+            yield from self._jacobian_blocks(lower, first_row + upper.count)
+        elif piece.symbols:
             stop_if_asked()
-            # Both indices, since one list of them turns a single weight into a row.
-            weighted = casadi.dot(weights[rows.tolist(), 0], terms)
-            hessian, _ = casadi.hessian(weighted, x)
-            blocks.append((casadi.tril(hessian), columns, columns))
-        return _added((self._shape[1],) * 2, blocks)
+            columns = self._columns(piece)
+            slopes = casadi.jacobian(piece.column, self._x[columns.tolist()])
+            yield Block(slopes, first_row + np.arange(piece.count), columns)
+
+    def _hessian(self, piece: Piece, weights: SX, steps: int) -> SX:
+        return added((self._x.numel(),) * 2, list(self._by_rows(piece, weights, steps)))
+
+    def _by_rows(self, piece: Piece, weights: SX, steps: int) -> Iterator[Block]:
+        """Cut between short rows. Long ones, and those that share much, go by their terms."""
+        if not piece.is_large and not piece.has_long_entries:
+            yield from self._whole(piece, weights)
+        elif piece.halves_share_little and not piece.has_long_entries:
+            upper, lower = piece.halves
+            yield from self._by_rows(upper, weights[: upper.count], steps)
+            yield from self._by_rows(lower, weights[upper.count :], steps)
+        elif not casadi.is_linear(piece.column, casadi.vcat(piece.symbols)):
+            terms, their_weights = expanded(piece.column, weights)
+            yield from self._by_terms(Piece(terms), their_weights, steps)
+
+    def _by_terms(self, piece: Piece, weights: SX, steps: int) -> Iterator[Block]:
+        """Cut between short terms, and within long ones for so many `steps`."""
+        is_opened = steps > 0 and piece.has_long_entries and not _has_a_branch(piece.column)
+        if is_opened and (piece.count == 1 or piece.halves_share_little):
+            yield from self._by_the_chain_rule(piece, weights, steps - 1)
+        elif piece.is_large and piece.halves_share_little:
+            upper, lower = piece.halves
+            yield from self._by_terms(upper, weights[: upper.count], steps)
+            yield from self._by_terms(lower, weights[upper.count :], steps)
+        else:
+            yield from self._whole(piece, weights)
+
+    def _whole(self, piece: Piece, weights: SX) -> Iterator[Block]:
+        if piece.symbols:
+            stop_if_asked()
+            columns = self._columns(piece)
+            total = casadi.dot(weights, piece.column)
+            hessian, _ = casadi.hessian(total, self._x[columns.tolist()])
+            yield Block(casadi.tril(hessian), columns, columns)
+
+    def _by_the_chain_rule(self, piece: Piece, weights: SX, steps: int) -> Iterator[Block]:
+        """For terms F(u), such as the square or the root of a long sum u: du' F'' du + F' d^2u."""
+        outer, u, operands = _outer_and_inner(piece.column)
+        curvature, slopes = casadi.hessian(casadi.dot(weights, outer), u)
+        curvature, slopes = casadi.substitute([curvature, casadi.densify(slopes)], [u], [operands])
+        inner = Piece(operands)
+        columns = self._columns(piece)
+
+        du = self._jacobian(inner)[:, columns.tolist()]
+        curved = curvature @ du
+        lower = casadi.tril(casadi.mtimes(du.T.sparsity(), curved.sparsity()))
+        yield Block(casadi.mac(du.T, curved, SX.zeros(lower)), columns, columns)
+
+        # The slopes hold variables, so the symbols stand in for them while u is differentiated.
+        for of_inner, rows, _ in self._by_rows(inner, u, steps):
+            yield Block(casadi.substitute(of_inner, u, slopes), rows, rows)

@@ -1,20 +1,21 @@
-"""Translate Pyomo expressions into CasADi, keeping named expressions shared."""
+"""Translate Pyomo expressions into CasADi, visiting each shared node once."""
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import NamedTuple, TypeAlias
 
 import casadi
 from casadi import SX
 from pyomo.common.numeric_types import native_types
-from pyomo.core import expr, is_fixed, value
+from pyomo.core import expr, value
 from pyomo.core.base.var import VarData
 from pyomo.core.expr import ExpressionBase, NumericValue
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
 from .interrupts import stop_if_asked
 from .outcome import UnsupportedModelError
+from .polynomials import Polynomial
 
 _NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil"
 _unary, _binary = SX.unary, SX.binary  # these skip the operators' slow dispatch
@@ -41,23 +42,44 @@ class _Undefined(NamedTuple):
     term: str
 
 
+_LONG_SUM = 50  # from about so many terms, gathering them repays its fixed cost
+_NAMED_NODES = 50  # a longer term is shown by its numbers; written out, shared parts can be huge
+
 Node: TypeAlias = ExpressionBase | NumericValue  # or a plain number, at a leaf
 Walked: TypeAlias = SX | float | _Undefined
+
+
+def _is_short(node: ExpressionBase) -> bool:
+    waiting = [node]
+    for _ in range(_NAMED_NODES):
+        if not waiting:
+            return True
+        waiting += getattr(waiting.pop(), "args", ())
+    return False
+
+
+def _undefined(node: ExpressionBase, data: list[Walked]) -> _Undefined:
+    shown = node if _is_short(node) else node.create_node_with_local_data(tuple(data))
+    return _Undefined(str(shown))
 
 
 def _constant(node: ExpressionBase, data: list[Walked]) -> Walked:
     try:
         number = node._apply_operation(data)
     except (ValueError, ArithmeticError):
-        return _Undefined(str(node))
-    return _Undefined(str(node)) if isinstance(number, complex) else number
+        return _undefined(node, data)
+    return _undefined(node, data) if isinstance(number, complex) else number
+
+
+@cache
+def _operator(node_type: type) -> Callable[..., SX] | None:
+    return next((operation for kind, operation in _OPERATORS if issubclass(node_type, kind)), None)
 
 
 def _operation(node: ExpressionBase) -> Callable[..., SX] | None:
     """The CasADi counterpart of a node."""
-    for kind, operation in _OPERATORS:
-        if isinstance(node, kind):
-            return operation
+    if operation := _operator(node.__class__):
+        return operation
     if isinstance(node, expr.UnaryFunctionExpression):
         return _FUNCTIONS.get(node.getname())
     if isinstance(node, expr.InequalityExpression):
@@ -77,11 +99,13 @@ class Translator(StreamBasedExpressionVisitor):
         self.symbols: list[SX] = []
         self.fixed_variables: list[VarData] = []
         self._known: dict[int, Walked] = {}
+        self._roots: list[Node] = []  # kept, so that no later node gets the id of a known one
         self._constants: dict[float, SX] = {}
 
     def translate(self, expression: Node) -> SX:
         """One Pyomo expression as a CasADi scalar."""
         stop_if_asked()
+        self._roots.append(expression)
         walked = self.walk_expression(expression)
         if isinstance(walked, _Undefined):
             raise UnsupportedModelError(
@@ -105,6 +129,8 @@ class Translator(StreamBasedExpressionVisitor):
     ) -> tuple[bool, Walked | None]:
         if child.__class__ in native_types:
             return False, child
+        if index and isinstance(node, expr.Expr_ifExpression) and self._is_ruled_out(node, index):
+            return False, 0.0
         if id(child) in self._known:
             return False, self._known[id(child)]
         if child.is_expression_type():
@@ -115,24 +141,39 @@ class Translator(StreamBasedExpressionVisitor):
             self.fixed_variables.append(child)
             self._known[id(child)] = value(child)
             return False, self._known[id(child)]
-        if not child.is_continuous():
+        return False, self._symbol_of(child)
+
+    def _symbol_of(self, variable: VarData) -> SX:
+        if id(variable) in self._known:
+            return self._known[id(variable)]
+        if not variable.is_continuous():
             raise UnsupportedModelError(
-                f"Variable {child.name} is integer or binary, and this solver handles only "
+                f"Variable {variable.name} is integer or binary, and this solver handles only "
                 "continuous variables. Fix it, relax its domain, or use a MINLP solver."
             )
         symbol = SX.sym("x")
-        self._known[id(child)] = symbol
-        self.variables.append(child)
+        self._known[id(variable)] = symbol
+        self.variables.append(variable)
         self.symbols.append(symbol)
-        return False, symbol
+        return symbol
 
     def enterNode(self, node: ExpressionBase) -> tuple[Sequence[Node], list[Walked]]:
-        if isinstance(node, expr.Expr_ifExpression) and is_fixed(node.args[0]):
-            # The other branch may be undefined, which is often why the condition is there.
-            condition, if_true, if_false = node.args
-            branch = if_true if value(condition) else if_false
-            return (1, branch, branch), []
-        return node.args, []
+        if not isinstance(node, expr.SumExpression) or node.nargs() < _LONG_SUM:
+            return node.args, []
+        polynomial = Polynomial(self._symbol_of)
+        others = []
+        for term in node.args:
+            stop_if_asked()
+            if not polynomial.takes(term):
+                others.append(term)
+        return others, [polynomial.total()]
+
+    def _is_ruled_out(self, node: ExpressionBase, index: int) -> bool:
+        """Whether a constant condition skips a branch, which may be undefined or unsupported."""
+        _, condition = self.beforeChild(node, node.args[0], 0)  # it has been walked by now
+        if condition.__class__ is SX:
+            return False
+        return bool(condition) != (index == 1)
 
     def _has_zero_factor(self, node: ExpressionBase, data: list[Walked]) -> bool:
         if not isinstance(node, expr.ProductExpression):
@@ -141,13 +182,19 @@ class Translator(StreamBasedExpressionVisitor):
         return any(self._symbolic(term).is_zero() for term in defined)
 
     def exitNode(self, node: ExpressionBase, data: list[Walked]) -> Walked:
+        stop_if_asked()
+        walked = self._combined(node, data)
+        self._known[id(node)] = walked
+        return walked
+
+    def _combined(self, node: ExpressionBase, data: list[Walked]) -> Walked:
         if node.is_named_expression_type():
-            self._known[id(node)] = data[0]
             return data[0]
-        undefined = [term for term in data if term.__class__ is _Undefined]
-        if undefined:
-            return 0 if self._has_zero_factor(node, data) else undefined[0]
-        if not any(term.__class__ is SX for term in data):
+        kinds = set(map(type, data))
+        if _Undefined in kinds:
+            undefined = next(term for term in data if isinstance(term, _Undefined))
+            return 0 if self._has_zero_factor(node, data) else undefined
+        if SX not in kinds:
             return _constant(node, data)
         operation = _operation(node)
         if operation is None:

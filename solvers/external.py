@@ -69,20 +69,27 @@ class ExternalBackend:
             if not Outcome(ended, "", math.nan).converged:
                 return Outcome(ended, str(ended), math.nan)
             self._model.solutions.load_from(results)
-        if fault := self._fault():
+        fault, objective = self._checked()
+        if fault:
             return Outcome(
                 TerminationCondition.other, f"The solver said {ended}, but {fault}", math.nan
             )
-        objectives = self._model.component_data_objects(pyo.Objective, active=True)
-        return Outcome(ended, str(ended), sum(map(pyo.value, objectives)))
+        return Outcome(ended, str(ended), objective)
 
-    def _fault(self) -> str | None:
-        """Put the loaded point within its bounds, and say why it is no optimum, if it is none."""
+    def _checked(self) -> tuple[str | None, float]:
+        """What is wrong with the loaded point, if anything, and its objective."""
         try:
             nlp = CompiledNLP(self._model)
         except UnsupportedModelError:  # such as a MINLP, where only feasibility can be checked
-            broken = find_infeasible_constraints(self._model, 10 * FEASIBLE)
-            return next((f"it violates {constraint.name}" for constraint, *_ in broken), None)
+            for constraint, *_ in find_infeasible_constraints(self._model, 10 * FEASIBLE):
+                return f"it violates {constraint.name}", math.nan
+            objectives = self._model.component_data_objects(pyo.Objective, active=True)
+            return None, sum(map(pyo.value, objectives))
+        # Pyomo's own `value` walks a shared expression anew each time that it meets it.
+        return self._fault(nlp), nlp.sign * float(nlp.objective(nlp.start())[0])
+
+    def _fault(self, nlp: CompiledNLP) -> str | None:
+        """Put the loaded point within its bounds, and say why it is no optimum, if it is none."""
         x = nlp.start()
         for variable, number in zip(nlp.variables, x.tolist(), strict=False):
             if not np.isclose(variable.value or 0.0, number, 10 * FEASIBLE, 10 * FEASIBLE):

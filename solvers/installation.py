@@ -4,6 +4,7 @@ import importlib
 import warnings
 from functools import cache, partial
 from importlib import metadata
+from types import ModuleType
 
 from .interrupts import uninterrupted
 
@@ -11,6 +12,7 @@ REPAIR = (
     "pip uninstall -y cyipopt-wheels; then conda install --force-reinstall -c conda-forge cyipopt, "
     "or without conda: pip install --force-reinstall --no-deps cyipopt"
 )
+UPGRADE = 'Upgrade it: conda install -c conda-forge "cyipopt>=1.3", or pip install -U cyipopt'
 
 
 def importable(module: str) -> bool:
@@ -42,7 +44,24 @@ def damage() -> str | None:
     return found
 
 
+def _whole_cyipopt() -> ModuleType | None:
+    """Its folder alone imports as an empty module."""
+    if damage() or not importable("cyipopt"):
+        return None
+    module = importlib.import_module("cyipopt")
+    return module if hasattr(module, "Problem") else None
+
+
+@cache
+def is_outdated() -> bool:
+    """Whether cyipopt is too old to be told of an undefined point. It warns once."""
+    module = _whole_cyipopt()
+    if module is None or hasattr(module, "CyIpoptEvaluationError"):
+        return False
+    warnings.warn(f"cyipopt is older than 1.3, so CasADi's IPOPT runs. {UPGRADE}.", stacklevel=2)
+    return True
+
+
 def has_cyipopt() -> bool:
-    """Whether a whole cyipopt can be imported. Its folder alone imports as an empty module."""
-    whole = not damage() and importable("cyipopt")
-    return whole and hasattr(importlib.import_module("cyipopt"), "Problem")
+    """Whether a whole cyipopt, of a version that we can use, can be imported."""
+    return _whole_cyipopt() is not None and not is_outdated()

@@ -8,7 +8,7 @@ raises.
 
 import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, wraps
 from types import FrameType
@@ -39,39 +39,42 @@ class Watch:
 _IN_FORCE: list[Watch] = []  # those of the main thread, the outermost first
 
 
+def _is_held(error: BaseException) -> bool:
+    """Show an exception to the watches, from the outermost in, until one of them holds it."""
+    for watch in _IN_FORCE:
+        watch.keep(error)
+        if watch.holding:
+            return True
+    return False
+
+
 @dataclass
 class _Wrapped:
-    """A signal's handler, whose exceptions a watch sees."""
+    """A signal's handler, whose exceptions the watches see. One serves all of them."""
 
     handler: Callable[[int, FrameType | None], object]
-    watch: Watch
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         try:
             self.handler(number, frame)
         except BaseException as error:
-            self.watch.keep(error)
-            if not self.watch.holding:
+            if not _is_held(error):
                 raise
-        if self.watch.holding:
-            _wrap_handlers(_SIGNALS, self.watch)  # the handler may have installed another
+        if _IN_FORCE:
+            _wrap_handlers()  # the handler may have installed another
 
 
-def _is_watched(handler: object, watch: Watch) -> bool:
-    return isinstance(handler, _Wrapped) and handler.watch is watch
-
-
-def _wrap_handlers(numbers: Sequence[int], watch: Watch) -> None:
-    for number in numbers:
+def _wrap_handlers() -> None:
+    for number in _SIGNALS:
         handler = signal.getsignal(number)
-        if callable(handler) and not _is_watched(handler, watch):
-            signal.signal(number, _Wrapped(handler, watch))
+        if callable(handler) and not isinstance(handler, _Wrapped):
+            signal.signal(number, _Wrapped(handler))
 
 
-def _unwrap_handlers(numbers: Sequence[int], watch: Watch) -> None:
-    for number in numbers:
+def _unwrap_handlers() -> None:
+    for number in _SIGNALS:
         handler = signal.getsignal(number)
-        if isinstance(handler, _Wrapped) and handler.watch is watch:
+        if isinstance(handler, _Wrapped):
             signal.signal(number, handler.handler)
 
 
@@ -92,21 +95,23 @@ def run(work: Callable[[], Value], watch: Watch) -> Value:
 
     It is no context manager, since a signal could cut that off before its exit begins.
     """
-    numbers = _SIGNALS if _gets_signals() else []
-    in_force = _IN_FORCE if numbers else []
+    gets_signals = _gets_signals()
+    in_force = _IN_FORCE if gets_signals else []
     outer = len(in_force)
     try:
         in_force.append(watch)
-        _wrap_handlers(numbers, watch)
+        if gets_signals:
+            _wrap_handlers()
         return work()
     finally:
-        watch.holding = False
         del in_force[outer:]
-        try:
-            _unwrap_handlers(numbers, watch)
-        except BaseException as error:  # a signal came just now
-            watch.keep(error)
-            _unwrap_handlers(numbers, watch)
+        is_wrapped = gets_signals and not outer
+        while is_wrapped:
+            try:
+                _unwrap_handlers()
+                is_wrapped = False
+            except BaseException as error:  # a signal came just now
+                watch.keep(error)
         if watch.error is not None:
             raise watch.error from None
 

@@ -12,10 +12,10 @@ from pyomo.opt import TerminationCondition as Ended
 from . import interrupts, ipopt_options, suffixes
 from .callbacks import Callbacks
 from .compiled import CompiledBackend, Iterate
-from .derivatives import Array
 from .installation import has_cyipopt
 from .interrupts import Watch
 from .ipopt_options import Options, Setting, number
+from .matrices import Array
 from .nlp import CompiledNLP
 from .tolerances import Shrinking, Tolerances, asked_for
 

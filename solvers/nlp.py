@@ -12,8 +12,9 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
 from . import interrupts
-from .derivatives import Array, Derivatives, NumericFunction, structure
+from .derivatives import Derivatives
 from .expressions import Translator
+from .matrices import Array, NumericFunction, structure
 from .outcome import UnsupportedModelError
 
 _DATA_COMPONENTS = {Block, Constraint, Objective, Suffix}

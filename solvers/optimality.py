@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from .derivatives import Array
+from .matrices import Array
 from .nlp import CompiledNLP
 from .tolerances import Tolerances
 

@@ -6,7 +6,7 @@ from typing import Protocol
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
 
-from .derivatives import Array
+from .matrices import Array
 
 
 class SolverUnavailableError(ValueError):

@@ -21,7 +21,7 @@ from . import console
 from .compiled import CompiledBackend
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import UnsupportedModelError
-from .pyomo_results import IMPORTS, solver_results
+from .pyomo_results import IMPORTS, loadable, solver_results
 from .selection import ipopt_version, resolve
 from .slsqp import ScipyBackend
 
@@ -94,8 +94,9 @@ class _InProcess(OptSolver):
         """The version of the program that runs, like "3.14.19"."""
         raise NotImplementedError
 
-    def _get_version(self) -> tuple[int, ...]:
-        return (*map(int, re.findall(r"\d+", self._release())[:3]), 0)
+    def _get_version(self) -> tuple[int, ...] | None:
+        numbers = re.findall(r"\d+", self._release())[:3]
+        return (*map(int, numbers), 0) if numbers else None
 
     def solve(
         self,
@@ -144,7 +145,7 @@ class _InProcess(OptSolver):
         symbolic_solver_labels
             Whether the results name each entry as the model does.
         load_last_point
-            Whether a failure leaves its last point in the variables, with a warning.
+            Whether a failure leaves its last point and multipliers in the model, with a warning.
         io_options, **more
             Arguments for Pyomo's NL writer. Those that would matter are refused.
 
@@ -199,7 +200,7 @@ class _InProcess(OptSolver):
             model.solutions.load_from(results)
             results.solution.clear()
         elif load_last_point and not usable:
-            backend.load(found.x)
+            model.solutions.load_from(loadable(backend.nlp, found))
             said = f"{found.termination}: {found.message}"
             warnings.warn(
                 f"The model holds a last point that is no solution ({said}).", stacklevel=2
@@ -249,7 +250,7 @@ class CyipoptAD(_InProcess):
         return kind(model, options, tee)
 
     def _release(self) -> str:
-        return ipopt_version(resolve(self.name))
+        return ipopt_version(resolve(self.name)) or "unknown"
 
     def has_linear_solver(self, linear_solver: str) -> bool:
         """Whether this IPOPT can run with the linear solver, such as "ma27".

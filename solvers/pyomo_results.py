@@ -60,3 +60,10 @@ def solver_results(nlp: CompiledNLP, found: Iterate, named: bool) -> SolverResul
     results.solution.insert(solution)
     results._smap = symbols
     return results
+
+
+def loadable(nlp: CompiledNLP, found: Iterate) -> SolverResults:
+    """A failure's point and multipliers, under a status that Pyomo loads without a word."""
+    results = solver_results(nlp, found, named=False)
+    results.solver.status = SolverStatus.ok
+    return results

@@ -4,7 +4,7 @@ import casadi
 import numpy as np
 from scipy.linalg import lstsq, qr
 
-from .derivatives import Array
+from .matrices import Array
 from .nlp import CompiledNLP
 
 _DENSE_ENTRIES = 500_000  # past this the solver's own regularisation must cope

@@ -14,7 +14,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 
 from .external import GLOBAL_SOLVERS, ExternalBackend
-from .installation import REPAIR, damage, has_cyipopt, importable
+from .installation import REPAIR, UPGRADE, damage, has_cyipopt, importable, is_outdated
 from .ipopt import CasadiBackend, CyipoptBackend
 from .ipopt_options import EMPTY_FILE
 from .outcome import Backend, PyomoSolver, SolverUnavailableError
@@ -179,15 +179,20 @@ def prepare(
 
 
 @cache
-def ipopt_version(name: str) -> str:
-    """What the IPOPT behind "cyipopt" or "casadi" writes in its log.
+def ipopt_version(name: str) -> str | None:
+    """What the IPOPT behind "cyipopt" or "casadi" writes in its log, if that can be read.
 
     Neither package's own record will do: both link by one library name, and the first loaded wins.
     """
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        log = Path(folder, "ipopt.log")
-        prepare(_small_model(), name, {"output_file": log, "option_file_name": ""}).solve()
-        return re.findall(r"Ipopt version (\d+\.\d+\.\d+)", log.read_text())[0]
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            log = Path(folder, "ipopt.log")
+            prepare(_small_model(), name, {"output_file": log, "option_file_name": ""}).solve()
+            written = log.read_text(errors="replace")
+    except (OSError, ValueError):  # no temporary folder, or a path that IPOPT cannot open
+        return None
+    found = re.search(r"Ipopt version (\d+\.\d+\.\d+)", written)
+    return found[1] if found else None
 
 
 def version_of(solver: str | PyomoSolver) -> str | None:
@@ -210,7 +215,8 @@ def version_of(solver: str | PyomoSolver) -> str | None:
     """
     name = resolve(solver)
     if isinstance(solver, str) and name in ("cyipopt", "casadi"):
-        return f"IPOPT {ipopt_version(name)}"
+        version = ipopt_version(name)
+        return None if version is None else f"IPOPT {version}"
     if name == "scipy":
         return f"SciPy {scipy.__version__}"
     return reported_version(factory(name) if isinstance(solver, str) else solver, name)
@@ -223,6 +229,14 @@ def reported_version(solver: OptSolver, name: str) -> str | None:
     except Exception:  # a solver object need not have a version
         return None
     return f"{_VERSIONED.get(name, name)} {numbers}"
+
+
+def _how_to_install(name: str) -> str:
+    if name == "cyipopt" and damage():
+        return REPAIR
+    if name == "cyipopt" and is_outdated():
+        return UPGRADE
+    return _INSTALL[name]
 
 
 def list_solvers() -> list[SolverInfo]:
@@ -238,9 +252,9 @@ def list_solvers() -> list[SolverInfo]:
             name,
             _works(name),
             "global" if name in GLOBAL_SOLVERS else "local",
-            REPAIR if name == "cyipopt" and damage() else install,
+            _how_to_install(name),
             version_of(name) if _works(name) else None,
             _FACTORY_NAMES.get(name, name),
         )
-        for name, install in _INSTALL.items()
+        for name in _INSTALL
     ]

@@ -11,7 +11,7 @@ from pyomo.opt import TerminationCondition as Ended
 from scipy.optimize import Bounds, minimize
 
 from .compiled import CompiledBackend, Iterate
-from .derivatives import Array
+from .matrices import Array
 from .nlp import CompiledNLP
 from .outcome import UnsupportedModelError
 

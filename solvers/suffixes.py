@@ -8,7 +8,7 @@ from pyomo.core import Objective, Suffix, value
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 
-from .derivatives import Array
+from .matrices import Array
 from .nlp import CompiledNLP
 
 _NEEDS = {

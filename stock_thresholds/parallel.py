@@ -61,7 +61,7 @@ def completed(
         raise WorkersLost("A worker process died, perhaps out of memory. Use fewer jobs.") from None
     finally:
         # loky cannot kill its workers past a cancelled future, and killing them ends all work.
-        if not type(executor).__module__.startswith("loky"):
+        if not any(kind.__module__.startswith("loky") for kind in type(executor).__mro__):
             for future in futures:
                 future.cancel()
 
@@ -104,25 +104,12 @@ def workers(
         with Cluster(scheduler) as cluster:
             yield cluster
     elif jobs > 1:
-        import loky
+        from .processes import LocalPool
 
-        # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
-        # The idle timeout ends workers whose parent was killed.
-        threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-        pool = loky.ProcessPoolExecutor(jobs, timeout=30, env=threads, initializer=_set_up_worker)
+        pool = LocalPool(jobs)
         try:
             yield pool
         finally:
             pool.shutdown(kill_workers=True)
     else:
         yield executor
-
-
-def _set_up_worker() -> None:
-    import multiprocessing
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
-    # Importing Pyomo makes a lock. Unless it is made for "fork", a killed worker leaks it.
-    if "fork" in multiprocessing.get_all_start_methods():
-        multiprocessing.set_start_method("fork", force=True)

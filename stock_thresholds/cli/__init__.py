@@ -13,6 +13,7 @@ from ..version import __version__
 from . import ceilings, certificates, crosscheck, guarantees, policies, reading
 from .help import Grouped
 from .stopping import Stopping
+from .terminal import reporting_a_full_disk
 
 app = typer.Typer(
     help="How much a seller can lose by using a few thresholds that depend only on stock.\n\n"
@@ -65,4 +66,5 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     Stopping.install()
-    app(prog_name="stock-thresholds")
+    with reporting_a_full_disk():
+        app(prog_name="stock-thresholds")

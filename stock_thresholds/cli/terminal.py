@@ -1,7 +1,9 @@
 """Errors, progress and aligned text. Results go to standard output and all else to error."""
 
+import errno
 import json
 import logging
+import os
 import sys
 import time
 import warnings
@@ -18,6 +20,7 @@ from ..errors import InputError, SolveError
 from .stopping import Stopping
 
 _QUIET_SECONDS = 5  # between lines of progress in a log
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Printable(Protocol):
@@ -55,6 +58,27 @@ def reporting(as_json: bool) -> Iterator[None]:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         raise typer.Exit(130) from None
+
+
+@contextmanager
+def reporting_a_full_disk() -> Iterator[None]:
+    """Turn a lack of room for standard output, or for a scratch file, into one line."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (*_NO_ROOM, errno.EPIPE):
+            raise
+        # Python would try to write the rest once more as it leaves.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno == errno.EPIPE:  # the reader has had enough, as `head` does
+            sys.exit(1)
+        cure = "Make room, or send it elsewhere."
+        print(f"Error: Cannot write the output: {error.strerror}. {cure}", file=sys.stderr)
+        sys.exit(2)
 
 
 @contextmanager

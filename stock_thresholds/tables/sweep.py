@@ -73,9 +73,10 @@ def _stored(files: list[Path], settings: storage.JsonObject) -> tuple[Row, ...]:
     if not used:
         return ()
     if used[0] != files[0]:
+        state = "empty" if files[0].exists() else "missing"
         raise InputError(
-            f"{used[0]} exists, but not {files[0]}, which records its settings. "
-            "Remove it or choose another output."
+            f"{used[0]} exists, but {files[0]}, which records its settings, is {state}. "
+            f"Remove {used[0]} or choose another output."
         )
     stored = Table.load(files[0])
     then = dict(stored.settings)

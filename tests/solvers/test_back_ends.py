@@ -94,6 +94,42 @@ def test_a_damaged_cyipopt_is_not_used_and_the_repair_is_named(monkeypatch):
         assert solvers.resolve("cyipopt") == "casadi"
 
 
+def test_a_cyipopt_older_than_1_3_is_not_used_and_the_upgrade_is_named(monkeypatch):
+    old = types.ModuleType("cyipopt")
+    old.Problem = object
+    monkeypatch.setitem(sys.modules, "cyipopt", old)
+    installation = solvers.installation
+    afresh = installation.is_outdated.__wrapped__
+    for module in (installation, solvers.selection):
+        monkeypatch.setattr(module, "is_outdated", afresh)
+    with pytest.warns(UserWarning, match="older than 1.3.*Upgrade"):
+        results = solve(hs71())
+        assert "cyipopt>=1.3" in solvers.selection._how_to_install("cyipopt")
+    assert pyo.check_optimal_termination(results)
+    assert results.solver.name == "casadi"
+
+
+@pytest.mark.usefixtures("either_ipopt")
+@pytest.mark.parametrize("fault", ["no folder", "a path that IPOPT cannot open", "an empty log"])
+def test_a_version_that_cannot_be_read_fails_no_solve(fault, monkeypatch, tmp_path):
+    selection = solvers.selection
+    if fault == "an empty log":
+        monkeypatch.setattr(selection.Path, "read_text", lambda *_, **__: "")
+    elif fault == "no folder":
+        monkeypatch.setattr(selection.tempfile, "tempdir", str(tmp_path / "absent"))
+    else:
+        monkeypatch.setattr(selection, "Path", lambda *_: tmp_path / "absent" / "ipopt.log")
+    selection.ipopt_version.cache_clear()
+    try:
+        results = solve(hs71())
+        assert solvers.version_of("cyipopt") is None
+        assert pyo.SolverFactory("cyipopt_ad").version() is None
+    finally:
+        selection.ipopt_version.cache_clear()
+    assert pyo.check_optimal_termination(results)
+    assert results.solver.version == "unknown"
+
+
 @pytest.mark.usefixtures("either_ipopt")
 def test_the_version_is_the_one_in_the_log(capfd):
     version = solve(hs71(), tee=True).solver.version

@@ -19,6 +19,7 @@ import stock_thresholds as st
 from pyomo_models import IPOPT_OPTIONS, collocation_model, structured_model
 from tests.support import ROOT, nlps
 from tests.support.entries import ENTRIES, MESH_ERROR, solved_once
+from tests.support.nlps import solved_and_then_made_infeasible
 from tests.support.requests import REQUESTS, nearest
 
 pytestmark = pytest.mark.official
@@ -156,6 +157,16 @@ def test_both_refuse_a_variable_fixed_outside_its_bounds(name):
     model.x[2].fix(-1)
     with pytest.raises(InfeasibleConstraintException, match=r"x\[2\]"):
         pyo.SolverFactory(name).solve(model)
+
+
+def test_the_same_multipliers_name_a_clash():
+    theirs, _ = solved_and_then_made_infeasible("ipopt")
+    pyo.SolverFactory("ipopt").solve(theirs)
+    ours, _ = solved_and_then_made_infeasible("cyipopt_ad")
+    with pytest.warns(UserWarning, match="no solution"):
+        pyo.SolverFactory("cyipopt_ad").solve(ours, load_last_point=True)
+    duals = [[model.dual[row] for row in model.c.values()] for model in (ours, theirs)]
+    assert duals[0] == pytest.approx(duals[1], rel=1e-4, abs=1e-4)
 
 
 def test_only_we_call_a_time_limit_one():

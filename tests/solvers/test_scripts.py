@@ -180,3 +180,19 @@ def test_ctrl_c_stops_compiling_before_the_next_constraint(monkeypatch):
     finally:
         signal.signal(signal.SIGINT, before)
     assert translated == []
+
+
+@pytest.mark.parametrize("name", IPOPTS)
+@pytest.mark.parametrize("closing", ["pass", "os.close(1)"])
+def test_a_log_is_written_where_there_is_no_standard_output(name, closing, tmp_path):
+    log = tmp_path / "ipopt.log"
+    script = f"""
+import os, sys
+from tests.support.nlps import hs71, pyo
+sys.stdout = None
+{closing}
+pyo.SolverFactory("{name}_ad").solve(hs71(), tee=True, logfile={str(log)!r}, report_timing=True)
+"""
+    child = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True)
+    assert (child.returncode, child.stderr) == (0, b"")
+    assert "Optimal Solution Found" in log.read_text()

@@ -2,10 +2,9 @@
 
 import math
 import re
+from contextlib import nullcontext
 from pathlib import Path
-from unittest.mock import patch
 
-import casadi
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -17,16 +16,17 @@ from scipy.optimize import linprog
 
 import solvers
 from solvers.compiled import Iterate
-from solvers.derivatives import Derivatives
 from tests.support.nlps import (
     SHAPES,
     SWITCHED_OFF,
     constant_row,
+    cut_finely,
     hs71,
     nlp,
     redundant,
     shaped,
     solve,
+    solved_and_then_made_infeasible,
     steep_start,
     transport,
     with_term,
@@ -55,7 +55,9 @@ def test_a_prepared_model_finds_the_true_optimum(build, name):
     assert [x.value for x in model.x.values()] == pytest.approx(optimum, abs=1e-5)
 
 
-BOTH_PATHS = pytest.mark.parametrize("piece", [400, 1], ids=["whole", "in pieces"])
+BOTH_PATHS = pytest.mark.parametrize(
+    "cutting", [nullcontext, cut_finely], ids=["whole", "in pieces"]
+)
 
 
 @BOTH_PATHS
@@ -63,8 +65,8 @@ BOTH_PATHS = pytest.mark.parametrize("piece", [400, 1], ids=["whole", "in pieces
 @given(seed=st.integers(0, 10**6))
 @example(seed=252)  # redundant rows drive these multipliers past 1e15
 @example(seed=319)
-def test_degenerate_problems_match_highs(name, piece, seed):
-    with patch.object(solvers.derivatives, "_PIECE", piece):
+def test_degenerate_problems_match_highs(name, cutting, seed):
+    with cutting():
         check_degenerate_problem(name, np.random.default_rng(seed))
 
 
@@ -93,11 +95,11 @@ def check_degenerate_problem(name, rng):
 @BOTH_PATHS
 @pytest.mark.parametrize("name", BACK_ENDS)
 @pytest.mark.parametrize("shape", SHAPES)
-def test_unusual_shapes(monkeypatch, shape, name, piece):
-    monkeypatch.setattr(solvers.derivatives, "_PIECE", piece)
+def test_unusual_shapes(shape, name, cutting):
     for seed in range(4):
         model, best = shaped(shape, seed)
-        assert solvers.prepare(model, name).solve().converged
+        with cutting():
+            assert solvers.prepare(model, name).solve().converged
         assert [model.x[i].value for i in range(len(best))] == pytest.approx(best, abs=1e-4)
 
 
@@ -126,6 +128,23 @@ def test_the_last_point_of_a_failure_is_offered_as_no_solution():
         results = solve(model, options={"max_iter": 3}, load_last_point=True)
     assert not pyo.check_optimal_termination(results)
     assert 4 < model.x[1].value < 5
+
+
+def test_the_last_point_comes_with_its_own_multipliers(either_ipopt, caplog):
+    model, clash = solved_and_then_made_infeasible("cyipopt_ad")
+    with pytest.warns(UserWarning, match="no solution .infeasible"):
+        solve(model, load_last_point=True)
+    assert [abs(model.dual[row]) > 1 for row in model.c.values()] == clash
+    assert not caplog.records
+
+
+def test_a_last_point_without_multipliers_leaves_none():
+    model, _ = solved_and_then_made_infeasible("cyipopt_ad")
+    model.x[0].setlb(4)
+    model.x[0].setub(3)
+    with pytest.warns(UserWarning, match="no solution .infeasible"):
+        solve(model, load_last_point=True)
+    assert not model.dual
 
 
 @pytest.mark.parametrize(("point", "fault"), [([0.5, 0.5], "stationary"), ([0.9, 0.9], "violates")])
@@ -282,17 +301,6 @@ def test_the_usual_arguments(tmp_path, capfd):
 def test_what_is_not_supported_is_refused_by_name(arguments):
     with pytest.raises(ValueError, match=r"solnfile|too?l"):
         solve(hs71(), **arguments)
-
-
-def test_derivatives_in_pieces_are_those_of_the_whole():
-    x, weights = casadi.SX.sym("x", 450), casadi.DM(np.linspace(1, 2, 453))
-    wide = casadi.sumsqr(x[1:] - x[0]) / 3 - 2 * casadi.sum1(casadi.sin(x))
-    rows = casadi.vertcat(wide, casadi.sum1(x), 4, x**2 * x[0])
-    pieces = Derivatives(rows, x)
-    whole = casadi.jacobian(rows, x), casadi.tril(casadi.hessian(casadi.dot(weights, rows), x)[0])
-    differences = [pieces.jacobian() - whole[0], pieces.hessian(weights) - whole[1]]
-    for difference in casadi.Function("d", [x], differences)(np.linspace(-1, 1, 450)):
-        assert abs(difference.full()).max() < 1e-9
 
 
 def test_a_long_log_does_not_hang(capfd):

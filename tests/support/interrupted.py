@@ -103,6 +103,7 @@ def at_each_moment_of_a_solve(name):
         backend.load(start)
         with pytest.raises(KeyboardInterrupt), before_python_call(n, ctrl_c):
             backend.solve()
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
         assert_solves(backend, start)
 
 
@@ -113,6 +114,29 @@ def at_each_moment_of_compiling(name):
     for n in range(1, calls, calls // 150):
         with pytest.raises(KeyboardInterrupt), before_python_call(n, ctrl_c):
             solvers.prepare(model, name)
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def with_a_timer_that_ticks_throughout(name):
+    ticks = []
+
+    def tick(number, frame):
+        ticks.append(number)
+
+    def at_each_call(frame, event, _):
+        if event == "call" and frame.f_code.co_name == "stop_if_asked":
+            signal.raise_signal(signal.SIGTERM)
+
+    signal.signal(signal.SIGTERM, tick)
+    sys.setprofile(at_each_call)
+    try:
+        outcome = solvers.prepare(hs71(), name).solve()
+    finally:
+        sys.setprofile(None)
+    assert outcome.converged
+    assert len(ticks) > 10
+    assert signal.getsignal(signal.SIGTERM) is tick
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
 def with_the_users_handler(name):
@@ -196,6 +220,7 @@ TRIALS = {
         at_each_moment_of_a_solve,
         at_each_moment_of_compiling,
         with_the_users_handler,
+        with_a_timer_that_ticks_throughout,
     ],
 }
 

@@ -1,10 +1,12 @@
 """Small models with known optima. Those named hs are Hock and Schittkowski's (1981)."""
 
 import math
+from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
 
+from solvers import pieces
 from solvers.installation import has_cyipopt  # importing `solvers` registers cyipopt_ad
 from solvers.ipopt import CasadiBackend, CyipoptBackend
 
@@ -51,6 +53,23 @@ def hs1():
 
 def solve(model, **arguments):
     return pyo.SolverFactory("cyipopt_ad").solve(model, **arguments)
+
+
+def cut_finely():
+    """A context in which even a small model's derivatives are taken in pieces."""
+    sizes = {"_MANY_VARIABLES": 3, "_FEW_VARIABLES": 1, "_FEW_NODES": 4, "_LONG_ENTRY": 5}
+    return mock.patch.multiple(pieces, **sizes)
+
+
+def solved_and_then_made_infeasible(solver):
+    """A model whose duals are those of its optimum, and whether each row is in the new clash."""
+    rows = (lambda x, y: y <= 1), (lambda x, y: x <= 5), (lambda x, y: x**3 >= 1)
+    model = nlp([2, 0], lambda x, y: (x - 2) ** 2 + (y - 3) ** 2, *rows)
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    pyo.assert_optimal_termination(pyo.SolverFactory(solver).solve(model))
+    assert model.dual[model.c[0]] < -1
+    model.c[2] = model.x[0] ** 3 >= 1000
+    return model, [False, True, True]
 
 
 def redundant():

@@ -105,3 +105,14 @@ def test_the_shipped_table_is_whole_and_never_falls():
     for row in shipped.rows:
         assert row.structure.gain < 1e-5
         assert row.search.exhaustive or row.thresholds > 3
+
+
+@pytest.mark.parametrize("state", ["missing", "empty"])
+def test_a_sweep_without_its_settings_is_refused_for_what_they_are(tmp_path, state):
+    output = tmp_path / "sweep.csv"
+    output.write_text("kept")
+    if state == "empty":
+        (tmp_path / "sweep.csv.json").touch()
+    with pytest.raises(InputError, match=f"sweep.csv.json, which records its settings, is {state}"):
+        table(1, 1, output=output)
+    assert output.read_text() == "kept"
