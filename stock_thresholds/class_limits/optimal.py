@@ -112,9 +112,7 @@ def limits(table: ForecastSource, units: int) -> LimitsResult:
         raise SolveError(
             f"The limits earn {value!r}, but the program says {optimum!r}. Round the fares."
         )
-    # Classes of one fare share the highest of their levels, since the file has one row a fare.
-    last_of_its_fare = np.searchsorted(-classes.values, -classes.values, "right") - 1
-    emsr_b = textbook_levels(classes, units)[last_of_its_fare]
+    emsr_b = textbook_levels(classes, units)
     return LimitsResult(
         units=units,
         limits=_by_fare(classes, best, units),

@@ -13,7 +13,7 @@ from typer import Argument
 from .. import storage
 from ..errors import InputError
 from .options import Json, in_output, in_reading
-from .terminal import check_csv, check_distinct, reporting, show_json
+from .terminal import check_csv, check_distinct, reporting, show_json, show_text
 
 if TYPE_CHECKING:
     from ..reading.options import ReadingOptions
@@ -153,4 +153,4 @@ def forecast(
                 }
             )
         else:
-            print(found.describe())
+            show_text(found.describe())

@@ -23,6 +23,7 @@ class Findings(Performance):
     no_lottery_cost: float | None = None
     stress: tuple[Stress, ...] = ()
     orders: tuple[Order, ...] = ()
+    certified: float | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from pyomo_models.words import checked_word
 
 from ..defaults import DEFAULT_STARTS, DEFAULT_THRESHOLDS
 from ..errors import SolveError
+from ..guarantees import proved
 from ..guarantees.lookup import quick_guarantee
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import Settings
@@ -19,10 +20,11 @@ from ..rules.policy import check_policy_size
 from ..rules.prices import PriceList
 from ..rules.ranking import Ranking
 from ..rules.virtual_values import virtual_forecast
-from ..search.guaranteed import MISS, SCORE_ERROR, Promise, as_policy, baseline_rules, rule_meeting
+from ..search.guaranteed import MISS, Promise, as_policy, baseline_rules, rule_meeting
 from ..search.moves import Candidate
 from ..search.no_lottery import without_lottery
-from ..search.rule_search import RuleSearch
+from ..search.rule_search import OBJECTIVES, RuleSearch
+from ..search.space import SCORE_ERROR
 from .result import PolicyResult, evaluated
 from .stress import checked_scales
 
@@ -47,9 +49,17 @@ def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str)
     return Promise(problem.switches, ratio)
 
 
+def _certified(promise: Promise, thresholds: int, fixed: Problem | None) -> float | None:
+    """The shipped lower bound for the switches that the search may use."""
+    if fixed:
+        return proved.certified(promise.switches)
+    floor = proved.at_least(promise.switches[0], thresholds)
+    return floor.lower if floor else None
+
+
 def check_request(units: int | None, thresholds: int | None, objective: str) -> None:
     """Refuse a misspelled objective, and those sizes that are given and past the limits."""
-    if objective not in ("value", "robust"):
+    if objective not in list(OBJECTIVES):
         raise InputError(f"The objective must be value or robust, not {objective!r}.")
     check_policy_size(1 if units is None else units, 1 if thresholds is None else thresholds)
 
@@ -68,7 +78,7 @@ def _cost(search: RuleSearch, with_lottery: Candidate, without: Candidate) -> fl
     loss = with_lottery.score - without.score
     if loss <= SCORE_ERROR:
         return 0.0
-    return loss * search.ranking.prophet if search.objective == "value" else loss
+    return loss * search.objective.unit(search.ranking)
 
 
 def _kept_promise(result: PolicyResult, promise: Promise, lottery: bool) -> float | None:
@@ -155,7 +165,7 @@ def policy(
     ranking = Ranking(virtual_forecast(forecast) if posted_prices else forecast, units)
     step = progress or no_progress
     fixed_switches = fixed.switches if fixed else None
-    new_search = partial(RuleSearch, ranking, objective, thresholds, fixed_switches)
+    new_search = partial(RuleSearch, ranking, OBJECTIVES[objective], thresholds, fixed_switches)
 
     step(0, _STEPS)
     promise = _promise(units, thresholds, fixed, objective)
@@ -176,6 +186,9 @@ def policy(
         cover_ratio=ranking.cover_ratio(chosen.switches, chosen.masses(ranking.forecast)),
         no_lottery_cost=cost,
     )
-    result = replace(result, guarantee=_kept_promise(result, promise, lottery))
+    guarantee = _kept_promise(result, promise, lottery)
+    if guarantee is not None:
+        certified = _certified(promise, thresholds, fixed)
+        result = replace(result, guarantee=guarantee, certified=certified)
     step(_STEPS, _STEPS)
     return result

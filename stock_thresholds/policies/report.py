@@ -54,8 +54,11 @@ def _comparison(result: Findings, rivals: dict[str, float]) -> Block:
         lead += " That is for Poisson demand, in the order that you chose."
     notes = [lead]
     if is_beaten(result.policy_value, rivals):
-        promise = "has a guarantee" if result.guarantee else "has no guarantee in this form"
-        notes.append(f"What it offers instead: it is set once, needs no clock, and {promise}.")
+        offer = "What it offers instead: it is set once, and needs no clock."
+        if result.guarantee:
+            offer += " Thresholds that are set anew for each forecast have a guarantee, if the "
+            offer += "forecast is right."
+        notes.append(offer)
     return Block([], notes)
 
 
@@ -86,18 +89,34 @@ def _stress_table(cases: Sequence[Stress]) -> Block:
     return Block(lines, notes, headed=True)
 
 
+def _figures(result: Findings) -> str:
+    """The guarantee as computed, and as certified if that ships."""
+    computed = f"{rounded(result.guarantee, 4)} (computed)"
+    if result.certified is None:
+        return computed
+    return f"{computed}, {rounded(result.certified, 4)} (certified)"
+
+
+def _scope_of_guarantee(result: Findings, benchmark: str) -> list[str]:
+    if result.guarantee is None:
+        return []
+    reached = f"share of the {benchmark}" if result.objective == "value" else "cover ratio"
+    return [
+        f"The guarantee is the {reached} that thresholds reach on any forecast, if they are set "
+        "anew for it and it is right.",
+        "If demand is not as forecast, this rule may earn far less.",
+    ]
+
+
 def _promise_lines(result: Findings) -> list[tuple[str, str]]:
     if result.objective is None:
         return []
     for_value = result.objective == "value"
-    guarantee = rounded(result.guarantee, 4)
     if result.no_lottery_cost is None:
-        subject = "share" if for_value else "cover ratio"
-        scope = f"the least {subject} of such a policy, on any forecast"
-        return [("guarantee", f"{guarantee} (computed: {scope})")]
+        return [("guarantee", _figures(result))]
     promise = "none: without a lottery, it is not met here"
     if result.guarantee:
-        promise = f"{guarantee} (computed; met here, but promised only with a lottery)"
+        promise = f"{_figures(result)}; met here, but promised only with a lottery"
     lost = "nothing"
     if result.no_lottery_cost:
         lost = f"{result.no_lottery_cost:.4g} in {'expected value' if for_value else 'cover ratio'}"
@@ -132,7 +151,7 @@ def _values(result: Findings) -> Block:
         ("expected sales", f"{result.expected_sales:.6g} of {result.switches[0]}"),
         ("chance of selling out", f"{result.sellout_probability:.4f}"),
     ]
-    return Block(lines)
+    return Block(lines, _scope_of_guarantee(result, benchmark))
 
 
 def blocks(result: Findings) -> list[Block]:

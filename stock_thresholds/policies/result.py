@@ -47,7 +47,8 @@ class PolicyResult(Findings, storage.Stored):
     objective
         "value" or "robust"; None for a rule that was only evaluated.
     guarantee
-        The computed share of the prophet that this way of choosing a rule earns on every forecast.
+        The computed share of the prophet that thresholds reach on any forecast, if they are set
+        anew for it and it is right. It is no promise of this rule under other demand.
         Without a lottery it is given only if this forecast meets it, and is otherwise None.
     forecast
         The demand, with the account of how it was read.
@@ -60,6 +61,8 @@ class PolicyResult(Findings, storage.Stored):
         The same values under each factor on demand.
     orders
         For a class table, the rule beside EMSR-b under each order of arrival.
+    certified
+        A proved lower bound on `guarantee`, if a certificate for it ships.
     """
 
     def plot_cover(self, ax: "Axes | None" = None) -> "Axes":
@@ -149,6 +152,7 @@ class PolicyResult(Findings, storage.Stored):
             "objective": self.objective,
             **{part.name: getattr(self, part.name) for part in fields(Performance)},
             "guarantee": self.guarantee,
+            "certified": self.certified,
             "baselines": self.baselines.to_dict() if self.baselines else None,
             "stress": [case._asdict() for case in self.stress],
             "orders": [order._asdict() for order in self.orders],

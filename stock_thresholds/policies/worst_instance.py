@@ -20,7 +20,7 @@ from ..guarantees.stored_keys import problem_dict
 from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking
 from ..search.guaranteed import Promise, as_policy, rule_meeting
-from ..search.rule_search import RuleSearch
+from ..search.rule_search import OBJECTIVES, RuleSearch
 from ..version import __version__
 
 _RARE = 1e-9  # the mass of the last value; it moves the cover ratio by about as much
@@ -130,7 +130,7 @@ def worst_case(
         raise InputError("The worst instance opens with a flood, so leave the horizon infinite.")
     worst = solve_structured(problem, None, Settings.checked(solver, starts, seed))
     ranking = Ranking(instance(problem, worst.schedule), problem.units)
-    search = RuleSearch(ranking, "robust", problem.thresholds, problem.switches)
+    search = RuleSearch(ranking, OBJECTIVES["robust"], problem.thresholds, problem.switches)
     best = rule_meeting(Promise(problem.switches, worst.ratio), search)
     chosen = as_policy(best, ranking)
     # Where the bound is tight, rounding errors can put the two in the wrong order.

@@ -13,6 +13,8 @@ from ..forecasts.forecast import Forecast
 from .alternatives import Doubt, LeftOut, LikeRunningTotals, Options, merged
 from .guess import advice
 from .guess.described import doubts_of_described
+from .guess.gained_products import doubts_of_gained_products
+from .guess.gained_totals import without_gained_totals
 from .guess.header_search import best_header
 from .guess.steps import guess
 from .options import Described, hints_of, totals_choice
@@ -47,11 +49,13 @@ def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
     hints = loaded.completed(hints)
     account = deepcopy(loaded.account)
     if hints.header is not None:
+        hints = without_gained_totals(loaded.grid, hints, totals_choice(options))
+        doubts = doubts_of_gained_products(loaded.grid, hints)
         account.order = f"{hints.order or 'file'}, as described"
         forecast, counts = read(loaded.grid, hints, account)
         if hints.counts:
             account.total_as_curve = None
-        return forecast, doubts_of_described(forecast, counts, hints)
+        return forecast, doubts + doubts_of_described(forecast, counts, hints)
 
     guessed = guess(loaded.grid, hints, totals_choice(options))
     account.order = guessed.order

@@ -40,8 +40,11 @@ def best_levels(classes: Classes, units: int) -> tuple[Integers, float]:
 
 
 def textbook_levels(classes: Classes, units: int) -> Integers:
-    """EMSR-b's protection levels, from the same means and deviations."""
-    return emsr_b_levels(classes.values, classes.means, classes.variances, units)
+    """EMSR-b's protection levels. Classes of one fare are pooled, and share a level."""
+    negated_fares, fare_of_class = np.unique(-classes.values, return_inverse=True)
+    means = np.bincount(fare_of_class, classes.means).astype(float)
+    variances = np.bincount(fare_of_class, classes.variances).astype(float)
+    return emsr_b_levels(-negated_fares, means, variances, units)[fare_of_class]
 
 
 def open_above(levels: Integers, units: int) -> Array:

@@ -18,7 +18,7 @@ from .bands import band_in_force, band_names
 from .earnings import Performance, performance
 from .policy import Policy, Threshold, check_amount
 from .ranking import Ranking
-from .virtual_values import Ironed, ironed, virtual_forecast
+from .virtual_values import Ironed, ironed_periods, virtual_forecast
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -113,8 +113,7 @@ class PriceList(storage.Stored, Shown):
             It sells to just those whom the thresholds accept.
         """
         rows = []
-        for arrivals in forecast.arrivals:
-            curve = ironed(forecast.values, arrivals)
+        for curve in ironed_periods(forecast):
             rows.append(tuple(_price(rule, curve) for rule in virtual.rules))
         return cls(virtual, forecast.periods, tuple(rows))
 

@@ -9,6 +9,9 @@ from pyomo_models.arrays import Array
 
 from ..forecasts.forecast import Forecast, check_shape
 
+# Of a price. Demand that is given to 12 digits moves a virtual value by far less.
+_ROUNDING = 1e-9
+
 
 class Ironed(NamedTuple):
     """The rising pieces of one period's concave revenue curve.
@@ -40,20 +43,33 @@ def ironed(values: Array, arrivals: Array) -> Ironed:
         revenue = price * demand
         while True:
             slope = (revenue - hull[-1].revenue) / (demand - hull[-1].demand)
-            if slope < hull[-1].slope:
+            if slope < hull[-1].slope - _ROUNDING * price:
                 break
             hull.pop()
         hull.append(_Corner(demand, revenue, slope, price))
     demands, _, slopes, prices = np.array(hull).T
-    # Equal virtual values of different periods must stay equal despite rounding errors.
-    slopes = np.array([float(f"{slope:.12g}") for slope in slopes[1:]])
-    rising = slopes > 1e-12 * slopes.max(initial=0)
-    return Ironed(slopes[rising], np.diff(demands)[rising], prices[1:][rising])
+    rising = slopes[1:] > _ROUNDING * prices[1:]
+    return Ironed(slopes[1:][rising], np.diff(demands)[rising], prices[1:][rising])
+
+
+def ironed_periods(forecast: Forecast) -> list[Ironed]:
+    """Each period's curve. Virtual values that differ only by rounding are made equal."""
+    curves = [ironed(forecast.values, row) for row in forecast.arrivals]
+    slopes = np.concatenate([curve.slopes for curve in curves])
+    prices = np.concatenate([curve.prices for curve in curves])
+    order = np.argsort(slopes, kind="stable")
+    is_new = np.diff(slopes[order], prepend=-math.inf) > _ROUNDING * prices[order]
+    lowest = slopes[order][is_new]  # of each group of equal ones
+    shared = np.array([float(f"{slope:.12g}") for slope in lowest])
+    return [
+        curve._replace(slopes=shared[np.searchsorted(lowest, curve.slopes, "right") - 1])
+        for curve in curves
+    ]
 
 
 def virtual_forecast(forecast: Forecast) -> Forecast:
     """The forecast of positive ironed virtual values. Its prophet is the optimal auction."""
-    curves = [ironed(forecast.values, row) for row in forecast.arrivals]
+    curves = ironed_periods(forecast)
     values = np.unique(np.concatenate([curve.slopes for curve in curves]))
     check_shape(len(curves), len(values))
     arrivals = np.zeros((len(curves), len(values)))

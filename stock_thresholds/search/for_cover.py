@@ -13,8 +13,9 @@ import numpy as np
 
 from pyomo_models.problem import all_vectors
 
+from ..rules.ranking import Ranking
 from .moves import Candidate, Vector, additions, carried, shifted
-from .space import Space
+from .space import SLACK, Objective, Space
 from .trust_region import Strides, moved
 
 _EXPLORE = Strides(1.0, 0.02, 0.0)  # from thresholds that were made for other switches
@@ -25,6 +26,7 @@ _POLISH = Strides(0.05, 1e-7, 3e-8)  # at a kink, the error is of first order in
 _FACTORS = np.array([1.3, 0.8, 0.6, 0.4, 0.2, 0.05])
 _SCAN = 40  # values near a threshold that a scan tries, and half as many over the whole range
 _PEAKS = 3  # of each scan, that are climbed
+_NEARLY_CLOSED = 1e-9  # of the largest mass; the cover ratio may want the top value rationed
 
 
 def _scanned(space: Space, best: Candidate) -> list[Candidate]:
@@ -92,3 +94,23 @@ def polished(space: Space, best: Candidate) -> Candidate:
 def peaks(space: Space, seeds: Sequence[Candidate]) -> list[Candidate]:
     """The best rule found, alone in a list."""
     return [polished(space, _improved(space, [_built_up(space), *seeds]))]
+
+
+def _size(ranking: Ranking, second: int) -> tuple[int, int]:
+    periods, values = ranking.forecast.arrivals.shape
+    return ranking.units, periods + values
+
+
+OBJECTIVE = Objective(
+    score=Ranking.cover,
+    unit=lambda ranking: 1.0,
+    lowest_mass=lambda ranking, top: _NEARLY_CLOSED * top,
+    size=_size,
+    racers_to_a_climber=1,
+    peaks=peaks,
+    polished=polished,
+    starts_from_baselines=False,
+    sketch_from=50,
+    no_loss=1e-9,
+    margin=-SLACK,  # on the worst instance no rule passes the guarantee
+)

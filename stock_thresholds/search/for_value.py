@@ -11,10 +11,11 @@ import numpy as np
 
 from pyomo_models.problem import all_vectors
 
+from ..rules.ranking import Ranking
 from .bands_step import evenly, nearest, steps
 from .cell_gains import cells
 from .moves import WORTHWHILE, Candidate, along, carried, shifted
-from .space import Space
+from .space import SCORE_ERROR, Objective, Space
 from .trust_region import Strides
 
 _LOADS = (0.8, 1, 1.2, 1.5, 2, 3)  # a start's masses over its switches: from tight to loose
@@ -22,6 +23,7 @@ _LEADERS = 8  # choices of fares that take steps; with fewer, the best is someti
 _STALLED = 1e-6  # a smaller gain ends a rule's steps, since a climb is quicker at the rest
 _ONWARD = (2, 4)  # multiples of a rule's last move, which follow a ridge
 _CLIMB = Strides(0.3, 1e-3, 1e-7)  # it leaves about the score's own error
+_REACH = 30  # stocks above the second switch that the chain holds, about
 
 Choice = tuple[int, ...]  # for each band, the end or the middle of a fare that is nearest
 
@@ -119,3 +121,22 @@ def peaks(space: Space, seeds: Sequence[Candidate]) -> list[Candidate]:
 def polished(space: Space, best: Candidate) -> Candidate:
     """The top of the peak that a rule is already near."""
     return space.climber.until_settled(best, lambda rule: _neighbours(space, rule), _CLIMB)
+
+
+def _size(ranking: Ranking, second: int) -> tuple[int, int]:
+    return min(second + _REACH, ranking.units), len(ranking.forecast.periods)
+
+
+OBJECTIVE = Objective(
+    score=Ranking.value,
+    unit=lambda ranking: ranking.prophet,
+    lowest_mass=lambda ranking, top: min(ranking.edges[1], top),  # refusing the top never pays
+    size=_size,
+    racers_to_a_climber=4,  # the steps have done most of the choosing before a climb
+    peaks=peaks,
+    polished=polished,
+    starts_from_baselines=True,
+    sketch_from=100,
+    no_loss=2e-8,
+    margin=SCORE_ERROR,
+)

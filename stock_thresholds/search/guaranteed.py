@@ -11,11 +11,9 @@ from ..rules.ranking import Ranking
 from .construction import guaranteed_masses
 from .moves import Candidate, Vector, carried, cut_down
 from .rule_search import RuleSearch
+from .space import SLACK
 
-SCORE_ERROR = 1e-7  # of a score in the search, with room to spare
 MISS = 1e-6  # a rule this far below the guarantee shows that the guarantee is wrong
-
-_SLACK = 1e-9  # by which a computed guarantee may be too high
 
 
 class Promise(NamedTuple):
@@ -39,14 +37,10 @@ def baseline_rules(search: RuleSearch) -> list[Candidate]:
 
 def rule_meeting(promise: Promise, search: RuleSearch) -> Candidate:
     """The best rule found. If that misses the promise, go on from the rule of Theorem 1."""
-    if search.objective == "value":
-        best = search.run(baseline_rules(search))
-        in_doubt = best.score < promise.ratio + SCORE_ERROR
-    else:
-        best = search.run()
-        in_doubt = best.score < promise.ratio - _SLACK
-    if in_doubt:
-        masses = guaranteed_masses(search.ranking, promise.switches, promise.ratio - _SLACK)
+    seeds = baseline_rules(search) if search.objective.starts_from_baselines else []
+    best = search.run(seeds)
+    if best.score < promise.ratio + search.objective.margin:
+        masses = guaranteed_masses(search.ranking, promise.switches, promise.ratio - SLACK)
         built = Candidate(0.0, promise.switches, masses)
         best = search.run([best, carried(built, search.switches or promise.switches)])
     if best.score < promise.ratio - MISS:

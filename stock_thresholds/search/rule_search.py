@@ -16,8 +16,8 @@ from .space import Space
 from .trust_region import moved
 
 _SKETCH = 25  # periods of the merged forecast that stands in for a long one, until the polish
-_SKETCH_FROM = {"value": 100, "robust": 50}  # periods; for fewer, merging saves too little
-_NO_LOSS = {"value": 2e-8, "robust": 1e-9}  # what a plainer rule may cost: the score's own error
+
+OBJECTIVES = {"value": for_value.OBJECTIVE, "robust": for_cover.OBJECTIVE}
 
 
 class RuleSearch(Space):
@@ -34,15 +34,14 @@ class RuleSearch(Space):
 
     def run(self, seeds: Sequence[Candidate] = ()) -> Candidate:
         """The best rule found. It is at least as good as every seed."""
-        method = for_value if self.objective == "value" else for_cover
-        if len(self.ranking.forecast.periods) <= _SKETCH_FROM[self.objective]:
-            return method.peaks(self, seeds)[0]
-        sketched = method.peaks(self._sketch(), seeds)
-        return method.polished(self, self.climber.ranked([*sketched, *seeds])[0])
+        if len(self.ranking.forecast.periods) <= self.objective.sketch_from:
+            return self.objective.peaks(self, seeds)[0]
+        sketched = self.objective.peaks(self._sketch(), seeds)
+        return self.objective.polished(self, self.climber.ranked([*sketched, *seeds])[0])
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""
-        floor = best.score - _NO_LOSS[self.objective]
+        floor = best.score - self.objective.no_loss
         edges = self.ranking.edges[1:]
         for i in range(len(best.masses)):
             nearest = edges[np.argsort(abs(edges - best.masses[i]), kind="stable")[:2]]

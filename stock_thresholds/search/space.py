@@ -1,7 +1,8 @@
 """The rules that a search may choose from, and how they are scored."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,23 +10,40 @@ from pyomo_models.arrays import Array, Integers
 from pyomo_models.problem import saturation
 
 from ..rules.ranking import Ranking
-from .moves import Vector
+from .moves import Candidate, Vector
 from .trust_region import Climber
+
+SCORE_ERROR = 1e-7  # of a score in the search, with room to spare
+SLACK = 1e-9  # by which a computed guarantee may be too high
 
 _ALL_VECTORS = 500  # up to this many, and
 _ALL_VECTORS_WORK = 3e7  # this much work to score each once, every vector gets a start
 _RACE_WORK = 4e6  # the work of scoring the rules that race side by side; past it, the worst go
 _FEWEST_RACERS = 6  # however large the forecast
-_FEWER_CLIMBERS = 4  # for value, since its steps have done most of the choosing before a climb
-_NEARLY_CLOSED = 1e-9  # of the largest mass; the cover ratio may want the top value rationed
 
 _CACHE = 16_000  # stocks times rules in one batch, so that the chain's steps stay in the cache
 _MEMORY = 1_000_000  # numbers in a batch's largest array
-_REACH = 30  # stocks above the second switch that the chain holds, about
+
+
+class Objective(NamedTuple):
+    """All that differs between the search for expected value and that for the cover ratio."""
+
+    score: Callable[[Ranking, Integers, Array], Array]
+    unit: Callable[[Ranking], float]  # what a score of 1 stands for
+    lowest_mass: Callable[[Ranking, float], float]  # of a threshold, given the highest
+    # Given the second switch: the stocks in a score's chain, and the rows of its largest array.
+    size: Callable[[Ranking, int], tuple[int, int]]
+    racers_to_a_climber: int
+    peaks: Callable[["Space", Sequence[Candidate]], list[Candidate]]
+    polished: Callable[["Space", Candidate], Candidate]
+    starts_from_baselines: bool
+    sketch_from: int  # periods; for fewer, merging them saves too little
+    no_loss: float  # what a plainer rule may cost: the score's own error
+    margin: float  # by which a score must pass a computed guarantee, to be sure of meeting it
 
 
 class Space:
-    """Rules with m thresholds, scored by expected value ("value") or cover ratio ("robust").
+    """Rules with m thresholds, and their scores under an objective.
 
     `switches`, if given, are fixed. `tick` is called for each batch of rules that is scored.
     `work` is about the number of operations in one score, which limits the `racers` in a climb.
@@ -34,7 +52,7 @@ class Space:
     def __init__(
         self,
         ranking: Ranking,
-        objective: str,
+        objective: Objective,
         thresholds: int,
         switches: Vector | None = None,
         tick: Callable[[], None] = lambda: None,
@@ -45,36 +63,26 @@ class Space:
         self.thresholds = thresholds
         self.switches = switches
         self.tick = tick
-        self._robust = objective == "robust"
         units = ranking.units
         periods, values = ranking.forecast.arrivals.shape
-        # Past this mass every band sells out; and for value, refusing the top value never pays.
+        # Past this mass every band sells out.
         top = min(ranking.edges[-1], thresholds * saturation(units))
-        low = _NEARLY_CLOSED * top if self._robust else min(ranking.edges[1], top)
+        low = objective.lowest_mass(ranking, top)
         # A score takes a step of K stocks for each arrival, and some ten more for each period.
         self.work = units * (min(top, 2 * units) + 10 * periods) + 100 * values
         self.racers = racers or max(int(_RACE_WORK / self.work), _FEWEST_RACERS)
         edges = np.unique(np.clip(ranking.edges, low, top))
-        climbers = self.racers
-        if not self._robust:
-            climbers = max(climbers // _FEWER_CLIMBERS, _FEWEST_RACERS)
+        climbers = max(self.racers // objective.racers_to_a_climber, _FEWEST_RACERS)
         self.climber = Climber(self._score, edges, self._batch, climbers)
 
     def _score(self, vectors: Integers, masses: Array) -> Array:
         self.tick()
-        if self._robust:
-            return self.ranking.cover(vectors, masses)
-        return self.ranking.value(vectors, masses)
+        return self.objective.score(self.ranking, vectors, masses)
 
     def _batch(self, second: int) -> int:
         """How many rules to score at once, if this is their highest second switch."""
-        periods, values = self.ranking.forecast.arrivals.shape
-        if self._robust:
-            stocks = self.ranking.units
-            numbers = (periods + values) * (self.thresholds + 1)
-        else:
-            stocks = min(second + _REACH, self.ranking.units)
-            numbers = periods * (self.thresholds + 1)
+        stocks, rows = self.objective.size(self.ranking, second)
+        numbers = rows * (self.thresholds + 1)
         return max(min(_CACHE // stocks, _MEMORY // numbers), 1)
 
     def tries_all(self, thresholds: int) -> bool:

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pandas import DataFrame
 
-from stock_thresholds import InputError, limits
+from stock_thresholds import InputError, limits, policy
 from tests.support.classes import FIVE, classes, simulated
 from tests.support.forecasts import SAMPLE
 
@@ -60,3 +61,55 @@ def test_limits_take_a_variance_and_refuse_what_they_cannot_model(run, run_json)
     assert "has periods" in run("limits", SAMPLE, "-K", 9, status=2).stderr
     with pytest.raises(InputError, match="'-1' is no deviation"):
         limits(FIVE.assign(sd=-1), 9)
+
+
+def table_of(*rows):
+    return DataFrame(rows, columns=["fare", "mean", "sd"])
+
+
+def test_a_fare_is_not_protected_against_itself():
+    found = limits(table_of((400, 10, 3.111), (100, 16, 4), (100, 16, 4)), 15)
+    assert levels(found.emsr_b_limits) == levels(found.limits) == [0, 12]
+    assert "earns the same as" in found.describe()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_splitting_a_class_leaves_the_baselines_limits_as_they_were(seed):
+    rng = np.random.default_rng(seed)
+    rows = list(zip([500, 320, 210, 90], rng.uniform(3, 30, 4), rng.uniform(1, 6, 4), strict=True))
+    fare, mean, deviation = rows[seed % 4]
+    share = rng.uniform(0.1, 0.9)
+    parts = [(fare, part * mean, part**0.5 * deviation) for part in (share, 1 - share)]
+    whole = table_of(*rows)
+    split = table_of(*(row for row in rows if row[0] != fare), *parts)
+    assert limits(split, 60).emsr_b_limits == limits(whole, 60).emsr_b_limits
+    # Poisson demand splits exactly, so there the values stay too.
+    before, after = (policy(table[["fare", "mean"]], 60, 1) for table in (whole, split))
+    assert after.baselines.to_dict() == pytest.approx(before.baselines.to_dict())
+    assert [o.emsr_b for o in after.orders] == pytest.approx([o.emsr_b for o in before.orders])
+
+
+@pytest.mark.parametrize("heading", ["revenue", "Umsatz", "rev", "marge"])
+def test_a_fare_under_an_unknown_heading_is_offered(read, heading):
+    content = f"segment,{heading},mean,sd\nGala,900,4,2\nSeminar,500,9,3\nClub,200,15,4"
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    assert ("what one customer pays" in str(refusal.value)) == (heading in ("revenue", "Umsatz"))
+    (reading,) = refusal.value.readings
+    assert reading.flags == f"--columns ,{heading},mean"
+    assert levels(limits(read(content, **reading.options), 20).limits) == [0, 4, 15]
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "is_doubted"),
+    [
+        ("class", "123", False),
+        ("class", "317", False),
+        ("id", "123", False),
+        ("error", "123", True),
+    ],
+)
+def test_classes_that_go_by_numbers_are_no_spread(read, heading, names, is_doubted):
+    content = "{},fare,mean\n{},400,5\n{},200,9\n{},100,16".format(heading, *names)
+    found = limits(read(content, columns=("", "fare", "mean")), 20)
+    assert ("If that is the spread" in found.describe()) == is_doubted

@@ -1,5 +1,7 @@
 """What the commands show of a file that they read."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,3 +40,12 @@ def test_the_commands_show_and_save_what_was_read(run, run_json):
     assert (
         run_json("forecast", "two.csv", "--where", "room type=twin")["read"]["total_demand"] == 30
     )
+
+
+def test_a_warning_stands_once_on_a_screen_and_in_each_of_two_streams():
+    Path("classes.csv").write_text("fare,mean\n400,5\n100,16\n")
+    command = [sys.executable, "-m", "stock_thresholds", "forecast", "classes.csv"]
+    together = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert together.stdout.count(b"Warning") == 1
+    apart = subprocess.run(command, capture_output=True)
+    assert apart.stdout.count(b"Warning") == apart.stderr.count(b"Warning") == 1

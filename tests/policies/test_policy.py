@@ -8,6 +8,7 @@ from stock_thresholds import (
     Forecast,
     Policy,
     policy,
+    shipped_table,
 )
 from tests.support.forecasts import TWO_FARES, forecasts, value_by_expm
 
@@ -63,3 +64,25 @@ def test_a_label_stays_text_in_a_figure(tmp_path):
     ax = policy(forecast, 1, 1).plot_thresholds()
     ax.figure.savefig(tmp_path / "p.png")
     assert ax.get_xticklabels()[0].get_text() == r"$\oops$"
+
+
+def test_the_guarantee_is_not_worded_as_a_promise_of_the_rule():
+    found = policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), 3, 2)
+    assert (
+        found.certified
+        == found.to_dict()["certified"]
+        == shipped_table()[3, 2].to_dict()["certified"]
+    )
+    text = found.describe()
+    assert "0.6732 (computed), 0.6732 (certified)" in text
+    assert "if they are set anew for it and it is right" in text
+    assert "this rule may earn far less" in text
+    elsewhere = found.policy.evaluate(Forecast([50], [[9]]))
+    assert elsewhere.policy_value < 0.1 * elsewhere.prophet_value
+
+
+@pytest.mark.parametrize("size", [{"units": 11, "thresholds": 1}, {"switches": (5, 4)}])
+def test_no_certified_figure_is_given_for_other_switches(size):
+    found = policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), **size)
+    assert found.certified is None
+    assert "certified" not in found.describe()

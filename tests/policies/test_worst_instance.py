@@ -6,7 +6,7 @@ from stock_thresholds import Problem, solve, worst_case
 from stock_thresholds.policies.worst_instance import instance
 from stock_thresholds.rules.ranking import Ranking
 from stock_thresholds.search.guaranteed import Promise, rule_meeting
-from stock_thresholds.search.rule_search import RuleSearch
+from stock_thresholds.search.rule_search import OBJECTIVES, RuleSearch
 from tests.support.forecasts import SAMPLE
 
 
@@ -21,7 +21,9 @@ def test_sliding_the_top_block_leaves_the_gap_at_three_thresholds():
     assert (found.lower, found.upper) == pytest.approx((0.6815, 0.7022), abs=1e-4)
     for word in ("1 2 3 2+ 1+", "1 2 2+ 3 1+"):
         slid = solve(problem, word=word)
-        search = RuleSearch(Ranking(instance(problem, slid.schedule), 3), "robust", 3, (3, 2, 1))
+        search = RuleSearch(
+            Ranking(instance(problem, slid.schedule), 3), OBJECTIVES["robust"], 3, (3, 2, 1)
+        )
         best = rule_meeting(Promise((3, 2, 1), slid.ratio), search)
         assert (slid.ratio, best.score) == pytest.approx((found.lower, found.upper), abs=1e-5)
 

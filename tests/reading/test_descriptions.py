@@ -68,8 +68,11 @@ def test_a_description_accounts_for_every_column_and_doubts_a_new_total(read):
     how = Description(header=1, period="period", value="value", demand="arrivals")
     with pytest.raises(InputError, match="says nothing of the column 'more'"):
         read(text(with_column(long(), "more", lambda *_: 1)), description=how)
+    with_total = text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS]))
+    with pytest.raises(InputError, match="the row 'Total' looks like a total"):
+        read(with_total, description=how)
     with pytest.warns(UserWarning, match="'Total' was read as a period"):
-        read(text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS])), description=how)
+        read(with_total, description=how, totals="keep")
 
 
 def test_the_manuals_own_layout(run_json):

@@ -102,3 +102,22 @@ def test_the_rough_shares_are_the_exact_ones(seed, count, scale):
     vectors = np.array([[90, *tail] for tail in tails])
     rates = -np.sort(-scale * rng.random((25, 4, count)) * (rng.random((25, 1, 1)) < 0.8))
     assert rough_shares(vectors, rates) == pytest.approx(occupancy(vectors, rates)[0], abs=1e-7)
+
+
+@pytest.mark.parametrize("digits", [11, 12, 14])
+@pytest.mark.parametrize(
+    ("prices", "shares"),
+    [
+        ([80, 100, 120, 140, 160], [2, 4, 6, 5, 3]),
+        ([120, 140, 200], [2, 1, 1]),
+        ([80, 100, 160], [2, 1, 1]),  # two virtual values are 40 and 60, so they are ironed
+        ([70, 100, 160], [2, 1, 1]),  # both are 40
+        ([100, 200], [1, 1]),  # the last one is 0
+    ],
+)
+def test_days_with_the_same_shares_get_the_same_prices(prices, shares, digits):
+    days = np.outer([2, 5, 6, 8, 9, 4, 12, 3], shares) / (7 * sum(shares))
+    rounded = [[float(f"{count:.{digits}g}") for count in day] for day in days]
+    forecast = Forecast(prices, rounded)
+    assert len(set(policy(forecast, 2, 1, posted_prices=True).policy.prices)) == 1
+    assert virtual_forecast(forecast).arrivals.all()

@@ -8,7 +8,7 @@ from stock_thresholds.policies.worst_instance import instance
 from stock_thresholds.rules.ranking import Ranking
 from stock_thresholds.search.construction import guaranteed_masses
 from stock_thresholds.search.guaranteed import Promise, rule_meeting
-from stock_thresholds.search.rule_search import RuleSearch
+from stock_thresholds.search.rule_search import OBJECTIVES, RuleSearch
 from tests.support.forecasts import TWO_FARES
 
 
@@ -56,4 +56,4 @@ def test_m_bisections_reach_the_guarantee_on_every_forecast(switches):
 
 def test_a_cover_ratio_below_the_guarantee_is_no_result():
     with pytest.raises(SolveError, match="below the computed guarantee"):
-        rule_meeting(Promise((3,), 0.9), RuleSearch(Ranking(TWO_FARES, 3), "robust", 1))
+        rule_meeting(Promise((3,), 0.9), RuleSearch(Ranking(TWO_FARES, 3), OBJECTIVES["robust"], 1))

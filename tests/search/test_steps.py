@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from stock_thresholds import Forecast, policy
+from stock_thresholds import Forecast, Policy, policy
 from stock_thresholds.rules.ranking import Ranking
 from stock_thresholds.search.bands_step import best_bands
 from stock_thresholds.search.cell_gains import cells
@@ -92,3 +92,15 @@ def test_a_rule_whose_threshold_falls_can_earn_more_and_the_text_says_so():
     # With four units left it sells only at 300, and after that to everyone.
     rates = np.array([[4, 4, 4, 0], [3, 3, 3, 3], [8, 8, 8, 0]])
     assert value_of(rates, rates * [[100], [300], [100]]) == pytest.approx(915.88, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("seed", "switches", "lowest_fares"),
+    [(3, (189, 27, 5), (87, 151, 353)), (6, (245, 219, 45), (197, 246, 458))],
+)
+def test_the_steps_of_the_bands_reach_a_peak_that_climbs_miss(seed, switches, lowest_fares):
+    """Without the steps' proposals, the search ends over 5e-4 below each of these rules."""
+    values, arrivals, units, count = MADE_UP["cabin"](seed)
+    forecast = Forecast(values, arrivals)
+    known = Policy(switches, [(fare, 1.0) for fare in lowest_fares]).evaluate(forecast)
+    assert policy(forecast, units, count).policy_value >= known.policy_value * (1 - 1e-6)

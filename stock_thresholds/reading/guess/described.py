@@ -1,30 +1,14 @@
 """Doubts about a forecast that was read by a description. They only warn, and change nothing."""
 
-import re
-from collections import Counter
-
 from pyomo_models.arrays import Array
 
 from ...forecasts.description import Description
 from ...forecasts.forecast import Forecast
 from ..alternatives import SHOWN, Doubt
-from ..strict.periods import BAND_WORDS
-from ..vocabulary import numbered, says, shape
+from ..vocabulary import says
 from .count_kinds import trend_doubts
+from .patterns import unlike_the_others
 from .time_order import doubts_of_file_order
-
-
-def _series(label: str) -> str:
-    """What the periods of one series share, be they numbers, bands or dates."""
-    return re.sub(BAND_WORDS, "", shape(label)) if numbered(label) else label
-
-
-def _unlike_the_others(labels: tuple[str, ...]) -> list[str]:
-    """The labels outside a series that holds most of them."""
-    usual, count = Counter(map(_series, labels)).most_common(1)[0]
-    if count < 2 or 2 * count < len(labels):
-        return []
-    return [label for label in labels if _series(label) != usual and not says(label, "day itself")]
 
 
 def _of_periods(labels: tuple[str, ...], description: Description) -> list[Doubt]:
@@ -35,7 +19,7 @@ def _of_periods(labels: tuple[str, ...], description: Description) -> list[Doubt
     ]
     if description.layout in ("fares-down", "periods-down"):
         field = "skip_columns" if description.layout == "fares-down" else "skip_rows"
-        odd = [label for label in _unlike_the_others(labels) if label not in totals]
+        odd = [label for label in unlike_the_others(labels) if label not in totals]
         doubts += [
             Doubt(
                 f"{label!r} was read as a period, though it is unlike the others. "

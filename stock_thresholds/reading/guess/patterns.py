@@ -9,6 +9,7 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ..sources.grid import Grid
+from ..strict.periods import BAND_WORDS
 from ..vocabulary import numbered, says, shape, tells_time
 
 _CLASSES = 30  # no airline numbers more classes
@@ -61,8 +62,9 @@ def repeats_in(body: Grid, columns: list[int]) -> int:
 
 
 def sample_labels(body: Grid, n: int) -> list[str]:
-    """The distinct labels in the first rows of column n."""
-    return body.rows(slice(_SAMPLED)).distinct(n).names
+    """The first distinct labels of column n, however far down the second one stands."""
+    _, first_rows = np.unique(body.codes[:, n], return_index=True)
+    return body.rows(np.sort(first_rows)[:_SAMPLED]).distinct(n).names
 
 
 def series_shape(labels: list[str]) -> str | None:
@@ -86,3 +88,16 @@ def timeless(labels: list[str]) -> bool:
             return False
         numbers.append(float(word_and_number[1]))
     return bool(numbers) and not counting(numbers)
+
+
+def _series(label: str) -> str:
+    """What the periods of one series share, be they numbers, bands or dates."""
+    return re.sub(BAND_WORDS, "", shape(label)) if numbered(label) else label
+
+
+def unlike_the_others(labels: Sequence[str]) -> list[str]:
+    """The labels outside a series that holds most of them."""
+    usual, count = Counter(map(_series, labels)).most_common(1)[0]
+    if count < 2 or 2 * count < len(labels):
+        return []
+    return [label for label in labels if _series(label) != usual and not says(label, "day itself")]

@@ -15,7 +15,7 @@ from .draft import Draft
 from .facts import Column, Reason
 from .patterns import ROUNDED_PRODUCT, counting, is_revenue, repeats_in, sample_labels
 
-_OFFERED = 4  # products that a refusal tries
+OFFERED = 4  # products that a refusal tries
 _SPREADS = (Reason.DEVIATION, Reason.VARIANCE, Reason.CV)
 _LARGEST_CV = 3  # no demand varies more; larger figures are percentages that lack their sign
 
@@ -45,8 +45,8 @@ def kinds_of_spare(draft: Draft) -> dict[Column, Reason]:
     return {column: _harmless(draft, column, row_sums) or Reason.UNKNOWN for column in spare}
 
 
-def _names_products(column: Column) -> bool:
-    name = column.name
+def names_products(name: str) -> bool:
+    """Whether a heading is one like "flight" or "room type"."""
     return says(name, "product") and not says(name, "other") and not fit(name, Role.ARRIVALS)
 
 
@@ -54,8 +54,8 @@ def _tells_rows_apart(draft: Draft, data: Grid, column: Column, labels: list[str
     """The refusal of a column without which rows would be added up."""
     cause = f"the column {column.name!r} tells rows apart ({', '.join(labels[:SHOWN])[:80]})"
     options: list[Options] = []
-    picks = labels[:_OFFERED]
-    if not _names_products(column):
+    picks = labels[:OFFERED]
+    if not names_products(column.name):
         picks.append("*")
         if draft.header.is_class_table:
             cause += " and is not known as the period"
@@ -85,7 +85,7 @@ def _refuse_labels(draft: Draft, data: Grid, column: Column, repeats: int) -> No
     if len(labels) < 2 or (untimed and not repeats and user_said_so):
         return
     keys = [*draft.header.keys, column.index]
-    if _names_products(column) or (repeats and repeats_in(data, keys) < repeats):
+    if names_products(column.name) or (repeats and repeats_in(data, keys) < repeats):
         raise _tells_rows_apart(draft, data, column, labels)
     are_class_letters = all(re.fullmatch(r"[A-Z]{1,2}", label) for label in labels)
     speaks_of_classes = any(other.says("class", *SPREADS) for other in draft.columns)
@@ -139,12 +139,15 @@ def _take_spread(draft: Draft, kinds: dict[Column, Reason]) -> Column | None:
 
 def _set_aside(draft: Draft, data: Grid, column: Column, reason: Reason, repeats: int) -> None:
     """Leave a column out."""
+    draft.skipped_columns[column.index] = reason
     has_numbers = data.is_numeric(column.index).any()
     # Amounts of demand label no row, even if they all differ.
     is_measure = has_numbers and fit(column.name, Role.ARRIVALS)
     if reason == Reason.UNKNOWN and not is_measure:
         _refuse_labels(draft, data, column, repeats)
-    draft.skipped_columns[column.index] = reason
+        is_label = not has_numbers or names_products(column.name)
+        if is_label and len(data) > 1 and len(sample_labels(data, column.index)) == 1:
+            draft.skipped_columns[column.index] = Reason.ONE_LABEL
     if has_numbers and reason in (Reason.UNKNOWN, Reason.REVENUE, Reason.PERHAPS_SPREAD):
         _doubt_numbers(draft, column, reason)
 

@@ -51,8 +51,8 @@ def _fare_columns(body: Grid, numeric: list[Column]) -> list[Column]:
     ]
     possible = [column for column in unknown if _could_be_fares(body, column)]
     cycling = [column for column in possible if _comes_round(body, column)]
-    if not possible:
-        return []
+    if not possible:  # no other column is left for the fare, so this may be revenue per customer
+        return [c for c in numeric if c.says("revenue") and _could_be_fares(body, c)]
     # Unless they come round, only their size tells fares from demand.
     size = {column: np.nanmedian(body.numbers(column.index)) for column in numeric}
     best = max(cycling or possible, key=size.__getitem__)
@@ -158,9 +158,14 @@ def _refuse(grid: Grid, row: int | None, hints: Description) -> NoReturn:
         lacking = "fare"
     else:
         lacking = "fare or the demand"
+    cure = "Rename the columns period, value and arrivals."
+    revenues = [column.text for column in columns if column.says("revenue")]
+    if revenues and lacking != "demand":
+        cure += f" {revenues[0]!r} is the fare only if it is what one customer pays;"
+        cure += " otherwise, --fares gives each class its fare."
     raise Doubt(
         f"no header was found: in {top.place(0)}, {top.quoted(0)}, no column is known as the "
-        f"{lacking}. Rename the columns period, value and arrivals.",
+        f"{lacking}. {cure}",
         *column_readings(columns, grid.rows(slice(row + 1, row + _SAMPLED))),
     )
 

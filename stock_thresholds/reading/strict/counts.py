@@ -12,15 +12,23 @@ from ...forecasts.forecast import MAX_PERIODS, check_shape
 from ..sources.grid import Grid
 from .decimal_marks import NumberCheck
 from .fares import fare_codes
+from .running_totals import RUNNING_IN_TIME
 from .selection import column
 
 _SPELLINGS = 4  # of one period's label, at most; with more, the periods are surely too many
 
 
+def _run_starts(labels: Integers, values: Array) -> Integers:
+    """For each place, where its run of equal labels and equal values starts."""
+    is_new = np.append(True, (labels[1:] != labels[:-1]) | (values[1:] != values[:-1]))
+    return np.maximum.accumulate(np.where(is_new, np.arange(len(labels)), 0))
+
+
 class Counts(NamedTuple):
     """The counts as they stand in the table; a blank one is NaN.
 
-    `places` in `periods`, and `values`, broadcast against them. `mark` is the decimal mark.
+    `places` in `periods`, and `values`, broadcast against them. `mark` is the decimal mark, and
+    `dashes` says how many of the counts were written so.
     """
 
     periods: list[str]
@@ -28,6 +36,27 @@ class Counts(NamedTuple):
     values: Array
     counts: Array
     mark: str
+    dashes: int
+
+    def carried_on(self, order: list[int]) -> "Counts":
+        """With each missing running total as the one before it, in this order of the periods.
+
+        Classes of one fare are carried apart, and are known by their order within a period.
+        """
+        places = np.broadcast_to(self.places, self.counts.shape).ravel()
+        values = np.broadcast_to(self.values, self.counts.shape).ravel()
+        steps = np.argsort(order)[places]
+        by_cell = np.lexsort((steps, values))
+        classes = np.empty(len(steps), int)
+        classes[by_cell] = np.arange(len(steps)) - _run_starts(steps[by_cell], values[by_cell])
+
+        by_class = np.lexsort((steps, classes, values))
+        totals = self.counts.ravel()[by_class]
+        last_given = np.maximum.accumulate(np.where(np.isnan(totals), 0, np.arange(len(totals))))
+        first_of_class = _run_starts(classes[by_class], values[by_class])
+        carried = np.empty(len(totals))
+        carried[by_class] = totals[np.maximum(last_given, first_of_class)]
+        return self._replace(counts=carried.reshape(self.counts.shape))
 
     def matrix(self) -> tuple[Array, Array]:
         """The distinct values, rising, and the counts added up by period and value."""
@@ -190,7 +219,10 @@ def read_counts(top: Grid, body: Grid, description: Description) -> Counts:
     _refuse_merged(body, demand_columns)
 
     numbers = abs(contents.under(mark))  # -0 becomes 0
-    counts = np.where(no_demand & (codes > 0), 0.0, numbers[codes])
+    is_dash = no_demand & (codes > 0)
+    # A running total does not fall back to 0, so there a dash is a figure that is missing.
+    dash = np.nan if description.counts in RUNNING_IN_TIME else 0.0
+    counts = np.where(is_dash, dash, numbers[codes])
     if description.times:
         counts = counts[:, :-1] * counts[:, -1:]
-    return Counts(periods, places, numbers[fares], counts, mark)
+    return Counts(periods, places, numbers[fares], counts, mark, int(is_dash.sum()))

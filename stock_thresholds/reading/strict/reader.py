@@ -6,6 +6,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
+from ...display import counted
 from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.classes import Classes
@@ -14,7 +15,7 @@ from ...forecasts.forecast import Forecast, check_shape
 from ..sources.grid import Grid
 from .counts import Counts, read_counts
 from .periods import arranged
-from .running_totals import per_period, total_as_curve
+from .running_totals import RUNNING_IN_TIME, per_period, total_as_curve
 from .selection import selected
 from .spreads import spreads
 
@@ -27,8 +28,14 @@ def _refuse_misfit_options(description: Description) -> None:
     if _has_periods(description):
         if description.arrivals:
             raise InputError("it has periods, which say how demand arrives. Drop --arrivals.")
-    elif description.counts in ("to-date", "to-come"):
+    elif description.counts in RUNNING_IN_TIME:
         raise InputError(f"it has no periods, so its counts cannot be {description.counts}.")
+
+
+def _without_gaps(found: Counts, order: list[int], description: Description) -> Counts:
+    if description.counts not in RUNNING_IN_TIME or not np.isnan(found.counts).any():
+        return found
+    return found.carried_on(order if description.counts == "to-date" else order[::-1])
 
 
 def _record(account: Account, description: Description, top: Grid, found: Counts) -> None:
@@ -45,6 +52,12 @@ def _record(account: Account, description: Description, top: Grid, found: Counts
     if description.times:
         account.notes.append(f"Each count is multiplied by its {description.times!r}.")
     blanks = int(np.isnan(found.counts).sum())
+    if description.counts in RUNNING_IN_TIME and found.dashes:
+        blanks -= found.dashes
+        account.notes.append(
+            "A dash is read as a missing figure, so the running total stays as it was "
+            f"({counted(found.dashes, 'cell')})."
+        )
     if blanks:
         account.notes.append(f"{blanks} empty cells are read as no demand.")
 
@@ -79,7 +92,7 @@ def read(grid: Grid, description: Description, account: Account) -> tuple[Foreca
     _doubt_the_header(top, description, account)
     order = arranged(found.periods, description.period or "", description.order)
     periods = [found.periods[n] for n in order]
-    values, matrix = found.matrix()
+    values, matrix = _without_gaps(found, order, description).matrix()
     arrivals, cancelled = per_period(matrix[order], periods, values, description.counts)
     _record(account, description, top, found)
     if cancelled:

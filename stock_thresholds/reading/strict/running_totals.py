@@ -8,6 +8,8 @@ from pyomo_models.arrays import Array, Integers
 
 from ...errors import InputError
 
+RUNNING_IN_TIME = ("to-date", "to-come")
+
 _ROUNDING = 1e-9  # the share by which a total may fall through rounding alone
 # Of all bookings. Snapshots show only the cancellations that new bookings do not hide, and a
 # wrong order or option mostly makes it over a half.

@@ -12,7 +12,10 @@ from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.description import Description
 from ..sources.grid import Grid
+from ..vocabulary import SPREADS, says
 from .row_kinds import is_total_row, may_be_total
+
+HEADER_AGAIN = "the header again"
 
 _BY_NUMBER = re.compile(r"line (\d+)")
 _OFFERED = 20  # labels that a refusal lists
@@ -123,7 +126,7 @@ def _as_described(whole: Grid, description: Description, account: Account) -> Gr
 def _data_rows(top: Grid, body: Grid, description: Description, account: Account) -> Grid:
     """Skip rows and fill in labels. A row that goes by its text may have that from the fill."""
     repeats = body.lines[(body.codes == top.codes).all(axis=1)]
-    before_filling = {f"line {line}": "the header again" for line in repeats}
+    before_filling = {f"line {line}": HEADER_AGAIN for line in repeats}
     after_filling = {}
     for entry, reason in description.skip_rows.items():
         if _BY_NUMBER.fullmatch(entry) or entry.endswith("*"):
@@ -135,16 +138,26 @@ def _data_rows(top: Grid, body: Grid, description: Description, account: Account
     return _without_rows(body, after_filling, account)
 
 
+def _numbers_the_classes(body: Grid, n: int, name: str) -> bool:
+    """Whether a column's numbers are names, by its heading or by running 1, 2, 3."""
+    if says(name, *SPREADS, "perhaps spread"):
+        return False
+    counts_up = len(body) > 2 and np.array_equal(body.numbers(n), np.arange(1, len(body) + 1))
+    return counts_up or says(name, "class")
+
+
 def _record_skipped_columns(
     top: Grid, body: Grid, description: Description, account: Account
 ) -> None:
     kind = "line" if top.turned else "column"
+    picked_by = {top.find(name) for name in description.where}
     for name, reason in description.skip_columns.items():
         n = top.find(name)
-        if n is not None and top.text(0, n) != "format_version":  # that one is ours
-            account.skip(f"{kind} {top.columns[n]} ({top.text(0, n)!r})", reason)
-            if body.is_numeric(n).any():
-                account.unused_numbers.append(name)
+        if n is None or n in picked_by or top.text(0, n) == "format_version":  # that one is ours
+            continue
+        account.skip(f"{kind} {top.columns[n]} ({top.text(0, n)!r})", reason)
+        if body.is_numeric(n).any() and not _numbers_the_classes(body, n, name):
+            account.unused_numbers.append(name)
 
 
 def under_numbers(grid: Grid) -> Grid:
