@@ -18,7 +18,7 @@ from stock_thresholds import (
     worst_values,
 )
 from stock_thresholds.rules.occupancy import occupancy, rough_shares
-from stock_thresholds.rules.virtual_values import ironed, virtual_forecast
+from stock_thresholds.rules.virtual_values import ironed, ironed_periods, virtual_forecast
 from tests.support.forecasts import SAMPLE, TWO_FARES, cases, value_by_expm
 
 
@@ -112,7 +112,7 @@ def test_the_rough_shares_are_the_exact_ones(seed, count, scale):
         ([120, 140, 200], [2, 1, 1]),
         ([80, 100, 160], [2, 1, 1]),  # two virtual values are 40 and 60, so they are ironed
         ([70, 100, 160], [2, 1, 1]),  # both are 40
-        ([100, 200], [1, 1]),  # the last one is 0
+        ([100, 300], [2, 1]),  # the last one is 0
     ],
 )
 def test_days_with_the_same_shares_get_the_same_prices(prices, shares, digits):
@@ -120,4 +120,4 @@ def test_days_with_the_same_shares_get_the_same_prices(prices, shares, digits):
     rounded = [[float(f"{count:.{digits}g}") for count in day] for day in days]
     forecast = Forecast(prices, rounded)
     assert len(set(policy(forecast, 2, 1, posted_prices=True).policy.prices)) == 1
-    assert virtual_forecast(forecast).arrivals.all()
+    assert len({(*day.slopes, *day.prices) for day in ironed_periods(forecast)}) == 1
