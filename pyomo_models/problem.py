@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 from numbers import Integral, Real
 
+Vector = tuple[int, ...]  # of switches
+
 MAX_UNITS = 5000
 MAX_THRESHOLDS = 24
 

@@ -9,6 +9,9 @@ from .errors import InputError
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+# In each cell, since a page that shows a notebook may have no style for tables.
+_CELL = "text-align: left; vertical-align: top; padding: 0.2em 1.2em 0.2em 0"
+
 
 class Block(NamedTuple):
     """Lines of cells, the first of them a heading if `headed`, and sentences to go below."""
@@ -59,6 +62,13 @@ def text(*blocks: Block) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
+def _html_cell(tag: str, cell: str) -> str:
+    style = _CELL
+    if " " not in cell:  # a browser would break 1.0e-07 at its dash
+        style += "; white-space: nowrap"
+    return f'<{tag} style="{style}">{escape(cell)}</{tag}>'
+
+
 def _html(block: Block) -> str:
     notes = [f"<p>{escape(note)}</p>" for note in block.notes]
     if not block.lines:
@@ -66,9 +76,9 @@ def _html(block: Block) -> str:
     rows = []
     for number, line in enumerate(block.lines):
         tag = "th" if block.headed and number == 0 else "td"
-        cells = (f'<{tag} style="text-align: left">{escape(cell)}</{tag}>' for cell in line)
+        cells = (_html_cell(tag, cell) for cell in line)
         rows.append(f"<tr>{''.join(cells)}</tr>")
-    return "\n".join(["<table>", *rows, "</table>", *notes])
+    return "\n".join(['<table style="margin-bottom: 1em">', *rows, "</table>", *notes])
 
 
 class Shown:

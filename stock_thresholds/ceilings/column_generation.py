@@ -13,11 +13,12 @@ import numpy as np
 
 import pyomo_models
 from pyomo_models.arrays import Array, Mask
+from pyomo_models.problem import Vector
 
 from ..errors import SolveError
 from ..guarantees.settings import Solver, options_for, refusals_as_input_errors
 from ..parallel import Progress
-from .streams import CoverPoints, Releases, Stream, Vector, best_releases_of_each
+from .streams import CoverPoints, Releases, Stream, best_releases_of_each
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel

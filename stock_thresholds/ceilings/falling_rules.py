@@ -15,9 +15,9 @@ import numpy as np
 import scipy
 
 from pyomo_models.arrays import Array, Integers, Mask
-from pyomo_models.problem import band_index
+from pyomo_models.problem import Vector, band_index
 
-from .streams import Releases, Stream, Vector, prophet_value
+from .streams import Releases, Stream, prophet_value
 
 _SPACING = 0.25  # of the scan, in the root of the mass: half a Poisson count's standard deviation
 _CONTENDER = 0.02  # a peak this share under the top is dropped; the grid's error is far less

@@ -17,12 +17,12 @@ import scipy
 
 from pyomo_models.arrays import Array
 from pyomo_models.evaluation import prophet_sales
-from pyomo_models.problem import saturation
+from pyomo_models.problem import Vector, saturation
 
 from ..errors import SolveError
 from ..parallel import Progress
 from .falling_rules import Rules, best_rule, climbed, earned, joined, peaks
-from .streams import Releases, Stream, Vector, prophet_value
+from .streams import Releases, Stream, prophet_value
 
 Known = dict[Vector, Rules]
 

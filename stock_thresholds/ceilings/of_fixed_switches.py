@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from pyomo_models.problem import Vector
+
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, counted, with_commas
@@ -23,7 +25,6 @@ from .of_thresholds import (
     stored_ceiling,
     threshold_ceiling,
 )
-from .streams import Vector
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

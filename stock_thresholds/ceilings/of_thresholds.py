@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from pyomo_models.problem import Problem, all_vectors, check_size, whole_number
+from pyomo_models.problem import Problem, Vector, all_vectors, check_size, whole_number
 
 from .. import storage
+from ..defaults import MAX_BANDS
 from ..digits import rounded
 from ..display import Block, Shown, counted, with_commas
 from ..errors import InputError, SolveError
@@ -24,14 +25,13 @@ from ..version import __version__
 from . import column_generation, drawing
 from .falling_search import best_rules, worst_falling_stream
 from .slices import sliced
-from .streams import Releases, Stream, Vector, best_releases_of_each, prophet_value
+from .streams import Releases, Stream, best_releases_of_each, prophet_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 MAX_STREAM_UNITS = 100
-MAX_BANDS = 4000  # over all vectors; K = 50 with m = 3 has 3528; the time grows with it
 
 MAX_FALLING_UNITS = 20
 MAX_FALLING_THRESHOLDS = 3

@@ -13,9 +13,7 @@ import scipy
 
 from pyomo_models.arrays import Array
 from pyomo_models.evaluation import prophet_sales
-from pyomo_models.problem import saturation
-
-Vector = tuple[int, ...]
+from pyomo_models.problem import Vector, saturation
 
 _STEP = 0.004  # of the grid, in units of sqrt(K); it costs the bound up to 5e-7
 _LOG_FACTORIALS = np.array([math.lgamma(n + 1) for n in range(1000)])

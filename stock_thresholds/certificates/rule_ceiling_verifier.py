@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
+from pyomo_models.problem import Vector
+
+from ..defaults import MAX_BANDS
 from . import falling_verifier, stream_verifier
 from .ceiling_verifier import MAX_PROVED_CEILING_UNITS, Unchecked, numbers, prophet, require
 from .workload import Budget, check_size
 
-MAX_BANDS = 4000
 MAX_BLOCKS = 1000
 
 Tick = Callable[[int, int], None]
-Vector = tuple[int, ...]
 
 _BITS = {False: 512, True: 128}  # a ball widens with each step, and rising blocks take hundreds
 

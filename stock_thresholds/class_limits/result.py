@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import storage
+from ..digits import fare_format, money_format
 from ..display import Block, Shown, frame
 from ..forecasts.forecast import Forecast, what_was_read
 from ..rules.baselines import NAMES, verdict
@@ -98,14 +99,18 @@ class LimitsResult(Shown):
         lines: list[Sequence[str]] = [
             ("fare", "protection level", "booking limit", "EMSR-b's protection level")
         ]
+        fares = fare_format(limit.value for limit in self.limits)
         for ours, theirs in zip(self.limits, self.emsr_b_limits, strict=True):
             counts = ours.protection_level, ours.booking_limit, theirs.protection_level
-            lines.append((f"{ours.value:.12g}", *map(str, counts)))
-        values = [("these limits", f"{self.policy_value:.9g}")]
-        values += [(NAMES[key], f"{value:.9g}") for key, value in reversed(self.baselines.items())]
+            lines.append((f"{ours.value:{fares}}", *map(str, counts)))
+        money = money_format([self.policy_value])
+        values = [("these limits", f"{self.policy_value:{money}}")]
+        values += [
+            (NAMES[key], f"{value:{money}}") for key, value in reversed(self.baselines.items())
+        ]
         return [
             what_was_read(self.forecast),
             Block(lines, headed=True),
-            Block([], [verdict(self.policy_value, self.baselines)]),
+            Block([], [verdict(self.policy_value, self.baselines, money)]),
             Block(values, _ASSUMPTIONS),
         ]

@@ -38,7 +38,8 @@ for command in (
     certificates.verify,
     guarantees.solvers,
 ):
-    app.command(cls=Grouped)(command)
+    summary = str(command.__doc__).partition("\n")[0]  # given apart, it is wrapped and never cut
+    app.command(cls=Grouped, short_help=summary)(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -81,7 +81,10 @@ def ceiling(
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Bound what any online policy, any m thresholds, or fixed switches can promise."""
+    """Bound from above what a seller can promise.
+
+    The seller may use any online policy, any m thresholds, or fixed switches.
+    """
     with reporting(as_json):
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")

@@ -137,7 +137,10 @@ def limits(
     limits: Annotated[Path | None, in_output(help="Write the limits as CSV.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the best nested limits for classes that book cheapest first."""
+    """Find the best booking limits for a table of classes.
+
+    The limits are nested, and the classes book cheapest first.
+    """
     with reporting(as_json):
         many = many_products(each, units_from, jobs, scheduler)
         if units is not None:

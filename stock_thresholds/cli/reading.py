@@ -44,6 +44,7 @@ class ReadingFlags(TypedDict):
     hidden: str | None
 
 
+_METAVARS = {"fares": "NAME=FARE,...", "where": "COLUMN=LABEL"}
 _HELP = {
     "description": "Read by this file from `forecast --describe`, with no guess.",
     "columns": "The period, value and arrivals headings, like day,fare,pax.",
@@ -107,7 +108,8 @@ def reads(*without: str) -> Callable[[Command], Command]:
         parameters = [declared[name] for name in declared if name != "reading"]
         for name, kind in ReadingFlags.__annotations__.items():
             if name not in without:
-                option = Annotated[kind, in_reading(help=_HELP[name])]  # type: ignore[valid-type]
+                flag = in_reading(help=_HELP[name], metavar=_METAVARS.get(name))
+                option = Annotated[kind, flag]  # type: ignore[valid-type]
                 parameters.append(
                     inspect.Parameter(name, parameters[0].kind, default=None, annotation=option)
                 )

@@ -189,7 +189,7 @@ class Comparison(storage.Stored, Shown):
 
         gap_heading = "gap" if self.structured.objective is None else "gap in objective"
         lines = [
-            ("model", "computed", gap_heading, "objective", "S", "A_i"),
+            ("model", "computed", gap_heading, "objective", "customers", "above binding types"),
             line(self.structured, "structured"),
         ]
         for found, gap in zip(self.discretized, self.gaps, strict=True):

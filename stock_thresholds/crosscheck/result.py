@@ -10,7 +10,7 @@ from pyomo_models.schedule import levels
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, frame, listed, with_commas
+from ..display import Block, Shown, frame, with_commas
 from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.drawing import controls
@@ -24,6 +24,7 @@ from ..guarantees.stored_keys import (
     stored_problem,
     stored_starts,
 )
+from ..guarantees.wording import adversary_lines
 from .shape import Shape, shape_lines, shape_of
 
 if TYPE_CHECKING:
@@ -174,21 +175,20 @@ class CollocationResult(storage.Stored, Shown):
         starts = self.starts
         lines = [
             ("switches", with_commas(self.switches)),
-            ("computed ratio", f"{rounded(self.ratio)} (exact for these controls; no guarantee)"),
+            ("computed ratio", f"{rounded(self.ratio)} (exact for these controls)"),
         ]
-        if self.customized:
-            lines.append(("no guarantee", CUSTOMIZED))
         error = f"integration error {self.integration_error:.1e}"
         lines += [
             ("objective", f"{rounded(self.objective)} ({error})"),
             ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
             *self._mesh_notes(),
-            ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
-            ("binding", ", ".join(found.binding())),
+            *adversary_lines(found),
             ("solver", f"{solver_text(self.solver, self.solver_version)}, in {mesh.clock} time"),
-            ("coarse starts", f"{starts.total}: {starts.converged} converged"),
+            ("starting points", f"{starts.total} were tried, and {starts.converged} converged"),
         ]
-        return [Block([*lines, *shape_lines(self.shape)])]
+        reason = CUSTOMIZED if self.customized else "a mesh bounds the guarantee only from above"
+        lead = f"This result is no guarantee: {reason}."
+        return [Block([], [lead]), Block([*lines, *shape_lines(self.shape)])]
 
     def to_dict(self) -> storage.JsonObject:
         return {

@@ -12,7 +12,7 @@ from functools import partial
 from itertools import combinations, pairwise, product
 
 from pyomo_models import Problem
-from pyomo_models.problem import all_vectors, check_size
+from pyomo_models.problem import Vector, all_vectors, check_size
 from pyomo_models.words import checked_word
 
 from ..defaults import DEFAULT_STARTS
@@ -21,8 +21,6 @@ from .one_vector import screening_word, solve_structured
 from .result import Result, Search
 from .screening import Bound, screen, screen_chain
 from .settings import Settings, Solver
-
-Vector = tuple[int, ...]
 
 _EXHAUSTIVE_WORK = 20_000  # vectors times m (1 + K / 300): some seconds of screening
 _CHAIN = 32  # fixed, so that warm starts do not depend on the number of workers

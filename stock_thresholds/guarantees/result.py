@@ -15,11 +15,10 @@ from pyomo_models import (
     horizon_correction,
     paper_variables,
 )
-from pyomo_models.evaluation import horizon_for
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, frame, listed, with_commas
+from ..display import Block, Shown, counted, frame, listed, with_commas
 from ..figures import panels
 from . import proved
 from .customized import CUSTOMIZED
@@ -35,6 +34,7 @@ from .stored_keys import (
     stored_starts,
 )
 from .switching import SwitchingFunctions, switching_functions
+from .wording import adversary_lines, promise, too_short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,19 +42,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from solvers import StartReport
-
-_LEAST_RATIO = 0.5  # in_stock and flood add up to at least 1
-_SLIGHT_CORRECTION = 1e-3
-
-
-def too_short(units: int) -> str:
-    """Why a small M gives no guarantee, and which M would."""
-    enough = math.ceil(horizon_for(units, _LEAST_RATIO))
-    ample = math.ceil(horizon_for(units, _SLIGHT_CORRECTION))
-    return (
-        f"so small an M gives none. M = {enough} gives one, and from M = {ample} on the "
-        f"correction is below {_SLIGHT_CORRECTION}"
-    )
 
 
 @dataclass(frozen=True)
@@ -249,28 +236,35 @@ class Result(storage.Stored, Shown):
         """
         return frame(segment._asdict() for segment in self.schedule)
 
-    def _claims(self) -> list[tuple[str, str]]:
-        lines = [
-            ("computed ratio", f"{rounded(self.ratio)} (the best schedule found: can be too high)")
-        ]
-        if self.objective is not None:
-            lines.append(("customized objective", rounded(self.objective)))
+    def _lead(self) -> str:
         if self.guarantee is None:
             reason = CUSTOMIZED if self.customized else "a custom word may miss the optimum"
-            lines.append(("no guarantee", reason))
-        elif math.isfinite(self.problem.horizon):
+            return f"This result is no guarantee: {reason}."
+        if self.guarantee <= 0:
+            return f"This result is no guarantee: {too_short(self.units)}."
+        if self.certified is not None:
+            return promise(self.problem, self.certified, is_proved=True)
+        return promise(self.problem, self.guarantee, is_proved=False)
+
+    def _claims(self) -> list[tuple[str, str]]:
+        found = f"{rounded(self.ratio)} (the worst case found: can be too high)"
+        if self.guarantee is not None and math.isinf(self.problem.horizon):
+            return [("computed guarantee", found)]
+        lines = [("computed ratio", found)]
+        if self.objective is not None:
+            lines.append(("customized objective", rounded(self.objective)))
+        if self.guarantee is not None:
             lines.append(("correction for M", rounded(self.correction, up=True)))
             if self.guarantee > 0:
                 claim = f"{rounded(self.guarantee)} (ratio less correction)"
                 lines.append(("computed guarantee", claim))
-            else:
-                lines.append(("no guarantee", too_short(self.units)))
         return lines
 
     def _proved_claims(self) -> list[tuple[str, str]]:
         lines = []
         if self.certified is not None:
-            lines.append(("certified ratio", f"{rounded(self.certified)} (proved lower bound)"))
+            bound = rounded(self.certified)
+            lines.append(("certified guarantee", f"{bound} (proved for these switches)"))
         elif self._floor:
             lower, switches = self._floor
             said = f"proved for the switches {with_commas(switches)}, and not for these"
@@ -287,25 +281,28 @@ class Result(storage.Stored, Shown):
         starts = self.starts
         structure = self.structure
         search = self.search
-        found = self.evaluation
-        lines = [("switches", with_commas(self.switches)), *self._claims(), *self._proved_claims()]
+        switches = f"{with_commas(self.switches)} (the stocks at which a threshold takes over)"
+        claims = [("switches", switches), *self._claims(), *self._proved_claims()]
         if search:
             reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
-            lines.append(("search", f"{reach}, {search.examined} of {search.vectors} vectors"))
-        segments = (f"{level}: {length:.5f}" for level, length in self.schedule.simplified(1e-7))
-        word = f"{structure.kind}, {len(structure.word)} levels, {structure.insertions} added"
-        endings = f"{starts.converged} converged, {starts.reached_best} to best"
-        lines += [
-            ("schedule", "  ".join(segments)),
-            ("S; A_i", f"{found.total:.5f}; {listed(found.masses)}"),
-            ("binding", ", ".join(found.binding())),
-            ("word", word),
+            examined = f"{search.examined} of {search.vectors} vectors"
+            claims.append(("search over switches", f"{reach}, {examined}"))
+        schedule = self.schedule.simplified(1e-7)
+        segments = (f"{length:.5f} at level {level}" for level, length in schedule)
+        word = f"a {structure.kind} word of {counted(len(structure.word), 'level')}"
+        if structure.insertions:
+            word += f", with {structure.insertions} added"
+        endings = f"{starts.converged} converged, and {starts.reached_best} reached this value"
+        method = [
+            *adversary_lines(self.evaluation),
+            ("in the order of arrival", ", ".join(segments)),
+            ("schedules searched", word),
             ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
             ("solver", solver_text(self.solver, self.solver_version)),
-            ("starts", f"{starts.total}: {endings}"),
-            ("other local values", listed(starts.other_values, ".7f")),
+            ("starting points", f"{starts.total} were tried, {endings}"),
+            ("other local minima", listed(starts.other_values, ".7f")),
         ]
-        return [Block(lines)]
+        return [Block([], [self._lead()]), Block(claims), Block(method)]
 
     def to_dict(self) -> storage.JsonObject:
         evaluation = evaluation_dict(self.evaluation)

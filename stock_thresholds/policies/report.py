@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..digits import rounded
+from ..digits import money_format, rounded
 from ..display import Block
 from ..forecasts.forecast import what_was_read
 from ..rules.baselines import NAMES, is_beaten, verdict
@@ -49,7 +49,7 @@ def _comparison(result: Findings, rivals: dict[str, float]) -> Block:
     doubt = gain_in_doubt(result)
     if doubt:
         return Block([], [f"No single gain is given, because {doubt}."])
-    lead = verdict(result.policy_value, rivals)
+    lead = verdict(result.policy_value, rivals, money_format([result.prophet_value]))
     if result.orders:
         lead += " That is for Poisson demand, in the order that you chose."
     notes = [lead]
@@ -64,8 +64,9 @@ def _comparison(result: Findings, rivals: dict[str, float]) -> Block:
 
 def _orders_table(orders: Sequence[Order]) -> Block:
     lines = [("classes book", "demand", "this rule", "EMSR-b")]
+    money = money_format(max(order.policy_value, order.emsr_b) for order in orders)
     for order in orders:
-        values = f"{order.policy_value:.8g}", f"{order.emsr_b:.8g}"
+        values = f"{order.policy_value:{money}}", f"{order.emsr_b:{money}}"
         lines.append((order.arrivals, order.demand, *values))
     pointer = "If the cheapest class books first, the command `limits` gives the optimal limits."
     return Block(lines, [pointer], headed=True)
@@ -75,11 +76,12 @@ def _stress_table(cases: Sequence[Stress]) -> Block:
     keys = list(reversed(cases[0].baselines or {}))
     benchmark = "prophet" if keys else "optimal auction"
     lines = [("demand times", "this rule", *(NAMES[key] for key in keys), benchmark)]
+    money = money_format(case.prophet_value for case in cases)
     losing_scales = []
     for case in cases:
         rivals = case.baselines or {}
         values = case.policy_value, *(rivals[key] for key in keys), case.prophet_value
-        lines.append((f"{case.scale:g}", *(f"{value:.8g}" for value in values)))
+        lines.append((f"{case.scale:g}", *(f"{value:{money}}" for value in values)))
         if rivals and is_beaten(case.policy_value, rivals):
             losing_scales.append(f"{case.scale:g}")
     notes = []
@@ -111,7 +113,6 @@ def _scope_of_guarantee(result: Findings, benchmark: str) -> list[str]:
 def _promise_lines(result: Findings) -> list[tuple[str, str]]:
     if result.objective is None:
         return []
-    for_value = result.objective == "value"
     if result.no_lottery_cost is None:
         return [("guarantee", _figures(result))]
     promise = "none: without a lottery, it is not met here"
@@ -119,7 +120,10 @@ def _promise_lines(result: Findings) -> list[tuple[str, str]]:
         promise = f"{_figures(result)}; met here, but promised only with a lottery"
     lost = "nothing"
     if result.no_lottery_cost:
-        lost = f"{result.no_lottery_cost:.4g} in {'expected value' if for_value else 'cover ratio'}"
+        lost = f"{result.no_lottery_cost:.4g} in cover ratio"
+        if result.objective == "value":
+            money = money_format([result.prophet_value])
+            lost = f"{result.no_lottery_cost:{money}} in expected value"
     return [
         ("guarantee", promise),
         ("no lottery", f"costs {lost}, against the best rule found with one"),
@@ -131,16 +135,17 @@ def _values(result: Findings) -> Block:
         aim, benchmark, ranked = "revenue", "optimal auction", "virtual values"
     else:
         aim, benchmark, ranked = "value", "prophet", "values"
+    money = money_format([result.prophet_value])
     lines = []
     if _order_is_unknown(result):
         lines.append(("what follows assumes", "that the classes book mixed, with Poisson demand"))
-    lines.append((f"expected {aim}", f"{result.policy_value:.8g}"))
+    lines.append((f"expected {aim}", f"{result.policy_value:{money}}"))
     if result.baselines:
         for key, value in reversed(result.baselines.to_dict().items()):
-            lines.append((NAMES[key], f"{value:.8g}"))
+            lines.append((NAMES[key], f"{value:{money}}"))
     lines += [
-        ("dynamic program", f"{result.optimal_value:.8g}"),
-        (benchmark, f"{result.prophet_value:.8g}"),
+        ("dynamic program", f"{result.optimal_value:{money}}"),
+        (benchmark, f"{result.prophet_value:{money}}"),
         (f"share of the {benchmark}", rounded(result.policy_value / result.prophet_value, 4)),
     ]
     if result.cover_ratio is not None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from .. import storage
 from ..class_limits.result import LimitsResult
+from ..digits import money_format
 from ..display import Block, Shown, frame, one_line
 from ..errors import SolveError
 from ..policies.report import gain_in_doubt
@@ -27,27 +28,28 @@ def _rule_lines(result: Answer) -> list[str]:
     return ["  ".join(line) for line in result.policy._blocks()[0].lines]
 
 
-def _compared(result: Answer) -> str:
+def _compared(result: Answer, money: str) -> str:
     if isinstance(result, LimitsResult):
-        return verdict(result.policy_value, result.baselines)
+        return verdict(result.policy_value, result.baselines, money)
     if gain_in_doubt(result):
         orders = (
-            f"{order.arrivals} ({order.demand}) {order.policy_value:.6g} against {order.emsr_b:.6g}"
+            f"{order.arrivals} ({order.demand}) "
+            f"{order.policy_value:{money}} against {order.emsr_b:{money}}"
             for order in result.orders
         )
         return f"Beside EMSR-b: {'; '.join(orders)}. See the command `limits`."
     if result.baselines is None:
         return ""
-    return verdict(result.policy_value, result.baselines.to_dict())
+    return verdict(result.policy_value, result.baselines.to_dict(), money)
 
 
-def _stress_lines(name: str, result: Answer) -> list[Sequence[str]]:
+def _stress_lines(name: str, result: Answer, money: str) -> list[Sequence[str]]:
     if isinstance(result, LimitsResult):
         return []
     lines: list[Sequence[str]] = []
     for case in result.stress:
-        compared = verdict(case.policy_value, case.baselines) if case.baselines else ""
-        lines.append((name, f"{case.scale:g}", f"{case.policy_value:.8g}", compared))
+        compared = verdict(case.policy_value, case.baselines, money) if case.baselines else ""
+        lines.append((name, f"{case.scale:g}", f"{case.policy_value:{money}}", compared))
     return lines
 
 
@@ -126,11 +128,14 @@ class Products(storage.Stored, Shown):
         rules: list[Sequence[str]] = [("product", "rule")]
         values: list[Sequence[str]] = [("product", "K", "expected value", "comparison")]
         stress: list[Sequence[str]] = [("product", "demand times", "expected value", "comparison")]
+        money = money_format(result.policy_value for result in self.results.values())
         for name, result in self.results.items():
             units = result.units if isinstance(result, LimitsResult) else result.switches[0]
             rules += [(name, line) for line in _rule_lines(result)]
-            values.append((name, str(units), f"{result.policy_value:.8g}", _compared(result)))
-            stress += _stress_lines(name, result)
+            values.append(
+                (name, str(units), f"{result.policy_value:{money}}", _compared(result, money))
+            )
+            stress += _stress_lines(name, result, money)
         tables = [Block(lines, headed=True) for lines in (rules, values, stress) if len(lines) > 1]
         doubts = [f"Warning: {warning}" for warning in self._all_warnings()]
         failures = [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]

@@ -138,8 +138,8 @@ def is_beaten(ours: float, rivals: dict[str, float]) -> bool:
     return max(rivals.values()) > ours * (1 + _SAME)
 
 
-def verdict(ours: float, rivals: dict[str, float]) -> str:
-    """The comparison with the best baseline, which is the only gain that we print."""
+def verdict(ours: float, rivals: dict[str, float], money: str) -> str:
+    """The comparison with the best baseline, our only gain to print, in a format of `money`."""
     best = max(rivals, key=rivals.__getitem__)
     name = f"the best baseline, {NAMES[best]}"
     theirs = rivals[best]
@@ -147,5 +147,5 @@ def verdict(ours: float, rivals: dict[str, float]) -> str:
         return f"This rule earns the same as {name}."
     change = f" ({ours / theirs - 1:+.2%})" if theirs > 0.01 * ours else ""
     if theirs > ours:
-        return f"This rule loses to {name}: it earns {theirs - ours:.6g} less{change}."
-    return f"This rule earns {ours - theirs:.6g} more{change} than {name}."
+        return f"This rule loses to {name}: it earns {theirs - ours:{money}} less{change}."
+    return f"This rule earns {ours - theirs:{money}} more{change} than {name}."

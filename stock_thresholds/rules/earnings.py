@@ -7,6 +7,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
+from ..digits import money_format
 from ..display import Block, Shown
 from ..errors import SolveError
 from ..forecasts.forecast import Forecast
@@ -55,10 +56,13 @@ class Performance(Shown):
     time_error: float | None
 
     def _blocks(self) -> list[Block]:
-        figures = {name: value for name, value in vars(self).items() if value is not None}
-        return [
-            Block([(name.replace("_", " "), f"{value:.8g}") for name, value in figures.items()])
-        ]
+        money = money_format([self.prophet_value])
+        lines = []
+        for name, figure in vars(self).items():
+            if figure is not None:
+                form = money if name.endswith(("_value", "_error")) else ".8g"
+                lines.append((name.replace("_", " "), f"{figure:{form}}"))
+        return [Block(lines)]
 
 
 class Earnings(NamedTuple):

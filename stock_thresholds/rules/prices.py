@@ -11,6 +11,7 @@ from pyomo_models import InputError
 from pyomo_models.arrays import Array
 
 from .. import storage
+from ..digits import fare_format
 from ..display import Block, Shown, frame
 from ..forecasts.forecast import Forecast
 from ..reading.files import ForecastSource, read_forecast
@@ -42,10 +43,14 @@ class Price(NamedTuple):
     lower_probability: float = 0.0
 
     def __str__(self) -> str:
-        usual = "closed" if self.price is None else f"{self.price:.12g}"
-        if self.lower_price is None:
-            return usual
-        return f"{usual}, or {self.lower_price:.12g} with probability {self.lower_probability:.4g}"
+        return _in_words(self, ".12g")
+
+
+def _in_words(price: Price, form: str) -> str:
+    usual = "closed" if price.price is None else f"{price.price:{form}}"
+    if price.lower_price is None:
+        return usual
+    return f"{usual}, or {price.lower_price:{form}} with probability {price.lower_probability:.4g}"
 
 
 def _price(rule: Threshold, curve: Ironed) -> Price:
@@ -225,8 +230,10 @@ class PriceList(storage.Stored, Shown):
         switches = self.virtual.merged().switches
         bands = [self.switches.index(switch) for switch in switches]
         lines = [("period", *(f"price at {name}" for name in band_names(switches)))]
+        posted = {price for prices in self.prices for price in prices}
+        form = fare_format(amount or 0 for price in posted for amount in price[:2])
         for period, prices in zip(self.periods, self.prices, strict=True):
-            lines.append((period, *(str(prices[band]) for band in bands)))
+            lines.append((period, *(_in_words(prices[band], form) for band in bands)))
         return [Block(lines, headed=True)]
 
     def __repr__(self) -> str:

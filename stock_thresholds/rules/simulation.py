@@ -11,6 +11,7 @@ from pyomo_models.arrays import Array
 from pyomo_models.problem import band_index, whole_number
 
 from .. import storage
+from ..digits import money_format
 from ..display import Block, Shown
 from ..forecasts.forecast import Forecast
 from ..reading.files import ForecastSource, read_forecast
@@ -57,9 +58,12 @@ class Simulation(Shown):
 
     def _blocks(self) -> list[Block]:
         lines = [(f"{self.runs:,} simulated seasons", "mean (95% interval)")]
+        money = money_format(self.policy_value)
         for name, found in vars(self).items():
             if isinstance(found, Estimate):
-                lines.append((name.replace("_", " "), "{:.6g} ({:.6g} to {:.6g})".format(*found)))
+                form = money if name.endswith("_value") else ".6g"
+                mean, low, high = (format(figure, form) for figure in found)
+                lines.append((name.replace("_", " "), f"{mean} ({low} to {high})"))
         return [Block(lines, headed=True)]
 
     def to_dict(self) -> storage.JsonObject:

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyomo_models.problem import all_vectors
+from pyomo_models.problem import Vector, all_vectors
 
 from ..rules.ranking import Ranking
-from .moves import Candidate, Vector, additions, carried, shifted
+from .moves import Candidate, additions, carried, shifted
 from .space import SLACK, Objective, Space
 from .trust_region import Strides, moved
 

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyomo_models.problem import Vector
+
 from ..errors import SolveError
 from ..rules.baselines import emsr_b_levels
 from ..rules.policy import Policy, threshold_at
 from ..rules.ranking import Ranking
 from .construction import guaranteed_masses
-from .moves import Candidate, Vector, carried, cut_down
+from .moves import Candidate, carried, cut_down
 from .rule_search import RuleSearch
 from .space import SLACK
 

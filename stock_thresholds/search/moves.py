@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.arrays import Array
-from pyomo_models.problem import band_index
-
-Vector = tuple[int, ...]
+from pyomo_models.problem import Vector, band_index
 
 _SHIFTS = (1, 2, 5, 12, 30, 75)  # each about 2.5 times the last, so two rounds reach any stock
 _FARTHEST = 6  # no shift passes a sixth of K, since `spread` makes the long jumps

@@ -7,9 +7,9 @@ from itertools import combinations, combinations_with_replacement, product
 import numpy as np
 
 from pyomo_models.arrays import Array
-from pyomo_models.problem import all_vectors
+from pyomo_models.problem import Vector, all_vectors
 
-from .moves import WORTHWHILE, Candidate, Vector, shifted, spread
+from .moves import WORTHWHILE, Candidate, shifted, spread
 from .rule_search import RuleSearch
 
 Fares = tuple[int, ...]  # for each band, the place of its threshold among the edges; they fall

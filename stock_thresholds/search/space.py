@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyomo_models.arrays import Array, Integers
-from pyomo_models.problem import saturation
+from pyomo_models.problem import Vector, saturation
 
 from ..rules.ranking import Ranking
-from .moves import Candidate, Vector
+from .moves import Candidate
 from .trust_region import Climber
 
 SCORE_ERROR = 1e-7  # of a score in the search, with room to spare

@@ -130,3 +130,10 @@ def test_light_commands_and_refusals_never_load_pyomo_or_casadi():
     lines = [(0, line) for line in light] + [(2, line) for line in refused]
     done = python("-c", LIGHT % lines, folder=ROOT / "tests" / "releases" / "c9b3f4c")
     assert done.returncode == 0, done.stderr
+
+
+def test_the_help_cuts_no_summary_and_shows_no_python_type(run):
+    listed = run("--help").stdout.partition("Commands:")[2]
+    assert "..." not in listed
+    for command in ("policy", "limits", "forecast", "verify"):
+        assert "list[" not in run(command, "--help").stdout

@@ -39,14 +39,20 @@ def assert_says(now, then, where=""):
         assert now == (pytest.approx(then, 1e-8, 1e-9) if type(then) is float else then), where
 
 
+def as_of_today(line):
+    """A new result records the version that is running."""
+    return re.sub(r"package_version='.*'", f"package_version={st.__version__!r}", line)
+
+
 def without_needs(line):
     return re.sub(r" requires \[.*", " requires []", line)
 
 
 def test_nothing_public_is_gone(release):
     today = surface.surface()
+    then = {as_of_today(line) for line in surface.recorded(release)}
     # A call that requires nothing accepts all the calls that it did before.
-    gone = [line for line in surface.recorded(release) - today if without_needs(line) not in today]
+    gone = [line for line in then - today if without_needs(line) not in today]
     assert sorted(gone) == []
 
 
@@ -125,6 +131,8 @@ def test_commands_say_of_stored_files_what_they_said(release, run_json):
     for command, then in stored("said.json").items():
         if command == "verify certificate-wide.json":  # (K, s) needs that theorem no longer
             then["structure_theorem"] = False
+        if "package_version" in then:  # these commands compute anew, and say with what
+            then["package_version"] = st.__version__
         assert_says(run_json(*command.split()), then, command)
 
 
