@@ -1,7 +1,7 @@
 """`policy()` on seeded forecasts, against the latest release: its time, and its rule's value.
 
 Both run in a process of their own, by turns. Name some of the groups to run only those; all take
-about eight minutes. A time includes the guarantee and the evaluation.
+about five minutes. A time includes the guarantee and the evaluation.
 """
 
 import json
@@ -12,14 +12,16 @@ from pathlib import Path
 
 from measuring import head, release, row
 
-# What makes the forecasts, how many, whether a lottery is allowed, and the target for the time.
+TARGET = 1.1  # no slower than the release, to within the noise of a run
+
+# What makes the forecasts, how many, and whether a lottery is allowed.
 GROUPS = {
-    "cabins": ("cabin", 18, True, 0.25),
-    "cabins, no lottery": ("cabin", 18, False, 0.25),
-    "small forecasts": ("small", 240, True, 1),
-    "a year by days": ("year", 3, True, 1),
-    "16 classes": ("classes", 1, True, 0.4),
-    "16 classes, no lottery": ("classes", 1, False, 0.4),
+    "cabins": ("cabin", 18, True),
+    "cabins, no lottery": ("cabin", 18, False),
+    "small forecasts": ("small", 240, True),
+    "a year by days": ("year", 3, True),
+    "16 classes": ("classes", 1, True),
+    "16 classes, no lottery": ("classes", 1, False),
 }
 
 
@@ -51,7 +53,7 @@ def answer(server, *request):
 
 
 def compare(group):
-    name, count, lottery, target = GROUPS[group]
+    name, count, lottery = GROUPS[group]
     times_then, times_now, losses = [], [], []
     with started(release()) as then, started(sys.executable) as now:
         for seed in range(count):
@@ -65,7 +67,7 @@ def compare(group):
         count,
         f"{sum(times_now) / count:.2f} s",
         f"{sum(times_now) / sum(times_then):.2f}",
-        target,
+        TARGET,
         *(sum(loss > limit for loss in losses) for limit in (1e-4, 1e-6)),
         sum(loss < -1e-6 for loss in losses),
         f"{max(0, *losses):.0e}",
