@@ -24,21 +24,37 @@ def _operands(term: SX) -> list[SX]:
     return [term.dep(n) for n in range(term.n_dep())]
 
 
+def _varying(node: SX) -> list[SX]:
+    return [operand for operand in _operands(node) if not operand.is_constant()]
+
+
+def _applied(node: SX, replacements: list[SX]) -> SX:
+    """A node's operation, with these in place of the operands that are no constants."""
+    new = iter(replacements)
+    arguments = [operand if operand.is_constant() else next(new) for operand in _operands(node)]
+    operation = SX.unary if len(arguments) == 1 else SX.binary
+    return operation(node.op(), *arguments)
+
+
 def _outer_and_inner(terms: SX) -> tuple[SX, SX, SX]:
-    """Each term's last operation on new symbols, those symbols, and what they stand for."""
+    """Each term's last operations on new symbols, those symbols, and what they stand for.
+
+    A run of functions of one argument, as in log(1 + exp(u)), is taken in one step.
+    """
     outer, symbols, inner = [], [], []
     for term in terms.elements():
-        stop_if_asked()
-        arguments = []
-        for operand in _operands(term):
-            if operand.is_constant():
-                arguments.append(operand)
-                continue
-            symbols.append(SX.sym("u"))
-            inner.append(operand)
-            arguments.append(symbols[-1])
-        operation = SX.unary if len(arguments) == 1 else SX.binary
-        outer.append(operation(term.op(), *arguments))
+        run = [term]
+        operands = _varying(term)
+        while len(operands) == 1 and len(_varying(operands[0])) == 1:
+            stop_if_asked()
+            run.append(operands[0])
+            operands = _varying(operands[0])
+        parts = [SX.sym("u") for _ in operands]
+        symbols += parts
+        inner += operands
+        for node in reversed(run):
+            parts = [_applied(node, parts)]
+        outer += parts
     return casadi.vcat(outer), casadi.vcat(symbols), casadi.vcat(inner)
 
 

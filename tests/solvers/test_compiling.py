@@ -131,6 +131,16 @@ def test_terms_that_share_a_chain_are_not_swept_apart(monkeypatch):
     assert casadi.n_nodes(solvers.prepare(model, "casadi")._hessian) < 20 * 150**2
 
 
+def test_a_run_of_functions_of_a_long_sum_fills_its_matrix_once():
+    rows = np.random.default_rng(0).normal(size=(8, 60)).tolist()
+
+    def nodes(loss):
+        model = nlp([0] * 60, lambda *x: sum(loss(np.dot(row, x)) for row in rows))
+        return casadi.n_nodes(solvers.prepare(model, "casadi")._hessian)
+
+    assert nodes(lambda u: pyo.log(1 + pyo.exp(u))) < 1.1 * nodes(pyo.exp)
+
+
 def test_a_dense_quadratic_takes_no_call_for_each_term():
     model = portfolio("flat", 60)
     with mock.patch.object(expressions, "_operation", wraps=expressions._operation) as operation:
