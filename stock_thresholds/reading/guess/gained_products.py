@@ -7,7 +7,7 @@ from ..sources.grid import Grid
 from ..strict.selection import HEADER_AGAIN, column, filled, selected
 from ..vocabulary import Role, fit
 from .facts import Reason
-from .patterns import repeats_in
+from .patterns import repeats_in, sample_labels
 from .spare_columns import OFFERED, names_products
 
 # The guess gave these reasons by a column's heading or by its numbers, whatever its labels.
@@ -33,7 +33,7 @@ def _doubt_of_column(
 ) -> Doubt | None:
     """Refuse what the guess would have refused. Where the user may have meant it, only warn."""
     reason = description.skip_columns[name]
-    labels = body.rows(body.codes[:, n] > 0).distinct(n).names
+    labels = sample_labels(body.rows(body.codes[:, n] > 0), n)
     is_measure = body.is_numeric(n).any() and fit(name, Role.ARRIVALS)
     if len(labels) < 2 or is_measure:
         return None

@@ -6,11 +6,10 @@ import numpy as np
 
 from ...forecasts.account import Account
 from ...forecasts.description import Description
-from ...forecasts.forecast import MAX_PERIODS
 from ..alternatives import Doubt
 from ..sources.fare_names import price_in
 from ..sources.grid import Grid
-from ..strict.counts import read_counts
+from ..strict.counts import columns_of_demand, periods_of, read_counts
 from ..strict.selection import column, selected
 from ..vocabulary import says
 from .facts import Reason
@@ -18,28 +17,14 @@ from .patterns import unlike_the_others
 from .sums import ROUNDED_SUM
 
 
-def _labels_across(top: Grid, description: Description) -> list[str]:
-    """The headings of a wide table's demand."""
-    with_a_role = (description.period, description.value, description.times, description.spread)
-    others = (*with_a_role, *description.where, *description.skip_columns)
-    taken = {top.find(name) for name in others if name}
-    return [text for n, text in enumerate(top.row(0)) if text and n not in taken]
-
-
-def _labels_down(top: Grid, body: Grid, heading: str | None) -> list[str]:
-    """The labels in a column that are no plain numbers."""
-    if not heading:
-        return []
-    n = column(top, heading)
-    return body.rows(~body.is_numeric(n)).distinct(n).names
-
-
 def _among_fares(top: Grid, body: Grid, description: Description) -> list[str]:
     """The totals that stand where fares belong."""
+    demand_columns = columns_of_demand(top, body, description)
     if description.layout == "periods-down":
-        labels = _labels_across(top, description)
+        labels = [top.text(0, n) for n in demand_columns]
     else:
-        labels = _labels_down(top, body, description.value)
+        n = column(top, description.value)
+        labels = body.rows(~body.is_numeric(n)).distinct(n).names
     priced = {name.casefold() for name in description.fares}
     unpriced = [label for label in labels if label.casefold() not in priced]
     return [label for label in unpriced if says(label, "total") and not price_in(label)]
@@ -47,13 +32,8 @@ def _among_fares(top: Grid, body: Grid, description: Description) -> list[str]:
 
 def _among_periods(top: Grid, body: Grid, description: Description) -> list[str]:
     """The periods that are odd and add the others up, or are called totals and cannot be sorted."""
-    if description.layout == "fares-down":
-        labels = _labels_across(top, description)
-    elif description.period:
-        labels = body.distinct(column(top, description.period)).names
-    else:
-        return []
-    if not 1 < len(labels) <= MAX_PERIODS + 1:
+    labels, _ = periods_of(top, body, columns_of_demand(top, body, description), description)
+    if len(labels) < 2:
         return []
     named = [label for label in labels if says(label, "total")]
     if description.order not in (None, "file") and 0 < len(named) < len(labels):
@@ -61,7 +41,7 @@ def _among_periods(top: Grid, body: Grid, description: Description) -> list[str]
     suspects = {*named, *unlike_the_others(labels)}
     if not suspects:
         return []
-    found = read_counts(top, body, replace(description, layout=description.layout or "long"))
+    found = read_counts(top, body, description)
     counts = np.nan_to_num(found.matrix()[1])
     is_suspect = np.array([label in suspects for label in found.periods])
     sums = counts[~is_suspect].sum(axis=0)
@@ -93,6 +73,7 @@ def without_gained_totals(grid: Grid, description: Description, totals: str | No
     """The description that leaves them out, if `totals` says to drop them; or else a refusal."""
     if totals == "keep":
         return description
+    description = replace(description, layout=description.layout or "long")
     top, body = selected(grid, description, Account())
     if labels := _among_fares(top, body, description):
         description = _without(labels, description.layout == "periods-down", description, totals)

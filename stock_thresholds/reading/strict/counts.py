@@ -70,7 +70,7 @@ class Counts(NamedTuple):
         return values, np.where(cells > 0, sums, np.nan).reshape(shape)
 
 
-def _demand_columns(top: Grid, body: Grid, description: Description) -> list[int]:
+def columns_of_demand(top: Grid, body: Grid, description: Description) -> list[int]:
     """In a wide table, all columns that have no other role. In a long one, none may be left."""
     with_a_role = (
         *(description.period, description.value, description.demand, description.times),
@@ -109,7 +109,7 @@ def _periods_down(side: Grid, n: int) -> tuple[list[str], Integers]:
     return labels.names, labels.of_row
 
 
-def _periods(
+def periods_of(
     top: Grid, body: Grid, demand_columns: list[int], description: Description
 ) -> tuple[list[str], Integers]:
     """The periods' labels, and each count's place among them."""
@@ -181,8 +181,8 @@ def read_counts(top: Grid, body: Grid, description: Description) -> Counts:
     if not len(body):
         raise InputError("there is no row below the header but totals and notes. Add the demand.")
     contents = body.contents
-    demand_columns = _demand_columns(top, body, description)
-    periods, places = _periods(top, body, demand_columns, description)
+    demand_columns = columns_of_demand(top, body, description)
+    periods, places = periods_of(top, body, demand_columns, description)
     if description.layout == "periods-down":
         fare_holder = fares_row
         fare_columns = demand_columns
