@@ -9,8 +9,8 @@ from .certificates.verify_file import Verification as Verification
 from .certificates.verify_file import verify as verify
 from .class_limits.optimal import limits as limits
 from .class_limits.result import LimitsResult as LimitsResult
+from .crosscheck.comparing import compare as compare
 from .crosscheck.comparison import Comparison as Comparison
-from .crosscheck.comparison import compare as compare
 from .crosscheck.result import CollocationResult as CollocationResult
 from .errors import InputError as InputError
 from .errors import SolveError as SolveError

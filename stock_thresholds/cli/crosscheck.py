@@ -51,14 +51,14 @@ def compare(
             counts = options.numbers("--elements", elements, "10,20,40", int)
         check_outputs(plot, output)
         from .. import guarantee
-        from ..crosscheck import comparison
+        from ..crosscheck import comparing, comparison
         from ..guarantees.settings import Solving
         from ..model_choice import MeshOptions, chosen_mesh
 
         if elements is None:
-            counts = comparison.USUAL_ELEMENTS
+            counts = comparing.USUAL_ELEMENTS
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
-        with progress_bar("Comparing") as progress, showing(comparison.LOG):
+        with progress_bar("Comparing") as progress, showing(comparing.LOG):
             if isinstance(wanted, options.Size):
                 finest = MeshOptions(
                     elements=max(counts, default=0),
@@ -71,7 +71,7 @@ def compare(
                 chosen_mesh(wanted.units, wanted.thresholds, horizon, "collocation", None, finest)
                 best = guarantee(wanted.units, wanted.thresholds, horizon=horizon, **solving)
                 wanted = best.switches
-            found = comparison.compare(
+            found = comparing.compare(
                 Problem(wanted, horizon),
                 counts,
                 word=word,

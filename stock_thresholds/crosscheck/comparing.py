@@ -1,0 +1,156 @@
+"""`compare`: solve both models, on finer meshes while that closes the gap."""
+
+import logging
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from numbers import Real
+
+from pyomo_models import InputError, Problem
+from pyomo_models.discretization import Discretization, count_states
+from pyomo_models.words import checked_word
+
+from ..defaults import DEFAULT_STARTS
+from ..digits import rounded
+from ..errors import SolveError
+from ..guarantees.customized import warn_unless_theta
+from ..guarantees.one_vector import solve_structured
+from ..guarantees.settings import Customize, Settings, Solver, check_problem
+from ..parallel import Progress, workers
+from .comparison import Comparison, mesh_name
+from .refining import check_meshes, refine, stocks_for
+
+LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
+
+# Past these, one mesh can take many minutes, so it is solved only if it is asked for.
+_MOST_ELEMENTS = 160
+_MOST_STATES = 10_000
+_SHRINKING = 0.9  # a gap that keeps more than this share on a finer mesh is not the mesh's
+
+
+class _NotGiven(tuple[int, ...]):
+    """Meshes that the user did not choose, so that finer ones may follow."""
+
+
+USUAL_ELEMENTS = _NotGiven((10, 20, 40))
+
+
+def _finer_meshes(problem: Problem, last: Discretization) -> list[Discretization]:
+    """The doublings of a mesh that are within the limits."""
+    finer = replace(last, elements=2 * last.elements)
+    if finer.elements > _MOST_ELEMENTS or count_states(problem, finer) > _MOST_STATES:
+        return []
+    return [finer, *_finer_meshes(problem, finer)]
+
+
+def _worth_refining(comparison: Comparison) -> bool:
+    """Whether the gap is still open, and was shrinking."""
+    if comparison.verdict != "inconclusive" or len(comparison.gaps) < 2:
+        return False
+    return abs(comparison.gaps[-1]) < _SHRINKING * abs(comparison.gaps[-2])
+
+
+def compare(
+    problem: Problem,
+    elements: Sequence[int] = USUAL_ELEMENTS,
+    *,
+    word: str | Sequence[str] | None = None,
+    tolerance: float = 1e-5,
+    points: int = 3,
+    scheme: str = "radau",
+    clock: str = "active",
+    mesh: str = "moving",
+    solver: Solver = "cyipopt",
+    starts: int = DEFAULT_STARTS,
+    seed: int = 0,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    customize: Customize | None = None,
+) -> Comparison:
+    """Check the structured optimum against collocation, which assumes none of its structure.
+
+    Parameters
+    ----------
+    problem
+        The switches and the horizon, with K <= 1000; with `customize` or in calendar time, 100.
+    elements
+        The sizes of the meshes, rising. If none are given, 80 and 160 follow while the gap is open
+        and shrinking, up to 10,000 states. Each gap is logged at the level INFO.
+    word
+        The structured model's order of levels, as in `solve`.
+    tolerance
+        The largest gap that counts as agreement, from 1e-8 to 0.1.
+    points
+        Collocation points in each element, 1 to 10.
+    scheme
+        "radau" or "legendre".
+    clock
+        "active" counts time in customers above the first threshold. "calendar" runs from 0 to 1,
+        and needs a finite horizon.
+    mesh
+        "moving" lets the edges of the elements go to the switching times; "uniform" does not.
+    solver
+        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+    starts
+        How many points to start the solver from, 1 to 10,000.
+    seed
+        The seed of those points. The same seed gives the same answer.
+    jobs
+        The number of local processes. The answer does not depend on it.
+    executor
+        A `concurrent.futures.Executor` to use in their place.
+    progress
+        Called with (done, total) as the work goes on.
+    customize
+        Called on each model of either kind, as in `solve`. The gaps and the verdict are then those
+        of the models' own objectives.
+
+    Returns
+    -------
+    Comparison
+        Its `verdict` is "agree", "structure-beaten" or "inconclusive". Both sides are local
+        searches, so "agree" is evidence and not proof.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or the solver cannot be used.
+    SolveError
+        If the structured model gives no trustworthy value.
+
+    Examples
+    --------
+    >>> compare(Problem((2, 1)), elements=(10,), starts=2).verdict
+    'agree'
+    """
+    check_problem(problem)
+    checked_word(problem, word)
+    counts = elements if isinstance(elements, Iterable) else [elements]
+    stocks = stocks_for(problem.units, clock, customize is not None)
+    meshes = [Discretization(count, points, scheme, clock, mesh, stocks) for count in counts]
+    check_meshes(problem, meshes, solver)
+    spare = _finer_meshes(problem, meshes[-1]) if isinstance(elements, _NotGiven) else []
+    if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
+        raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
+    settings = Settings.checked(solver, starts, seed, jobs, customize)
+    with workers(jobs, executor) as pool:
+        structured = solve_structured(problem, word, settings, pool, progress=progress)
+        warn_unless_theta(structured.objective, structured.ratio)
+        LOG.info("structured: %s", rounded(structured.ratio, 9))
+        so_far = Comparison(structured, (), tolerance)
+        try:
+            for found in refine(problem, [*meshes, *spare], settings, pool, progress):
+                so_far = replace(so_far, discretized=(*so_far.discretized, found))
+                LOG.info("%s: gap %+.1e", mesh_name(found), so_far.gaps[-1])
+                done = len(so_far.discretized)
+                if progress:
+                    progress(done, max(done, len(meshes)))
+                if done >= len(meshes) and not _worth_refining(so_far):
+                    break
+        except SolveError as error:
+            so_far = replace(so_far, failure=str(error))
+    if so_far.discretized and structured.customized:
+        finest = so_far.discretized[-1]
+        warn_unless_theta(finest.objective, finest.ratio, finest.uncertainty)
+    return so_far
