@@ -1,8 +1,10 @@
 """What the in-process back ends share: compile once, and check each claim of an optimum."""
 
 import math
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from pyomo.core.base.block import BlockData
 from pyomo.opt import TerminationCondition as Ended
 
 from . import interrupts
@@ -88,3 +90,8 @@ class CompiledBackend:
         # A Pyomo dual is d objective / d bound, so IPOPT's sign flips.
         duals = None if found.y is None else -nlp.sign * found.y
         return Outcome(found.termination, found.message, objective, duals)
+
+
+# A subclass, called with the model, the options, and whether to print a log. None leaves that to
+# the options. The option `max_wall_time` is a limit in seconds.
+BackendKind = Callable[[BlockData, Mapping[str, object], bool | None], CompiledBackend]

@@ -1,7 +1,9 @@
 """Any solver object with Pyomo's `solve` interface."""
 
 import math
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,12 +13,14 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.util.infeasible import find_infeasible_constraints
 
+from .ipopt_options import carried_by
 from .nlp import CompiledNLP
 from .optimality import descent, infeasibility
 from .outcome import Outcome, PyomoSolver, SolverUnavailableError, UnsupportedModelError
+from .records import Record
 from .tolerances import FEASIBLE, STATIONARY, Tolerances
 
-GLOBAL_SOLVERS = ("scip_direct", "scip_persistent", "scip", "baron", "couenne")
+_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
 # A global solver stops at a gap in value, which leaves a slope of about its square root.
 _FOR_A_GAP = Tolerances(stationary=STATIONARY**0.5, negligible=STATIONARY**0.5)
 
@@ -29,13 +33,34 @@ def _unusable(solver: PyomoSolver, cause: str) -> SolverUnavailableError:
     )
 
 
+@contextmanager
+def _one_thread() -> Iterator[None]:
+    """An executable that starts meanwhile gets one thread, unless the user has set any number.
+
+    On a busy machine its threads wait for each other, and a small solve takes 20 times as long.
+    """
+    if any(name in os.environ for name in _THREADS):
+        yield
+        return
+    os.environ.update(dict.fromkeys(_THREADS, "1"))
+    try:
+        yield
+    finally:
+        for name in _THREADS:
+            os.environ.pop(name, None)
+
+
 def results_of(
-    solver: PyomoSolver, model: BlockData, options: Mapping[str, object]
+    solver: PyomoSolver, model: BlockData, options: Mapping[str, object], by_name: bool
 ) -> SolverResults:
-    """Call a solver in Pyomo's usual way, without loading. Refuse one with another interface."""
+    """Call a solver in Pyomo's usual way, without loading. Refuse one with another interface.
+
+    `by_name` says that we made the solver object, so that its threads are ours to choose.
+    """
     extra = {"options": dict(options)} if options else {}
     try:
-        results = solver.solve(model, load_solutions=False, **extra)
+        with _one_thread() if by_name else nullcontext():
+            results = solver.solve(model, load_solutions=False, **extra)
     except InfeasibleConstraintException:
         raise
     except (TypeError, ValueError, RuntimeError, PyomoException) as error:
@@ -50,17 +75,27 @@ class ExternalBackend:
     """Hands the model over anew for each start, as Pyomo's interfaces do."""
 
     def __init__(
-        self, model: BlockData, solver: PyomoSolver, options: Mapping[str, object]
+        self,
+        model: BlockData,
+        solver: PyomoSolver,
+        options: Mapping[str, object],
+        record: Record,
+        by_name: bool,
     ) -> None:
         self._model = model
         self._solver = solver
         self._options = dict(options)
+        if record.reads == "ipopt":
+            chosen = [*getattr(solver, "options", ()), *options]
+            self._options |= carried_by(model, but=chosen)
+        self._tolerances = _FOR_A_GAP if record.is_global else Tolerances()
+        self._by_name = by_name
 
     def solve(self) -> Outcome:
         # A failed start is routine in a multistart; the outcome reports it.
         with LoggingIntercept(module="pyomo"):
             try:
-                results = results_of(self._solver, self._model, self._options)
+                results = results_of(self._solver, self._model, self._options, self._by_name)
             except ApplicationError as error:
                 return Outcome(TerminationCondition.error, str(error), math.nan)
             except InfeasibleConstraintException as error:
@@ -95,8 +130,7 @@ class ExternalBackend:
             if not np.isclose(variable.value or 0.0, number, 10 * FEASIBLE, 10 * FEASIBLE):
                 return f"{variable.name} is outside its bounds"
             variable.set_value(number, skip_validation=True)
-        is_global = getattr(self._solver, "name", None) in GLOBAL_SOLVERS
-        tolerances = _FOR_A_GAP if is_global else Tolerances()
+        tolerances = self._tolerances
         return (
             nlp.conflict or infeasibility(nlp, x, tolerances) or descent(nlp, x, None, tolerances)
         )

@@ -6,7 +6,7 @@ carries, the caller's, and the options file.
 
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -84,20 +84,30 @@ def _typed_setting(name: str, setting: object) -> Setting:
     return amount
 
 
+def _plain_name(given: str) -> str:
+    return _ALIASES.get(given, given).removeprefix("OF_").lower()
+
+
 def _typed(options: Mapping[str, object]) -> Options:
     typed = {}
     for given, setting in options.items():
-        name = _ALIASES.get(given, given).removeprefix("OF_").lower()
+        name = _plain_name(given)
         if name not in _FOR_THE_EXECUTABLE:
             typed[name] = _typed_setting(name, setting)
     return typed
 
 
-def _carried_by(model: BlockData) -> Options:
-    """The attribute `ipopt_options` of the model and of its blocks. An outer block's wins."""
-    carried: Options = {}
+def carried_by(model: BlockData, but: Iterable[str] = ()) -> dict[str, object]:
+    """The attribute `ipopt_options` of the model and of its blocks. An outer block's wins.
+
+    The options that `but` names, in any spelling, are left out.
+    """
+    carried: dict[str, object] = {}
     for block in model.block_data_objects(active=True):
-        carried = _typed(getattr(block, "ipopt_options", {})) | carried
+        own = getattr(block, "ipopt_options", {})
+        carried = {_plain_name(name): setting for name, setting in own.items()} | carried
+    for name in but:
+        carried.pop(_plain_name(name), None)
     return carried
 
 
@@ -132,6 +142,6 @@ def _from_file(given: Mapping[str, object], file_name: str) -> Options:
 
 def in_force(model: BlockData, given: Mapping[str, object]) -> Options:
     """All options from all sources. The file is read here, so IPOPT is told to read none."""
-    options = _DEFAULTS | _carried_by(model) | _typed(given)
+    options = _DEFAULTS | _typed(carried_by(model)) | _typed(given)
     file_name = str(options.get("option_file_name", _DEFAULT_FILE))
     return options | _from_file(given, file_name) | {"option_file_name": ""}

@@ -8,10 +8,8 @@ from pyomo.core.base.block import BlockData
 
 from .external import results_of
 from .outcome import PyomoSolver, SolverUnavailableError
-from .selection import IN_PROCESS_NAMES, factory, prepare, reported_version, resolve, version_of
-
-# These are called as for any NLP, and give no duals.
-NLP_SOLVERS = (*IN_PROCESS_NAMES, "pounce")
+from .records import record_of
+from .selection import factory, prepare, reported_version, resolve, version_of
 
 
 def _small_lp() -> BlockData:
@@ -42,7 +40,10 @@ class LinearSolver:
     ) -> None:
         self._options = options or {}
         self._external: PyomoSolver | None = None
-        if solver in NLP_SOLVERS:
+        self._record = record_of(solver)
+        self._by_name = isinstance(solver, str)
+        # These are called as for any NLP, and give no duals.
+        if self._by_name and (self._record.backend or not self._record.gives_duals):
             self.name = resolve(solver)
             self.version = version_of(solver)
             return
@@ -52,15 +53,15 @@ class LinearSolver:
             self.solve(_small_lp())
         except ApplicationError as error:
             raise SolverUnavailableError(f"{self.name} does not run: {error}. Try highs.") from None
-        self.version = reported_version(self._external, self.name)
+        self.version = reported_version(self._external, self._record)
 
     def solve(self, model: BlockData) -> bool:
         """Solve in place, and say if that converged. Duals, if any, are in `model.dual`."""
         if self._external is None:
             return prepare(model, self.name, self._options).solve().converged
-        if "scip" not in self.name.lower():  # SCIP fails when asked for duals
+        if self._record.gives_duals:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        results = results_of(self._external, model, self._options)
+        results = results_of(self._external, model, self._options, self._by_name)
         if not pyo.check_optimal_termination(results):
             return False
         model.solutions.load_from(results)

@@ -1,4 +1,4 @@
-"""The Pyomo solvers `cyipopt_ad`, `casadi_ad` and `scipy_ad`: stand-ins for `ipopt`."""
+"""A Pyomo solver for each of our back ends, such as `cyipopt_ad`: stand-ins for `ipopt`."""
 
 import logging
 import re
@@ -10,7 +10,6 @@ from contextlib import nullcontext
 from pathlib import Path
 
 import pyomo.environ as pyo
-import scipy
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.PyomoModel import ModelSolutions
@@ -18,12 +17,10 @@ from pyomo.core.base.suffix import active_import_suffix_generator
 from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 
 from . import console
-from .compiled import CompiledBackend
-from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import UnsupportedModelError
 from .pyomo_results import IMPORTS, loadable, solver_results
-from .selection import ipopt_version, resolve
-from .slsqp import ScipyBackend
+from .records import RECORDS, Record
+from .selection import running
 
 _LOG = logging.getLogger("pyomo.solvers")  # where a script already sees, or silences, such warnings
 
@@ -67,9 +64,7 @@ def _print_times(*times: float) -> None:
 
 
 class _InProcess(OptSolver):
-    """Pyomo's interface to a back end of ours. A subclass has its `name` and supplies `_bind`."""
-
-    _imports: tuple[str, ...] = ()  # the suffixes that it fills
+    """Pyomo's interface to a back end of ours. A subclass has the `name` of its record."""
 
     def __init__(
         self,
@@ -86,13 +81,11 @@ class _InProcess(OptSolver):
             {"linear": True, "quadratic_objective": True, "quadratic_constraint": True}
         )
 
-    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
-        """Compile the model for the back end."""
-        raise NotImplementedError
-
     def _release(self) -> str:
         """The version of the program that runs, like "3.14.19"."""
-        raise NotImplementedError
+        find_version = running(self.name).find_version
+        version = find_version() if find_version else None
+        return version or "unknown"
 
     def _get_version(self) -> tuple[int, ...] | None:
         numbers = re.findall(r"\d+", self._release())[:3]
@@ -165,7 +158,9 @@ class _InProcess(OptSolver):
         """
         began = time.perf_counter()
         _refuse_others(self.name, {**(io_options or {}), **more})
-        _check_model(self.name, model, suffixes or (), self._imports)
+        record = running(self.name)
+        assert record.backend is not None  # only such a record is registered
+        _check_model(self.name, model, suffixes or (), IMPORTS if record.gives_duals else ())
         settings = {
             **self.options,
             **(options or {}),
@@ -178,7 +173,7 @@ class _InProcess(OptSolver):
             console.say(f"Solver log file: '{logfile}'")
         logged = tee or logfile is not None
 
-        backend = self._bind(model, settings, logged)
+        backend = record.backend(model, settings, logged)
         if backend.nlp.misfixed:
             raise InfeasibleConstraintException(
                 f"{backend.nlp.misfixed}. Change the value or the bounds."
@@ -189,7 +184,7 @@ class _InProcess(OptSolver):
         solved = time.perf_counter()
 
         results = solver_results(backend.nlp, found, symbolic_solver_labels)
-        results.solver.name = resolve(self.name)
+        results.solver.name = record.name
         results.solver.version = self._release()
         results.solver.time = solved - compiled
         results.solver.wallclock_time = solved - began
@@ -219,7 +214,6 @@ class _InProcess(OptSolver):
         return results
 
 
-@pyo.SolverFactory.register("cyipopt_ad", doc="IPOPT through cyipopt, with exact derivatives")
 class CyipoptAD(_InProcess):
     """Solves any continuous NLP in process. `results.solver.name` says which IPOPT ran.
 
@@ -243,14 +237,6 @@ class CyipoptAD(_InProcess):
     """
 
     name = "cyipopt_ad"
-    _imports = IMPORTS
-
-    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
-        kind = CyipoptBackend if resolve(self.name) == "cyipopt" else CasadiBackend
-        return kind(model, options, tee)
-
-    def _release(self) -> str:
-        return ipopt_version(resolve(self.name)) or "unknown"
 
     def has_linear_solver(self, linear_solver: str) -> bool:
         """Whether this IPOPT can run with the linear solver, such as "ma27".
@@ -276,21 +262,14 @@ class CyipoptAD(_InProcess):
         return bool(pyo.check_optimal_termination(results))
 
 
-@pyo.SolverFactory.register("casadi_ad", doc="CasADi's own IPOPT, with exact derivatives")
-class CasadiAD(CyipoptAD):
-    """The same solver, on the IPOPT inside CasADi."""
+def _register(record: Record) -> None:
+    kind: type = CyipoptAD if record.reads == "ipopt" else _InProcess
+    if record.factory_name != CyipoptAD.name:
+        kind = type(f"{record.name.title()}AD", (kind,), {"name": record.factory_name})
+    doc = f"{record.program} in process, through {record.name}, with exact derivatives"
+    pyo.SolverFactory.register(record.factory_name, doc=doc)(kind)
 
-    name = "casadi_ad"
 
-
-@pyo.SolverFactory.register("scipy_ad", doc="SciPy's SLSQP, with exact first derivatives")
-class ScipyAD(_InProcess):
-    """SLSQP, for small models. It takes SciPy's options, and returns no multipliers."""
-
-    name = "scipy_ad"
-
-    def _bind(self, model: BlockData, options: Mapping[str, object], tee: bool) -> CompiledBackend:
-        return ScipyBackend(model, {"disp": tee, **options})
-
-    def _release(self) -> str:
-        return str(scipy.__version__)
+for _record in RECORDS:
+    if _record.backend:
+        _register(_record)

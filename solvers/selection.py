@@ -1,51 +1,21 @@
 """From a solver's name to a back end, and which names work on this machine."""
 
-import re
-import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import pyomo.environ as pyo
-import scipy
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 
-from .external import GLOBAL_SOLVERS, ExternalBackend
+from .external import ExternalBackend
 from .installation import REPAIR, UPGRADE, damage, has_cyipopt, importable, is_outdated
-from .ipopt import CasadiBackend, CyipoptBackend
-from .ipopt_options import EMPTY_FILE
 from .outcome import Backend, PyomoSolver, SolverUnavailableError
-from .slsqp import ScipyBackend
+from .probes import small_model
+from .records import RECORDS, Record, name_of, record_of
 
-_IN_PROCESS: dict[str, Callable[[BlockData, Mapping[str, object]], Backend]] = {
-    "cyipopt": CyipoptBackend,
-    "casadi": CasadiBackend,
-    "scipy": ScipyBackend,
-}
-# Pyomo has a "cyipopt" of its own, so ours go by other names in its SolverFactory.
-_FACTORY_NAMES = {name: f"{name}_ad" for name in _IN_PROCESS}
-_REGISTERED = {registered: name for name, registered in _FACTORY_NAMES.items()}
-IN_PROCESS_NAMES = (*_IN_PROCESS, *_REGISTERED)
-READ_IPOPT_OPTIONS = ("cyipopt", "cyipopt_ad", "casadi", "casadi_ad", "ipopt", "pounce")
-_VERSIONED = {  # whose version Pyomo gives
-    "ipopt": "IPOPT",
-    "cyipopt_ad": "IPOPT",
-    "casadi_ad": "IPOPT",
-    "scipy_ad": "SciPy",
-    "scip_direct": "PySCIPOpt",
-    "highs": "HiGHS",
-}
-_INSTALL = {
-    "cyipopt": 'conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own',
-    "casadi": "pip install casadi",
-    "scipy": "pip install scipy",
-    "ipopt": "put an ipopt executable on PATH (conda install -c conda-forge ipopt)",
-    "pounce": "pip install pyomo-pounce",
-    "scip_direct": "pip install pyscipopt",
-}
+_LISTED = [record for record in RECORDS if record.install]
 
 
 @dataclass(frozen=True)
@@ -78,35 +48,32 @@ class SolverInfo:
 
 def factory(name: str) -> OptSolver:
     """Pyomo's solver of this name, with no complaint in the log if there is none."""
-    if name == "pounce":
-        importable("pyomo_pounce")  # importing it registers the name
+    plugin = record_of(name).plugin
+    if plugin:
+        importable(plugin)
     with LoggingIntercept(module="pyomo"):
         return pyo.SolverFactory(name)
 
 
-def _small_model() -> BlockData:
-    model = pyo.ConcreteModel()
-    model.x = pyo.Var(bounds=(0, 3), initialize=0.5)
-    model.objective = pyo.Objective(expr=model.x)
-    model.curve = pyo.Constraint(expr=pyo.exp(model.x) >= 2)
-    return model
-
-
-def _failure(solver: str | PyomoSolver) -> str | None:
-    """Why a solver fails on a small NLP, or None. Pyomo's `available()` can be wrong."""
-    options = {"option_file_name": EMPTY_FILE} if solver in READ_IPOPT_OPTIONS else {}
-    try:
-        outcome = prepare(_small_model(), solver, options).solve()
-    except Exception as error:  # each plug-in fails in its own way
-        return type(error).__name__
-    solved = outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4
-    return None if solved else outcome.message
+def running(name: str) -> Record:
+    """The record of the solver that runs for a name. CasADi's IPOPT stands in for cyipopt."""
+    record = record_of(name)
+    if record.name == "cyipopt" and not has_cyipopt():
+        return record_of("casadi")
+    return record
 
 
 @cache
 def _works(name: str) -> bool:
-    stood_in = name == "cyipopt" and resolve(name) != name
-    return not stood_in and _failure(name) is None
+    """Whether a solver solves a small NLP. Pyomo's `available()` can be wrong."""
+    record = running(name)
+    if record.name != name:
+        return False
+    try:
+        outcome = prepare(small_model(), name, record.needs).solve()
+    except Exception:  # each plug-in fails in its own way
+        return False
+    return outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4
 
 
 def resolve(solver: str | PyomoSolver) -> str:
@@ -132,17 +99,16 @@ def resolve(solver: str | PyomoSolver) -> str:
             raise SolverUnavailableError(
                 f"{solver!r} is no solver. Give a name or an object from Pyomo's SolverFactory."
             )
-        return str(getattr(solver, "name", type(solver).__name__))
-    solver = _REGISTERED.get(solver, solver)
-    if solver == "cyipopt":
-        return "cyipopt" if has_cyipopt() else "casadi"
-    if solver in _IN_PROCESS or _works(solver):
-        return solver
-    if solver in _INSTALL:
-        raise SolverUnavailableError(f"Solver {solver!r} is not installed: {_INSTALL[solver]}.")
+        return name_of(solver)
+    record = running(solver)
+    if record.backend or _works(record.name):
+        return record.name
+    if record.install:
+        raise SolverUnavailableError(f"Solver {solver!r} is not installed: {record.install}.")
+    choices = ", ".join(listed.name for listed in _LISTED)
     raise SolverUnavailableError(
         f"Solver {solver!r} is unknown or cannot solve an NLP here. "
-        f"Choose from {', '.join(_INSTALL)}, or another installed Pyomo solver."
+        f"Choose from {choices}, or another installed Pyomo solver."
     )
 
 
@@ -158,7 +124,7 @@ def prepare(
     solver
         A name such as "cyipopt", or an object from Pyomo's SolverFactory.
     options
-        The solver's options.
+        The solver's options. One that takes IPOPT's gets `model.ipopt_options` beneath them.
 
     Returns
     -------
@@ -172,27 +138,11 @@ def prepare(
         If an in-process solver cannot handle the model.
     """
     if not isinstance(solver, str):
-        return ExternalBackend(model, solver, options or {})
-    if solver in IN_PROCESS_NAMES:
-        return _IN_PROCESS[resolve(solver)](model, options or {})
-    return ExternalBackend(model, factory(solver), options or {})
-
-
-@cache
-def ipopt_version(name: str) -> str | None:
-    """What the IPOPT behind "cyipopt" or "casadi" writes in its log, if that can be read.
-
-    Neither package's own record will do: both link by one library name, and the first loaded wins.
-    """
-    try:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            log = Path(folder, "ipopt.log")
-            prepare(_small_model(), name, {"output_file": log, "option_file_name": ""}).solve()
-            written = log.read_text(errors="replace")
-    except (OSError, ValueError):  # no temporary folder, or a path that IPOPT cannot open
-        return None
-    found = re.search(r"Ipopt version (\d+\.\d+\.\d+)", written)
-    return found[1] if found else None
+        return ExternalBackend(model, solver, options or {}, record_of(solver), by_name=False)
+    record = running(solver)
+    if record.backend:
+        return record.backend(model, options or {}, None)
+    return ExternalBackend(model, factory(record.factory_name), options or {}, record, by_name=True)
 
 
 def version_of(solver: str | PyomoSolver) -> str | None:
@@ -214,21 +164,22 @@ def version_of(solver: str | PyomoSolver) -> str | None:
         If the solver is unknown, or does not work here.
     """
     name = resolve(solver)
-    if isinstance(solver, str) and name in ("cyipopt", "casadi"):
-        version = ipopt_version(name)
-        return None if version is None else f"IPOPT {version}"
-    if name == "scipy":
-        return f"SciPy {scipy.__version__}"
-    return reported_version(factory(name) if isinstance(solver, str) else solver, name)
+    if not isinstance(solver, str):
+        return reported_version(solver, record_of(solver))
+    record = record_of(name)
+    if record.find_version is None:
+        return reported_version(factory(record.factory_name), record)
+    version = record.find_version()
+    return None if version is None else f"{record.program} {version}"
 
 
-def reported_version(solver: OptSolver, name: str) -> str | None:
+def reported_version(solver: OptSolver, record: Record) -> str | None:
     """What a solver object says of its version."""
     try:
         numbers = ".".join(map(str, solver.version()[:3]))
     except Exception:  # a solver object need not have a version
         return None
-    return f"{_VERSIONED.get(name, name)} {numbers}"
+    return f"{record.program} {numbers}"
 
 
 def _how_to_install(name: str) -> str:
@@ -236,7 +187,7 @@ def _how_to_install(name: str) -> str:
         return REPAIR
     if name == "cyipopt" and is_outdated():
         return UPGRADE
-    return _INSTALL[name]
+    return str(record_of(name).install)
 
 
 def list_solvers() -> list[SolverInfo]:
@@ -249,12 +200,12 @@ def list_solvers() -> list[SolverInfo]:
     """
     return [
         SolverInfo(
-            name,
-            _works(name),
-            "global" if name in GLOBAL_SOLVERS else "local",
-            _how_to_install(name),
-            version_of(name) if _works(name) else None,
-            _FACTORY_NAMES.get(name, name),
+            record.name,
+            _works(record.name),
+            "global" if record.is_global else "local",
+            _how_to_install(record.name),
+            version_of(record.name) if _works(record.name) else None,
+            record.factory_name,
         )
-        for name in _INSTALL
+        for record in _LISTED
     ]

@@ -25,7 +25,9 @@ class _OutOfTime(Exception):
 class ScipyBackend(CompiledBackend):
     """`options` go to `scipy.optimize.minimize(method="SLSQP")`, all but `max_wall_time`."""
 
-    def __init__(self, model: BlockData, options: Mapping[str, object]) -> None:
+    def __init__(
+        self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
+    ) -> None:
         super().__init__(CompiledNLP(model))
         nlp = self.nlp
         if len(nlp.variables) > MAX_VARIABLES:
@@ -33,7 +35,7 @@ class ScipyBackend(CompiledBackend):
                 f"The scipy solver is dense and takes at most {MAX_VARIABLES} variables, not "
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
-        self._options = {"ftol": 1e-9, "maxiter": 500, **options}
+        self._options = {"ftol": 1e-9, "maxiter": 500, "disp": bool(tee), **options}
         self._seconds = float(str(self._options.pop("max_wall_time", math.inf)))
         lower, upper = self.g_lower, self.g_upper
         self._constraints = [

@@ -11,7 +11,7 @@ from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
-from .crosscheck.refining import check_meshes, ladder, refine, stocks_for
+from .crosscheck.refining import check_meshes, check_solver, ladder, refine, stocks_for
 from .crosscheck.result import CollocationResult
 from .defaults import DEFAULT_STARTS
 from .errors import SolveError
@@ -163,8 +163,10 @@ def solve(
     if chosen is None:
         checked_word(problem, word)
     else:
-        check_meshes(problem, [chosen], solver)
+        check_meshes(problem, [chosen])
     settings = Settings.checked(solver, starts, seed, jobs, customize)
+    if chosen is not None:
+        check_solver(settings)
     with workers(jobs, executor) as pool:
         if chosen is None:
             structured = solve_structured(problem, word, settings, pool, progress=progress)

@@ -49,8 +49,10 @@ class Worst(NamedTuple):
 def lp_solver(solver: Solver) -> "LinearSolver":
     """The user's solver for LPs, or an InputError."""
     from solvers.linear import LinearSolver
+    from solvers.records import record_of
 
-    options = {} if solver == "scip_direct" else options_for(solver, {})  # ours are for its NLPs
+    # Our gap and time limit for a global solver are meant for its NLPs.
+    options = {} if record_of(solver).is_global else options_for(solver, {})
     with refusals_as_input_errors():
         return LinearSolver(solver, options)
 

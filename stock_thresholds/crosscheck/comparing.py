@@ -18,7 +18,7 @@ from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import Customize, Settings, Solver, check_problem
 from ..parallel import Progress, workers
 from .comparison import Comparison, mesh_name
-from .refining import check_meshes, refine, stocks_for
+from .refining import check_meshes, check_solver, refine, stocks_for
 
 LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
 
@@ -129,11 +129,12 @@ def compare(
     counts = elements if isinstance(elements, Iterable) else [elements]
     stocks = stocks_for(problem.units, clock, customize is not None)
     meshes = [Discretization(count, points, scheme, clock, mesh, stocks) for count in counts]
-    check_meshes(problem, meshes, solver)
+    check_meshes(problem, meshes)
     spare = _finer_meshes(problem, meshes[-1]) if isinstance(elements, _NotGiven) else []
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
     settings = Settings.checked(solver, starts, seed, jobs, customize)
+    check_solver(settings)
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)
         warn_unless_theta(structured.objective, structured.ratio)

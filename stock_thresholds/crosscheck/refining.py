@@ -15,7 +15,7 @@ from pyomo_models.starts import evened
 
 from ..errors import SolveError
 from ..guarantees.many_starts import PLATEAU, none_converged
-from ..guarantees.settings import Settings, Solver, is_global
+from ..guarantees.settings import Settings
 from ..parallel import Progress
 from .meshes import scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
@@ -43,13 +43,17 @@ def stocks_for(units: int, clock: str, customized: bool) -> str:
     return "low"
 
 
-def check_meshes(problem: Problem, meshes: Sequence[Discretization], solver: Solver) -> None:
+def check_meshes(problem: Problem, meshes: Sequence[Discretization]) -> None:
     """Refuse bad meshes before any long work."""
     for mesh in meshes:
         mesh.check(problem)
     if not meshes or any(a.elements >= b.elements for a, b in pairwise(meshes)):
         raise InputError("Give the numbers of elements in rising order, like 10,20,40.")
-    if is_global(solver):
+
+
+def check_solver(settings: Settings) -> None:
+    """Refuse a solver that would never finish."""
+    if settings.is_global:
         raise InputError("The collocation model is too large for a global solver. Use cyipopt.")
 
 

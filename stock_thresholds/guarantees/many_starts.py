@@ -19,7 +19,7 @@ from ..parallel import Progress
 from .customized import objective_of
 from .runner import Point, Runner
 from .screening import Bound
-from .settings import AGREEMENT, Settings, is_global
+from .settings import AGREEMENT, Settings
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -48,7 +48,7 @@ def best_of_many_starts(
 
     runner = _structured(problem, word, settings)
     count = settings.starts
-    rounds = 1 if is_global(settings.name) else _ROUNDS
+    rounds = 1 if settings.is_global else _ROUNDS
     points = quasi_random(count * rounds, problem.thresholds + len(word), settings.seed)
     first = informed_schedule(problem, word)
     attempts: list[Attempt[Schedule]] = []
@@ -79,17 +79,21 @@ def best_of_many_starts(
         # 4. Otherwise go round again, from the lowest schedule seen.
         first = _embedded(lowest_schedule, word)
     tried = settings.name
-    if not is_global(settings.name):
+    if not settings.is_global:
         tried = f"{len(attempts)} starts of {settings.name}"
     raise SolveError(
         f"No trustworthy value for switches {problem.switches} from {tried}: {doubt}. "
-        f"{settings.advice}"
+        f"{settings.advice(_out_of_time(attempts))}"
     )
+
+
+def _out_of_time(attempts: Sequence[Attempt[Point]]) -> bool:
+    return attempts[-1].message == "maxTimeLimit"
 
 
 def none_converged(attempts: Sequence[Attempt[Point]], settings: Settings) -> str:
     """Why there is no result. Our own models are always feasible, but a user's need not be."""
-    if attempts[-1].message == "maxTimeLimit":
+    if _out_of_time(attempts):
         return "it ran out of time"
     said = f"none converged ({attempts[-1].message})"
     if settings.customize is None:

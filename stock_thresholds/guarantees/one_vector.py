@@ -22,7 +22,7 @@ from ..parallel import Progress
 from .many_starts import best_of_many_starts, solved_from
 from .result import Result, Structure
 from .screening import Bound, screen
-from .settings import Settings, is_global
+from .settings import Settings
 from .switching import switching_functions
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _plainest(
     """Optima are not unique: prefer one with fewer segments, if the solver finds it as good."""
     schedule = best.point.simplified()
     start = known.schedule.simplified(1e-6)
-    if 0 < len(start) < len(schedule) and not is_global(settings.name):
+    if 0 < len(start) < len(schedule) and not settings.is_global:
         plain = solved_from(problem, start, settings)
         if plain.converged and plain.value <= best.value + 1e-10:
             return plain.point.simplified()
@@ -147,7 +147,7 @@ def solve_structured(
     if gain > _FAILING_GAIN and kind != "custom":
         raise SolveError(
             f"The best schedule for switches {problem.switches} is no local optimum: changing it "
-            f"lowers Theta at rate {gain:.1e}. {settings.advice}"
+            f"lowers Theta at rate {gain:.1e}. {settings.advice()}"
         )
     return Result(
         problem=problem,

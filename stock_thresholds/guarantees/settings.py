@@ -36,10 +36,7 @@ _IPOPT = {
     "mu_oracle": "probing",
     "mu_max": 1e-4,
 }
-# POUNCE takes IPOPT's options, but stalls under the probing oracle.
-_POUNCE = {"mu_oracle": "quality-function"}
-# A long SCIP log fills the pipe that Pyomo captures it in, and the solve then hangs.
-_SCIP = {"display/verblevel": 0, "limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
+_SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 
 
 class Solving(TypedDict):
@@ -67,28 +64,18 @@ def check_problem(problem: object) -> None:
         raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
 
 
-def is_global(solver: Solver) -> bool:
-    """Whether a solver, or its name, needs no second start."""
-    return str(getattr(solver, "name", solver)).partition("_")[0] in ("scip", "baron", "couenne")
-
-
-def options_for(solver: object, ipopt: Mapping[str, object]) -> dict[str, object]:
+def options_for(solver: Solver, ipopt: Mapping[str, object]) -> dict[str, object]:
     """Our options for a solver that is given by name. `ipopt` adds to those for IPOPT."""
-    from solvers.ipopt_options import EMPTY_FILE
-    from solvers.selection import READ_IPOPT_OPTIONS
+    from solvers.records import record_of
 
-    if solver == "scip_direct":
-        return dict(_SCIP)
-    if solver == "ipopt_v2":
-        # It takes no `option_file_name`, but writes a file of its own for an option like this one.
-        return {"sb": "yes"}
-    if solver not in READ_IPOPT_OPTIONS:
+    if not isinstance(solver, str):
         return {}
-    # An ipopt.opt that lies in the folder must not change a guarantee.
-    options = {**_IPOPT, **ipopt, "option_file_name": EMPTY_FILE}
-    if solver == "pounce":
-        options.update(_POUNCE)
-    return options
+    record = record_of(solver)
+    if record.reads == "ipopt":
+        return {**_IPOPT, **ipopt, **record.needs}
+    if record.reads == "scip":
+        return {**_SCIP, **record.needs}
+    return dict(record.needs)
 
 
 @contextmanager
@@ -131,21 +118,31 @@ class Settings:
         if customize is not None and not callable(customize):
             raise InputError(f"customize must be a function of the model, not {customize!r}.")
         from solvers import resolve
+        from solvers.records import record_of
 
         with refusals_as_input_errors():
             name = resolve(solver)
-        starts = 1 if is_global(name) else starts
+        starts = 1 if record_of(solver).is_global else starts
         return cls(name if isinstance(solver, str) else solver, name, starts, seed, customize)
 
     @property
-    def advice(self) -> str:
+    def is_global(self) -> bool:
+        """Whether the solver needs no second start."""
+        from solvers.records import record_of
+
+        return record_of(self.solver).is_global
+
+    def advice(self, out_of_time: bool = False) -> str:
         """What to try when this solver gives no trustworthy value."""
-        if is_global(self.name):
+        if not self.is_global:
+            return "Try more starts, another seed or another solver."
+        instead = "Use cyipopt, and certify for a proof"
+        if out_of_time:
             return (
-                "A global solver suits only the smallest models. Use cyipopt, and certify for a "
-                "proof; or pass a solver object with a longer time limit."
+                f"A global solver suits only the smallest models. {instead}; "
+                "or pass a solver object with a longer time limit."
             )
-        return "Try more starts, another seed or another solver."
+        return f"A global solver's verdict on this model can be false. {instead}."
 
     def origin(self) -> Origin:
         """How a result was made. It is asked where the work ran: a worker may lack cyipopt."""
@@ -165,7 +162,7 @@ class Settings:
             raise InputError("A solver object cannot go to workers. Give its name, or use one job.")
 
     def backend(self, model: "ConcreteModel", ipopt: Mapping[str, object]) -> "Backend":
-        """Bind the solver to a model. A solver object keeps the options that its owner gave it."""
+        """Bind the solver to a model. A solver object gets only the model's options."""
         from solvers import prepare
 
         return prepare(model, self.solver, options_for(self.solver, ipopt))

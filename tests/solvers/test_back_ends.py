@@ -112,20 +112,20 @@ def test_a_cyipopt_older_than_1_3_is_not_used_and_the_upgrade_is_named(monkeypat
 @pytest.mark.usefixtures("either_ipopt")
 @pytest.mark.parametrize("fault", ["no folder", "a path that IPOPT cannot open", "an empty log"])
 def test_a_version_that_cannot_be_read_fails_no_solve(fault, monkeypatch, tmp_path):
-    selection = solvers.selection
+    probes = solvers.probes
     if fault == "an empty log":
-        monkeypatch.setattr(selection.Path, "read_text", lambda *_, **__: "")
+        monkeypatch.setattr(probes.Path, "read_text", lambda *_, **__: "")
     elif fault == "no folder":
-        monkeypatch.setattr(selection.tempfile, "tempdir", str(tmp_path / "absent"))
+        monkeypatch.setattr(probes.tempfile, "tempdir", str(tmp_path / "absent"))
     else:
-        monkeypatch.setattr(selection, "Path", lambda *_: tmp_path / "absent" / "ipopt.log")
-    selection.ipopt_version.cache_clear()
+        monkeypatch.setattr(probes, "Path", lambda *_: tmp_path / "absent" / "ipopt.log")
+    probes.ipopt_version.cache_clear()
     try:
         results = solve(hs71())
         assert solvers.version_of("cyipopt") is None
         assert pyo.SolverFactory("cyipopt_ad").version() is None
     finally:
-        selection.ipopt_version.cache_clear()
+        probes.ipopt_version.cache_clear()
     assert pyo.check_optimal_termination(results)
     assert results.solver.version == "unknown"
 

@@ -64,7 +64,7 @@ def test_the_users_options_override_those_of_the_model_and_its_blocks():
     ],
 )
 def test_no_options_file_changes_a_guarantee(run_json, text):
-    solvers.selection.ipopt_version.cache_clear()
+    solvers.probes.ipopt_version.cache_clear()
     Path("ipopt.opt").write_text(text)
     found = run_json("solve", "--switches", "2,1", "--starts", 4)
     assert found["ratio"] == pytest.approx(0.6269013, abs=1e-7)

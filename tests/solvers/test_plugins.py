@@ -4,6 +4,7 @@ import logging
 
 import pyomo.environ as pyo
 import pytest
+from pyomo.opt import SolverResults
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
@@ -78,3 +79,18 @@ def test_a_global_solver_out_of_time_is_not_told_to_take_more_starts(monkeypatch
     with pytest.raises(SolveError, match="ran out of time") as caught:
         solve(Problem((4, 2, 1)), solver="scip_direct")
     assert "starts" not in str(caught.value)
+    assert "longer time limit" in str(caught.value)
+
+
+def test_a_global_solvers_false_verdict_is_not_blamed_on_time():
+    class Mistaken:
+        name = "scip_direct"
+
+        def solve(self, model, **arguments):
+            results = SolverResults()
+            results.solver.termination_condition = Ended.infeasible
+            return results
+
+    with pytest.raises(SolveError, match="verdict on this model can be false") as caught:
+        solve(Problem((5, 2)), solver=Mistaken())
+    assert "time" not in str(caught.value)

@@ -1,0 +1,151 @@
+"""All that we know of each solver, in one record each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import scipy
+
+from .compiled import BackendKind
+from .ipopt import CasadiBackend, CyipoptBackend
+from .ipopt_options import EMPTY_FILE
+from .outcome import PyomoSolver
+from .probes import ipopt_version
+from .slsqp import ScipyBackend
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """One solver.
+
+    Attributes
+    ----------
+    name
+        What to pass as `solver`.
+    factory_name
+        Its name in Pyomo's ``SolverFactory``. One with a `backend` is registered under it.
+    program
+        What runs, as it is named before a version number.
+    install
+        How to get it. Only a solver that has this is listed.
+    backend
+        Our own back end, if it runs in process.
+    plugin
+        A module that registers it with Pyomo when it is imported.
+    find_version
+        Gives the program's version. By default Pyomo's solver object is asked.
+    is_global
+        Whether it needs no second start.
+    gives_duals
+        Whether it can be asked for the suffix `dual`.
+    reads
+        Whose options it takes, if those are IPOPT's or SCIP's.
+    needs
+        The options without which it fails, hangs or reads a stray file.
+    """
+
+    name: str
+    factory_name: str
+    program: str
+    install: str | None = None
+    backend: BackendKind | None = None
+    plugin: str | None = None
+    find_version: Callable[[], str | None] | None = None
+    is_global: bool = False
+    gives_duals: bool = True
+    reads: Literal["ipopt", "scip"] | None = None
+    needs: Mapping[str, object] = field(default_factory=dict)
+
+
+_NO_STRAY_FILE = {"option_file_name": EMPTY_FILE}
+
+RECORDS = (
+    Record(
+        name="cyipopt",
+        factory_name="cyipopt_ad",  # Pyomo has a "cyipopt" of its own
+        program="IPOPT",
+        install='conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own',
+        backend=CyipoptBackend,
+        find_version=lambda: ipopt_version(CyipoptBackend),
+        reads="ipopt",
+        needs=_NO_STRAY_FILE,
+    ),
+    Record(
+        name="casadi",
+        factory_name="casadi_ad",
+        program="IPOPT",
+        install="pip install casadi",
+        backend=CasadiBackend,
+        find_version=lambda: ipopt_version(CasadiBackend),
+        reads="ipopt",
+        needs=_NO_STRAY_FILE,
+    ),
+    Record(
+        name="scipy",
+        factory_name="scipy_ad",
+        program="SciPy",
+        install="pip install scipy",
+        backend=ScipyBackend,
+        find_version=lambda: str(scipy.__version__),
+        gives_duals=False,
+    ),
+    Record(
+        name="ipopt",
+        factory_name="ipopt",
+        program="IPOPT",
+        install="put an ipopt executable on PATH (conda install -c conda-forge ipopt)",
+        reads="ipopt",
+        needs=_NO_STRAY_FILE,
+    ),
+    Record(
+        name="pounce",
+        factory_name="pounce",
+        program="pounce",
+        install="pip install pyomo-pounce",
+        plugin="pyomo_pounce",
+        gives_duals=False,
+        reads="ipopt",
+        # It stalls under IPOPT's probing oracle.
+        needs={**_NO_STRAY_FILE, "mu_oracle": "quality-function"},
+    ),
+    Record(
+        name="scip_direct",
+        factory_name="scip_direct",
+        program="PySCIPOpt",
+        install="pip install pyscipopt",
+        is_global=True,
+        gives_duals=False,
+        reads="scip",
+        # A long log fills the pipe that Pyomo captures it in, and the solve then hangs.
+        needs={"display/verblevel": 0},
+    ),
+    Record(
+        name="ipopt_v2",
+        factory_name="ipopt_v2",
+        program="IPOPT",
+        reads="ipopt",
+        # It takes no `option_file_name`, but writes a file of its own for an option like this one.
+        needs={"sb": "yes"},
+    ),
+    Record(name="highs", factory_name="highs", program="HiGHS"),
+    *(
+        Record(name=name, factory_name=name, program=name, is_global=True, gives_duals=False)
+        for name in ("scip_persistent", "scip", "baron", "couenne")
+    ),
+)
+
+
+def name_of(solver: str | PyomoSolver) -> str:
+    """A name as it is, or that of a solver object."""
+    if isinstance(solver, str):
+        return solver
+    return str(getattr(solver, "name", type(solver).__name__))
+
+
+def record_of(solver: str | PyomoSolver) -> Record:
+    """The record of a name or a solver object. One that we do not know gets the defaults."""
+    name = name_of(solver)
+    for record in RECORDS:
+        if name == record.factory_name or solver == record.name:
+            return record
+    return Record(name=name, factory_name=name, program=name)
