@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo_models import Problem, structured_model
 
 CAP = 40
+BEFORE = "4cc4d25"  # release 1.0.0, in whose times the targets are set
 # The most time for `certify`, as a multiple of what the release takes for (8, 2, 1).
 TARGETS = {(8, 2, 1): 0.2, (5000,): 0.2, (100, 4): 2, (100, 6, 1): 2, (1000, 10): 20}
 FAR_FROM_THE_BEST = [(8, 7), (8, 7, 1), (20, 13)]
@@ -30,8 +31,8 @@ def certify(switches, path, **more):
 
 
 def beside_the_release(path):
-    unit = certify((8, 2, 1), path, python=release())
-    then, now = command("verify", path, python=release()), command("verify", path)
+    unit = certify((8, 2, 1), path, python=release(BEFORE))
+    then, now = command("verify", path, python=release(BEFORE)), command("verify", path)
     print(f"The release certifies (8, 2, 1) in {unit.seconds:.0f} s.")
     print(f"Its file takes {now.seconds / then.seconds:.2f} times as long to verify; at most 2.")
     head("switches", "boxes", "certify", "verify", "memory", "times the release's", "at most")

@@ -1,49 +1,68 @@
-"""The table of gaps: `compare` with its defaults, and its time against the release's.
+"""`compare` with its defaults: its gaps, and its time against the release's.
 
-The targets are `agree` on every shipped entry with K <= 100 and m <= 4, and with K <= 8 for any m,
-within 5 times what the release takes for (8, 2, 1). No entry of the paper's table may be slower.
+With no argument it runs the shipped entries with K <= 100 and m <= 4, or with K <= 8, and a few
+other vectors. Each must agree, in at most 1.5 times the release's time.
+With a seed it runs 40 random vectors, of which 38 must agree, and three with wide low bands.
 """
+
+import random
+import sys
 
 from measuring import against_release, command, head, row
 
 from stock_thresholds import shipped_table
 
-MOST_TIMES_THE_RELEASE = 5
+MOST_TIMES_THE_RELEASE = 1.5
 OTHERS = [(8, 7), (8, 7, 6), (400, 7), (1000, 10)]
+WIDE = [(20, 15), (21, 19), (23, 19, 13)]
 
 
 def compare(switches):
     return "compare", "--switches", ",".join(map(str, switches))
 
 
-def the_papers_entries(rows):
-    head("switches", "release", "now", "ratio", "target")
-    for entry in rows:
-        then, now = against_release(*compare(entry.switches), repeats=2)
-        ratio = now.seconds / then.seconds
-        met = "met" if ratio <= 1 else "MISSED"
-        row(entry.switches, f"{then.seconds:.1f} s", f"{now.seconds:.1f} s", f"{ratio:.2f}", met)
+def gaps(found):
+    return ", ".join(f"{mesh['gap']:.1e}" for mesh in found["discretized"])
 
 
-def gaps(vectors, unit):
+def random_vectors(seed):
+    """K is uniform from 4 to 40, m is 2 or 3, and the lower switches are uniform."""
+    chance = random.Random(seed)
+    for _ in range(40):
+        units = chance.randint(4, 40)
+        thresholds = chance.choice([2, 3])
+        lower = chance.sample(range(1, units), thresholds - 1)
+        yield (units, *sorted(lower, reverse=True))
+
+
+def beside_the_release(vectors):
     head("switches", "gaps", "first-order gain", "verdict", "time", "times the release's", "target")
     for switches in vectors:
+        then, now = against_release(*compare(switches), repeats=1)
+        found = now.output
+        ratio = now.seconds / then.seconds
+        met = found["verdict"] == "agree" and ratio <= MOST_TIMES_THE_RELEASE
+        gain = f"{found['switching']['gain']:.0e}"
+        times = f"{now.seconds:.0f} s", f"{ratio:.2f}"
+        row(switches, gaps(found), gain, found["verdict"], *times, "met" if met else "MISSED")
+
+
+def verdicts(vectors):
+    head("switches", "gaps", "verdict", "time")
+    agreed = 0
+    for switches in vectors:
         seconds, _, found = command(*compare(switches))
-        met = found["verdict"] == "agree" and seconds <= MOST_TIMES_THE_RELEASE * unit
-        row(
-            switches,
-            ", ".join(f"{mesh['gap']:.1e}" for mesh in found["discretized"]),
-            f"{found['switching']['gain']:.0e}",
-            found["verdict"],
-            f"{seconds:.0f} s",
-            f"{seconds / unit:.1f}",
-            "met" if met else "MISSED",
-        )
+        row(switches, gaps(found), found["verdict"], f"{seconds:.0f} s")
+        if found["verdict"] == "agree":
+            agreed += 1
+    print(f"\n{agreed} of {len(vectors)} agree.")
 
 
 if __name__ == "__main__":
-    shipped = [entry for entry in shipped_table().rows if entry.units <= 100]
-    the_papers_entries([entry for entry in shipped if entry.units <= 8 and entry.thresholds <= 3])
-    release, _ = against_release(*compare((8, 2, 1)))
-    wanted = [entry.switches for entry in shipped if entry.thresholds <= 4 or entry.units <= 8]
-    gaps([*wanted, *OTHERS], release.seconds)
+    if len(sys.argv) > 1:
+        verdicts(list(random_vectors(int(sys.argv[1]))))
+        verdicts(WIDE)
+    else:
+        shipped = [entry for entry in shipped_table().rows if entry.units <= 100]
+        wanted = [entry.switches for entry in shipped if entry.thresholds <= 4 or entry.units <= 8]
+        beside_the_release([*wanted, *OTHERS])

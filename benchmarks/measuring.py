@@ -62,7 +62,8 @@ def against_release(*arguments, repeats=3):
 
 def _launch(line):
     seconds, done = timed(lambda: subprocess.run(line, capture_output=True))
-    if done.returncode not in (0, 2):  # a refusal may be what is measured
+    # A refusal, or a comparison that does not agree, may be what is measured.
+    if done.returncode not in (0, 2) and b'"verdict"' not in done.stdout:
         sys.exit(done.stderr.decode())
     peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
     peak /= 2**20 if sys.platform == "darwin" else 2**10

@@ -18,6 +18,7 @@ import pyomo.environ as pyo
 import solvers  # noqa: F401  (registers "cyipopt_ad")
 
 REPEATS = 3
+BEFORE = "4cc4d25"  # release 1.0.0, in whose times the target is set
 
 
 def epigraph(model, n):
@@ -74,7 +75,7 @@ def portfolio_seconds(form, use, n, solver="cyipopt_ad"):
 def in_the_release(*arguments):
     script = f"import model_size; print(model_size.portfolio_seconds(*{arguments!r}))"
     folder = Path(__file__).parent
-    return json.loads(subprocess.check_output([release(), "-c", script], cwd=folder))
+    return json.loads(subprocess.check_output([release(BEFORE), "-c", script], cwd=folder))
 
 
 def arrows():

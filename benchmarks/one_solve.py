@@ -1,23 +1,37 @@
 """How often one solve of the bare structured model fails, or ends above `solve`.
 
-Give a seed for other random vectors. The `ipopt` executable is tried too, if it is on the path.
+Give a seed for other random vectors, and after it the solvers' names if not all are wanted.
+The targets are for the `ipopt` executable with no options: no small vector over 1e-4 too high; of
+the random ones at most 2 in 100 too high, and 3 in 100 failed. No tilt may exceed 2e-5.
 """
 
 import itertools
 import logging
 import math
 import random
-import shutil
+import subprocess
 import sys
 
 import pyomo.environ as pyo
-from measuring import head, row
+from measuring import head, row, timed
+from pyomo.common.errors import ApplicationError
 
-import solvers  # noqa: F401  (registers cyipopt_ad)
-from pyomo_models import IPOPT_OPTIONS, Problem, structured_model
+from pyomo_models import Problem, structured_model
+from solvers import list_solvers
+from solvers.selection import factory
 from stock_thresholds import SolveError, solve
 
 TOO_HIGH = 1e-4
+SECONDS = 5  # for one solve by these, which can take many minutes
+LIMITED = ("pounce", "scipy_ad")
+RUNS = [  # a solver, and whether it has the model's options
+    ("ipopt", False),
+    ("ipopt", True),
+    ("cyipopt_ad", True),
+    ("pounce", False),
+    ("pounce", True),
+    ("scipy_ad", False),
+]
 
 
 def small_problems():
@@ -40,39 +54,63 @@ def random_problems(seed):
         yield Problem((units, *sorted(lower, reverse=True)), horizon)
 
 
-def solved_once(problem, name):
+def solved_once(problem, name, with_options):
+    """`theta` and the objective; or how the solve ended, if it gave none."""
     model = structured_model(problem)
-    results = pyo.SolverFactory(name).solve(model, options=IPOPT_OPTIONS, load_solutions=False)
-    if not pyo.check_optimal_termination(results):
-        return math.inf
+    options = model.ipopt_options if with_options else {}
+    limit = SECONDS if name in LIMITED else None
+    seconds, results = timed(lambda: tried(name, model, options, limit))
+    if results is None or not pyo.check_optimal_termination(results):
+        return "out of time" if limit and seconds >= limit else "failed"
     model.solutions.load_from(results)
-    return model.theta.value
+    return model.theta.value, pyo.value(model.objective)
 
 
-def excesses(problems, names):
-    """For each solver, how far above `solve` it ended on each problem."""
-    found = {name: [] for name in names}
+def tried(name, model, options, limit):
+    try:
+        return factory(name).solve(model, options=options, timelimit=limit, load_solutions=False)
+    except (ApplicationError, subprocess.TimeoutExpired):
+        return None
+
+
+def endings(problems, runs):
+    """For each run, how far `theta` ended above `solve`, and the objective above `theta`."""
+    found = {run: [] for run in runs}
     for problem in problems:
         try:
             best = solve(problem).ratio
         except SolveError as error:
             print(f"Left out: {error}", file=sys.stderr)
             continue
-        for name in names:
-            excess = solved_once(problem, name) - best
-            found[name].append(excess)
-            if abs(excess) > TOO_HIGH:
-                print(f"{name} on {problem}: {excess:+.1e}", file=sys.stderr)
+        for run in runs:
+            ending = solved_once(problem, *run)
+            if not isinstance(ending, str):
+                theta, objective = ending
+                ending = theta - best, objective - theta
+            found[run].append(ending)
+            if isinstance(ending, str) or abs(ending[0]) > 1e-5:
+                print(f"{run} on {problem}: {ending}", file=sys.stderr)
     return found
+
+
+def report(kind, name, with_options, found):
+    ended = [ending for ending in found if not isinstance(ending, str)]
+    high = [sum(excess > limit for excess, _ in ended) for limit in (TOO_HIGH, 1e-5)]
+    lost = found.count("failed"), found.count("out of time")
+    tilt = max((tilt for excess, tilt in ended if excess <= TOO_HIGH), default=0)
+    options = "the model's" if with_options else "none"
+    row(f"{len(found)} {kind}", f"`{name}`", options, *lost, *high, f"{tilt:.0e}")
 
 
 if __name__ == "__main__":
     logging.getLogger("pyomo").setLevel(logging.CRITICAL)
     seed = int(sys.argv[1]) if len(sys.argv) > 1 else 1
-    names = ["cyipopt_ad", "ipopt"] if shutil.which("ipopt") else ["cyipopt_ad"]
-    head("vectors", "solver", "solved", "failed", "over 1e-4 too high", "over 1e-5")
+    names = sys.argv[2:] or [info.factory_name for info in list_solvers() if info.available]
+    runs = [run for run in RUNS if run[0] in names]
+    head(
+        *("vectors", "solver", "options", "failed", "out of time"),
+        *("over 1e-4 too high", "over 1e-5", "largest tilt"),
+    )
     for kind, problems in (("small", small_problems()), ("random", random_problems(seed))):
-        for name, found in excesses(problems, names).items():
-            ended = [excess for excess in found if excess < math.inf]
-            high = [sum(excess > limit for excess in ended) for limit in (TOO_HIGH, 1e-5)]
-            row(kind, f"`{name}`", len(found), len(found) - len(ended), *high)
+        for run, found in endings(problems, runs).items():
+            report(kind, *run, found)

@@ -1,5 +1,6 @@
 from .collocation import collocation_model as collocation_model
-from .collocation import read_controls as read_controls
+from .collocation_values import load_controls as load_controls
+from .collocation_values import read_controls as read_controls
 from .controls import Controls as Controls
 from .controls import evaluate_controls as evaluate_controls
 from .evaluation import Evaluation as Evaluation
@@ -16,6 +17,7 @@ from .problem import InputError as InputError
 from .problem import Problem as Problem
 from .schedule import Schedule as Schedule
 from .schedule import Segment as Segment
+from .structured import load_schedule as load_schedule
 from .structured import read_schedule as read_schedule
 from .structured import structured_model as structured_model
 from .valuation import valuation_model as valuation_model

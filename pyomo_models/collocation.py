@@ -2,15 +2,14 @@
 
 import math
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo import dae
-from pyomo.core.base.var import VarData
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from . import poisson
-from .controls import Controls, evaluate_controls, trajectory
-from .discretization import Discretization, even_shares, lead, longest_on_mesh
+from .collocation_values import load_controls
+from .controls import evaluate_controls
+from .discretization import Discretization, even_shares, has_exact_first_band, lead, longest_on_mesh
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import Problem, band_size
@@ -42,8 +41,9 @@ def collocation_model(
     up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
     "moving" mesh the durations are free too, so that element edges can go to the switches.
 
-    One local solve can end too high; `stock_thresholds.solve` uses many starts. `cyipopt_ad` and
-    `casadi_ad` read `model.ipopt_options`. Give them to the `ipopt` executable as its options.
+    This model needs `model.ipopt_options`. `cyipopt_ad` and `casadi_ad` read them. Pass them as
+    `options` to `ipopt` and `pounce`, which otherwise often fail or end "optimal" and too high.
+    Even so one local solve can end too high; `stock_thresholds.solve` uses many starts.
 
     Parameters
     ----------
@@ -195,17 +195,20 @@ def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, shape: Discretizat
     model.x[:, 0].fix(0.0)
     model.gain[:, 0].fix(0.0)
     if only_low:
-        _add_first_band(model, problem)
+        _add_first_band(model, problem, shape)
     else:
         model.x[problem.units, 0].fix(1.0)
 
     def sales(m: pyo.ConcreteModel, k: int, t: float) -> Term:
         if k in m.stocks:
             return m.beta[problem.band(k), math.ceil(t)] * m.x[k, t]
-        return m.inflow[t] if only_low else 0
+        return 0
 
     def stock_flow(m: pyo.ConcreteModel, k: int, t: float) -> RelationalExpression:
-        return m.dx[k, t] == m.duration[math.ceil(t)] * (sales(m, k + 1, t) - sales(m, k, t))
+        change = m.duration[math.ceil(t)] * (sales(m, k + 1, t) - sales(m, k, t))
+        if only_low and k == problem.floor(1):
+            change -= m.dabove[t]
+        return m.dx[k, t] == change
 
     def gain_flow(m: pyo.ConcreteModel, i: int, t: float) -> RelationalExpression:
         e = math.ceil(t)
@@ -233,7 +236,7 @@ def _collocate(model: pyo.ConcreteModel, shape: Discretization) -> None:
             del derivative[..., t]
 
 
-def _add_first_band(model: pyo.ConcreteModel, problem: Problem) -> None:
+def _add_first_band(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
     """Every customer buys in the first band, so the last of its n units goes to the n-th one."""
     model.begin = pyo.Var(model.elements)
     model.begin[1].fix(0.0)
@@ -243,96 +246,19 @@ def _add_first_band(model: pyo.ConcreteModel, problem: Problem) -> None:
             return pyo.Constraint.Skip
         return m.begin[e] == m.begin[e - 1] + m.duration[e - 1]
 
-    def inflow(m: pyo.ConcreteModel, t: float) -> Term:
+    def elapsed(m: pyo.ConcreteModel, t: float) -> Term:
         e = math.ceil(t)
-        elapsed = m.begin[e] + (t - e + 1) * m.duration[e]
-        return poisson.weight(band_size(problem, 1) - 1, elapsed)
+        return m.begin[e] + (t - e + 1) * m.duration[e]
+
+    def inflow(m: pyo.ConcreteModel, t: float) -> Term:
+        return poisson.weight(band_size(problem, 1) - 1, elapsed(m, t))
+
+    def above_flow(m: pyo.ConcreteModel, t: float) -> RelationalExpression:
+        if has_exact_first_band(problem, shape):
+            return m.above[t] == poisson.at_most(band_size(problem, 1) - 1, elapsed(m, t))
+        return m.dabove[t] == -m.duration[math.ceil(t)] * m.inflow[t]
 
     model.succession = pyo.Constraint(model.elements, rule=succession)
     model.inflow = pyo.Expression(model.nodes, rule=inflow)
-    model.above_flow = pyo.Constraint(
-        model.nodes, rule=lambda m, t: m.dabove[t] == -m.duration[math.ceil(t)] * m.inflow[t]
-    )
+    model.above_flow = pyo.Constraint(model.nodes, rule=above_flow)
     model.above[0].fix(1.0)
-
-
-def _chain(model: pyo.ConcreteModel, e: int) -> list[VarData]:
-    """beta^1, alpha^1, ..., beta^m on one element."""
-    chain = []
-    for i in model.inner:
-        chain += [model.beta[i, e], model.alpha[i, e]]
-    return [*chain, model.beta[len(model.bands), e]]
-
-
-def _put(variable: VarData, number: float) -> None:
-    if not variable.fixed:
-        variable.set_value(float(number), skip_validation=True)
-
-
-def _load_states(problem: Problem, model: pyo.ConcreteModel, controls: Controls) -> None:
-    times = np.interp(list(model.t), np.arange(len(controls.edges)), controls.edges)
-    states = trajectory(problem, controls, times)
-    flows = [(model.stock_flow, model.dx), (model.gain_flow, model.dgain)]
-    if hasattr(model, "above"):
-        flows.append((model.above_flow, model.dabove))
-        for e in model.elements:
-            _put(model.begin[e], controls.edges[e - 1])
-        for t, state in zip(model.t, states, strict=True):
-            _put(model.above[t], state[problem.floor(1) + 1 : problem.units + 1].sum())
-    for t, state in zip(model.t, states, strict=True):
-        for k in model.stocks:
-            _put(model.x[k, t], state[k])
-        for i in model.cells:
-            _put(model.gain[i, t], state[problem.units + 1 + i])
-    for flow, derivative in flows:
-        for index, equation in flow.items():
-            right_side = equation.expr.args[1]
-            _put(derivative[index], pyo.value(right_side))
-
-
-def load_controls(problem: Problem, model: pyo.ConcreteModel, controls: Controls) -> None:
-    """Put controls into a collocation model, with the exact states that they lead to."""
-    for e, duration, rates in zip(model.elements, controls.durations, controls.rates, strict=True):
-        _put(model.duration[e], duration)
-        for variable, rate in zip(_chain(model, e), rates, strict=True):
-            _put(variable, rate)
-    _put(model.total, controls.edges[-1])
-    _put(model.theta, 1.0)
-    for i in model.inner:
-        _put(model.mass[i], float(controls.durations @ controls.rates[:, 2 * i - 1]))
-    _load_states(problem, model, controls)
-
-
-def state_error(problem: Problem, model: pyo.ConcreteModel) -> float:
-    """The furthest that a final state of a model with all stocks lies from its exact value."""
-    controls = read_controls(problem, model)
-    end = len(model.elements)
-    exact = trajectory(problem, controls, controls.edges[-1:])[0]
-    stock = [model.x[k, end].value for k in model.stocks]
-    gains = [model.gain[i, end].value for i in model.cells]
-    return float(np.abs(np.array([*stock, *gains], dtype=float) - exact[1:]).max())
-
-
-def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
-    """The controls that a collocation model holds, less a solver's slight excess over bounds.
-
-    Parameters
-    ----------
-    problem
-        The problem that the model was built for.
-    model
-        A model from `collocation_model`, solved or not.
-
-    Returns
-    -------
-    Controls
-        Feasible controls, which `evaluate_controls` values exactly.
-    """
-    durations = np.array([model.duration[e].value for e in model.elements])
-    rates = np.array([[v.value for v in _chain(model, e)] for e in model.elements])
-    durations = np.maximum(np.nan_to_num(durations), 0.0)
-    rates = np.minimum.accumulate(np.maximum(np.nan_to_num(rates), 0.0), axis=1)
-    arrivals = durations @ rates[:, 0]
-    if arrivals > problem.horizon:
-        durations = durations * problem.horizon / arrivals
-    return Controls(durations, rates)

@@ -16,6 +16,8 @@ MAX_STATES = 60_000
 
 _LEAD_DEVIATIONS = 5  # at 4, so long an element integrates the inflow with an error of 2e-4
 _ELEMENTS_PER_SATURATION = 20  # on fewer, an objective can be over 1e-3 too low
+# The closed form has a term for each unit of the first band. A wider one empties slowly enough.
+_TERMS_PER_STATE = 4
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,8 @@ class Discretization:
         if self.stocks == "all" and problem.units > MAX_UNITS_WITH_ALL_STOCKS:
             raise InputError(
                 f"With all stocks as states, K is at most {MAX_UNITS_WITH_ALL_STOCKS}, not "
-                f'{problem.units}. More needs stocks="low", which rules out calendar time and '
-                "customize."
+                f'{problem.units}. More needs stocks="low", which rules out calendar time, and '
+                "a customize that uses the stocks above s_2."
             )
         states = count_states(problem, self)
         if states > MAX_STATES:
@@ -83,6 +85,17 @@ def lead(problem: Problem, mesh: Discretization) -> float:
         return 0.0
     first_band = band_size(problem, 1)
     return max(min(first_band, problem.horizon) - _LEAD_DEVIATIONS * math.sqrt(first_band), 0.0)
+
+
+def has_exact_first_band(problem: Problem, mesh: Discretization) -> bool:
+    """Whether the chance of a stock above s_2 is written in closed form, and not integrated.
+
+    A narrow first band empties within an element or two. The quadrature of that flow need not add
+    up to 1, and the solver would stretch the elements to profit from the loss. The closed form
+    keeps the scheme's order only if a point lies at each element's end, as with Radau.
+    """
+    is_narrow = band_size(problem, 1) <= _TERMS_PER_STATE * problem.floor(1)
+    return is_narrow and mesh.scheme == "radau"
 
 
 def even_shares(problem: Problem, mesh: Discretization) -> Array:

@@ -1,4 +1,4 @@
-"""The IPOPT options that the structured and the collocation model need."""
+"""The IPOPT options that the collocation model needs, and the structured one profits from."""
 
 IPOPT_OPTIONS: dict[str, float | str] = {
     # IPOPT's first barrier, 0.1, outweighs the slopes of Theta. It drags the start onto a plateau,

@@ -13,10 +13,14 @@ from . import poisson
 from .evaluation import evaluate
 from .options import IPOPT_OPTIONS
 from .poisson import Term
-from .problem import Problem, longest_total
+from .problem import InputError, Problem, longest_total
 from .schedule import Schedule, alpha_on, mode
 from .starts import informed_schedule
-from .words import checked_word
+from .words import checked_word, contains
+
+# A few units from the start, the tilt's slope passes IPOPT's tolerance of 1e-8. Yet it moves an
+# optimum by less than 1e-6.
+_TILT = 1e-7
 
 
 def structured_model(
@@ -33,9 +37,10 @@ def structured_model(
     `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i. The row
     `bounded_total` keeps S short of overflow, and cuts off no better value.
 
+    The objective is `theta` plus `tilt`, a tiny multiple of the lengths' squared distance from
+    the start. It brings a solver back from the plateaus of Theta, so the model needs no options.
     One local solve is nearly always right, but it can fail or end too high;
-    `stock_thresholds.solve` uses many starts. `cyipopt_ad` and `casadi_ad` read
-    `model.ipopt_options`. Give the `ipopt` executable `IPOPT_OPTIONS`.
+    `stock_thresholds.solve` uses many starts, and no tilt.
 
     Parameters
     ----------
@@ -72,7 +77,6 @@ def structured_model(
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
     model.length = pyo.Var(model.segments, bounds=(0, None))
     model.theta = pyo.Var(bounds=(0, None))
-    model.objective = pyo.Objective(expr=model.theta)
     _add_stock(model, problem)
 
     def during(i: int) -> list[int]:
@@ -110,6 +114,9 @@ def structured_model(
     start = informed_schedule(problem, levels)
     load_schedule(model, start)
     model.theta.set_value(evaluate(problem, start).theta)
+    moved = sum((model.length[j] - length) ** 2 for j, length in enumerate(start.lengths, 1))
+    model.tilt = pyo.Expression(expr=_TILT / math.sqrt(units) * moved)
+    model.objective = pyo.Objective(expr=model.theta + model.tilt)
     model.ipopt_options = dict(IPOPT_OPTIONS)
     return model
 
@@ -172,9 +179,35 @@ def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     model.sold = pyo.Expression(model.ends, rule=sold)
 
 
-def load_schedule(model: pyo.ConcreteModel, start: Schedule) -> None:
-    """Put a start into a structured model. No ratio exceeds 1, so theta = 1 is feasible."""
-    for variable, length in zip(model.length.values(), start.lengths, strict=True):
+def load_schedule(model: pyo.ConcreteModel, schedule: Schedule) -> None:
+    """Put a start into a structured model.
+
+    Fixed variables keep their values, and `theta` is set to 1, which no ratio exceeds.
+
+    Parameters
+    ----------
+    model
+        A model from `structured_model`.
+    schedule
+        Its levels must come in the model's word, in order. Each takes the first place that is
+        left, and the other segments get the length 0.
+
+    Raises
+    ------
+    InputError
+        If the model's word does not hold the schedule.
+    """
+    word = [model.level[j] for j in model.segments]
+    if not isinstance(schedule, Schedule) or not contains(word, schedule.word):
+        raise InputError(
+            f"This model takes a Schedule whose levels come in the order {' '.join(word)}, "
+            f"not {schedule!r}. Change the schedule, or build the model with its word."
+        )
+    waiting = list(schedule)
+    for level, variable in zip(word, model.length.values(), strict=True):
+        length = 0.0
+        if waiting and waiting[0].level == level:
+            length = waiting.pop(0).length
         if not variable.fixed:
             variable.set_value(length, skip_validation=True)
     if not model.theta.fixed:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from pyomo_models import InputError, Problem
 from pyomo_models.discretization import Discretization
@@ -33,6 +33,7 @@ class MeshOptions(TypedDict):
     scheme: str | None
     clock: str | None
     mesh: str | None
+    stocks: NotRequired[str | None]
 
 
 def chosen_mesh(
@@ -56,7 +57,8 @@ def chosen_mesh(
     if word is not None:
         raise InputError("The collocation model has free controls and takes no word. Drop it.")
     mesh = replace(_DEFAULT_MESH, **given)  # type: ignore[arg-type]  # `check` does that
-    mesh = replace(mesh, stocks=stocks_for(units, mesh.clock, customized))
+    if "stocks" not in given:
+        mesh = replace(mesh, stocks=stocks_for(units, mesh.clock, customized))
     mesh.check(first_problem(units, thresholds, horizon))
     return mesh
 
@@ -96,6 +98,7 @@ def solve(
     scheme: str | None = None,
     clock: str | None = None,
     mesh: str | None = None,
+    stocks: str | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -129,6 +132,9 @@ def solve(
         For collocation: "active" (the default), or "calendar" with a finite horizon.
     mesh
         For collocation: "moving" (the default) or "uniform" edges.
+    stocks
+        For collocation: "all" gives each stock a state, for K <= 100; "low" only those up to s_2.
+        By default it is "low" for K > 10, unless in calendar time or with `customize`.
     jobs
         The number of local processes. The answer does not depend on it.
     executor
@@ -157,7 +163,9 @@ def solve(
     0.6269013
     """
     check_problem(problem)
-    shape = MeshOptions(elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh)
+    shape = MeshOptions(
+        elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh, stocks=stocks
+    )
     size = problem.units, problem.thresholds, problem.horizon
     chosen = chosen_mesh(*size, model, word, shape, customize is not None)
     if chosen is None:

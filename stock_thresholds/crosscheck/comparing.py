@@ -18,6 +18,7 @@ from ..guarantees.one_vector import solve_structured
 from ..guarantees.settings import Customize, Settings, Solver, check_problem
 from ..parallel import Progress, workers
 from .comparison import Comparison, mesh_name
+from .obstacles import is_shrinking
 from .refining import check_meshes, check_solver, refine, stocks_for
 
 LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
@@ -25,7 +26,6 @@ LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as i
 # Past these, one mesh can take many minutes, so it is solved only if it is asked for.
 _MOST_ELEMENTS = 160
 _MOST_STATES = 10_000
-_SHRINKING = 0.9  # a gap that keeps more than this share on a finer mesh is not the mesh's
 
 
 class _NotGiven(tuple[int, ...]):
@@ -45,9 +45,7 @@ def _finer_meshes(problem: Problem, last: Discretization) -> list[Discretization
 
 def _worth_refining(comparison: Comparison) -> bool:
     """Whether the gap is still open, and was shrinking."""
-    if comparison.verdict != "inconclusive" or len(comparison.gaps) < 2:
-        return False
-    return abs(comparison.gaps[-1]) < _SHRINKING * abs(comparison.gaps[-2])
+    return comparison.verdict == "inconclusive" and is_shrinking(comparison.gaps)
 
 
 def compare(
@@ -60,6 +58,7 @@ def compare(
     scheme: str = "radau",
     clock: str = "active",
     mesh: str = "moving",
+    stocks: str | None = None,
     solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
@@ -73,7 +72,7 @@ def compare(
     Parameters
     ----------
     problem
-        The switches and the horizon, with K <= 1000; with `customize` or in calendar time, 100.
+        The switches and the horizon, with K <= 1000.
     elements
         The sizes of the meshes, rising. If none are given, 80 and 160 follow while the gap is open
         and shrinking, up to 10,000 states. Each gap is logged at the level INFO.
@@ -90,6 +89,9 @@ def compare(
         and needs a finite horizon.
     mesh
         "moving" lets the edges of the elements go to the switching times; "uniform" does not.
+    stocks
+        "all" gives each stock a state, for K <= 100; "low" only those up to s_2. By default it is
+        "low" for K > 10, unless in calendar time or with `customize`, which may use any stock.
     solver
         A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
     starts
@@ -127,7 +129,8 @@ def compare(
     check_problem(problem)
     checked_word(problem, word)
     counts = elements if isinstance(elements, Iterable) else [elements]
-    stocks = stocks_for(problem.units, clock, customize is not None)
+    if stocks is None:
+        stocks = stocks_for(problem.units, clock, customize is not None)
     meshes = [Discretization(count, points, scheme, clock, mesh, stocks) for count in counts]
     check_meshes(problem, meshes)
     spare = _finer_meshes(problem, meshes[-1]) if isinstance(elements, _NotGiven) else []

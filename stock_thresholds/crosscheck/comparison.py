@@ -16,7 +16,7 @@ from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.result import Result
 from ..guarantees.stored_keys import problem_dict
-from . import drawing
+from . import drawing, obstacles
 from .result import CollocationResult, kept_mesh
 from .shape import shape_lines
 
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 _VERDICTS = {
     "agree": "the gap closed",
     "structure-beaten": "free controls found a better value, so the word misses the optimum",
-    "inconclusive": "the gap did not close; try more elements or more starts",
 }
 _STOCKS_SHOWN = 11  # from 0 units up; more would not fit on a line
 
@@ -80,6 +79,13 @@ class Comparison(storage.Stored, Shown):
         if self.failure is None and abs(self.gaps[-1]) <= self.tolerance:
             return "agree"
         return "inconclusive"
+
+    @property
+    def obstacle(self) -> str | None:
+        """If the verdict is "inconclusive": what is in the way, and what to try. Else None."""
+        if self.verdict != "inconclusive":
+            return None
+        return self.failure or obstacles.obstacle(self.discretized[-1], self.gaps)
 
     def _optima(self) -> dict[str, Controls]:
         """The structured optimum and the finest collocation optimum."""
@@ -187,8 +193,7 @@ class Comparison(storage.Stored, Shown):
             details.append(
                 ("first-order gain", f"{test.gain:.1e} (level {level} at time {time:.3f})")
             )
-        reason = self.failure if self.verdict == "inconclusive" else None
-        verdict = ("verdict", f"{self.verdict}: {reason or _VERDICTS[self.verdict]}")
+        verdict = ("verdict", f"{self.verdict}: {self.obstacle or _VERDICTS[self.verdict]}")
         return [Block([verdict]), Block(lines, headed=True), Block(details)]
 
     def to_dict(self) -> storage.JsonObject:
@@ -199,6 +204,7 @@ class Comparison(storage.Stored, Shown):
             "customized": self.customized,
             "tolerance": self.tolerance,
             "failure": self.failure,
+            "obstacle": self.obstacle,
             "structured": self.structured.ratio,
             "discretized": [
                 {**found.to_dict(), "gap": gap}

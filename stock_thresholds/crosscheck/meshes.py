@@ -6,12 +6,13 @@ import numpy as np
 
 from pyomo_models import Controls, Problem
 from pyomo_models.arrays import Array
-from pyomo_models.discretization import Discretization, lead, longest_on_mesh
+from pyomo_models.discretization import Discretization, lead
 from pyomo_models.problem import band_size
 from pyomo_models.starts import on_clock, planned_durations
 
+from .restraints import longest_total_on
+
 _KNOTS = 4  # a start's controls can rise and fall again, and still need few random numbers
-_STEADY = 0.1  # the need of an element with no jump beside it; it has only integration error
 _SHRUNK = 1e-4  # the solver leaves an element that it does not want far shorter than this
 
 
@@ -22,7 +23,7 @@ def _lasting_to_sell_out(
     bands = range(1, problem.thresholds + 1)
     needed = sum(band_size(problem, r) / rates[:, 2 * r - 2].mean() for r in bands)
     total = needed * (1 + deviations / (math.sqrt(problem.units) + 2))
-    total = min(total, problem.horizon, longest_on_mesh(problem, mesh))
+    total = min(total, problem.horizon, longest_total_on(problem, mesh))
     return on_clock(Controls(planned_durations(problem, mesh, total), rates), mesh.clock)
 
 
@@ -55,8 +56,9 @@ def subdivided(
     durations = controls.durations[used]
     rates = controls.rates[used]
     in_active_time = rates / np.maximum(rates[:, :1], np.finfo(float).tiny)
-    jumps = np.pad(np.abs(np.diff(in_active_time, axis=0)).sum(axis=1), 1)
-    need = (durations * rates[:, 0]) ** 2 * (_STEADY + jumps[:-1] + jumps[1:])
+    jumps = np.pad(np.abs(np.diff(in_active_time, axis=0)).max(axis=1), 1)
+    # An element with no jump beside it still has integration error, and may hide a jump.
+    need = (durations * rates[:, 0]) ** 2 * (1 + jumps[:-1] + jumps[1:])
     if lead(problem, mesh):
         need[0] = 0.0
     pieces = np.ones(len(durations), dtype=int)

@@ -14,6 +14,7 @@ from pyomo_models.discretization import Discretization
 from ..guarantees.customized import objective_of
 from ..guarantees.runner import Runner
 from ..guarantees.settings import Customize, Settings
+from .restraints import keep_elements_short, keep_total_short
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -45,7 +46,7 @@ def cold_runner(
     problem: Problem, mesh: Discretization, settings: Settings
 ) -> Runner[Controls, Solution]:
     """For starts that may be far from any optimum, on the model's own mesh."""
-    build = partial(pyomo_models.collocation_model, problem, **asdict(mesh))
+    build = partial(_built, problem, mesh, settings.customize is not None)
     options: dict[str, object] = dict(_COLD)
     if problem.thresholds >= _MANY_THRESHOLDS:
         options["mu_oracle"] = "quality-function"
@@ -59,7 +60,8 @@ def warm_runner(
     options = dict(_WARM)
     if mesh.mesh == "moving":
         options["max_iter"] = _MOVING_ITERATIONS
-    return _runner(problem, mesh, settings, partial(_fitted, problem, mesh, start), options)
+    build = partial(_fitted, problem, mesh, settings.customize is not None, start)
+    return _runner(problem, mesh, settings, build, options)
 
 
 def _runner(
@@ -69,17 +71,26 @@ def _runner(
     build: Callable[[], ConcreteModel],
     options: Mapping[str, object],
 ) -> Runner[Controls, Solution]:
-    from pyomo_models.collocation import load_controls
-
     if settings.customize and mesh.mesh == "moving":
         customize = partial(_customize_then_add_spring, settings.customize)
         settings = replace(settings, customize=customize)
     read = _read_customized if settings.customize else _read
-    return Runner(settings, build, partial(load_controls, problem), partial(read, problem), options)
+    load = partial(pyomo_models.load_controls, problem)
+    return Runner(settings, build, load, partial(read, problem), options)
 
 
-def _fitted(problem: Problem, mesh: Discretization, start: Controls) -> ConcreteModel:
+def _built(problem: Problem, mesh: Discretization, customized: bool) -> ConcreteModel:
+    """A user's change may call for any S, and an objective of any scale."""
     model = pyomo_models.collocation_model(problem, **asdict(mesh))
+    if mesh.clock == "active" and not customized:
+        keep_total_short(problem, mesh, model)
+    return model
+
+
+def _fitted(
+    problem: Problem, mesh: Discretization, customized: bool, start: Controls
+) -> ConcreteModel:
+    model = _built(problem, mesh, customized)
     after_lead = start.durations.copy()
     after_lead[0] -= model.lead.value
     for e, share in zip(model.elements, after_lead / after_lead.sum(), strict=True):
@@ -88,6 +99,8 @@ def _fitted(problem: Problem, mesh: Discretization, start: Controls) -> Concrete
         # The stiffness is meant for active time, which is this many times the mesh's own.
         pace = start.in_active_time().edges[-1] / start.edges[-1]
         model.stiffness = _FITTED_STIFFNESS * pace**2
+        if mesh.clock == "active":
+            keep_elements_short(model, after_lead)
     return model
 
 
@@ -109,7 +122,7 @@ def _read(problem: Problem, model: ConcreteModel) -> tuple[Solution, float]:
 
 def _read_customized(problem: Problem, model: ConcreteModel) -> tuple[Solution, float]:
     """The solution, ranked by the model's own objective without the pull on the edges."""
-    from pyomo_models.collocation import state_error
+    from pyomo_models.collocation_values import state_error
 
     if hasattr(model, "spring"):
         pull = model.spring.expr

@@ -19,6 +19,7 @@ from ..guarantees.settings import Settings
 from ..parallel import Progress
 from .meshes import scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
+from .restraints import COARSE
 from .result import CollocationResult, uncertainty_of
 
 if TYPE_CHECKING:
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
 
 Solved: TypeAlias = "Attempt[Solution]"
 
-_COARSE = 10  # elements; on more, cold starts begin to fail
 # With few elements for each threshold, a mesh's error exceeds the differences between local
 # optima. So several are followed, as far as the mesh that tells them apart.
 _FOLLOWED = 3
@@ -37,7 +37,7 @@ _FEW_UNITS = 10  # up to here every stock is a state, so that the check assumes 
 
 
 def stocks_for(units: int, clock: str, customized: bool) -> str:
-    """Which stocks get states. A user's change may refer to any of them."""
+    """Which stocks get states by default. A user's change may refer to any of them."""
     if customized or clock == "calendar" or units <= _FEW_UNITS:
         return "all"
     return "low"
@@ -59,7 +59,7 @@ def check_solver(settings: Settings) -> None:
 
 def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
     """The meshes, with others before and between, so that no step more than doubles."""
-    rungs = [replace(meshes[0], elements=min(meshes[0].elements, _COARSE))]
+    rungs = [replace(meshes[0], elements=min(meshes[0].elements, COARSE))]
     for mesh in meshes:
         while rungs[-1] != mesh:
             rungs.append(replace(mesh, elements=min(2 * rungs[-1].elements, mesh.elements)))
@@ -90,7 +90,7 @@ def _leaders(
 def _from_coarser(
     problem: Problem, mesh: Discretization, settings: Settings, coarser: Solved
 ) -> list[Solved]:
-    """Solve from a coarser solution. If moving edges find no better places, hold them."""
+    """Solve from a coarser solution. If moving edges do not settle in better places, hold them."""
 
     def solved(on: Discretization, start: Controls) -> Solved:
         return warm_runner(problem, on, settings, start).run([start], None)[0]
@@ -101,6 +101,8 @@ def _from_coarser(
     moved = solved(mesh, start)
     attempts = [moved]
     if not moved.converged or moved.value > coarser.value + _SAME:
+        if moved.value < coarser.value:  # it was still drifting, but its edges are the better ones
+            start = subdivided(problem, mesh, moved.point.controls)
         attempts.append(solved(replace(mesh, mesh="uniform"), start))
     if settings.customize:  # its optimum may have any shape, so look further afield too
         blurred = evened(problem, mesh, coarser.point.controls)

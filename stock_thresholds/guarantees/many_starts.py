@@ -10,7 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import pyomo_models
-from pyomo_models import Problem, Schedule, Segment, evaluate
+from pyomo_models import Problem, Schedule, evaluate
 from pyomo_models.starts import informed_schedule, scattered_schedule
 from pyomo_models.words import Word
 
@@ -77,7 +77,7 @@ def best_of_many_starts(
         else:
             return best, report
         # 4. Otherwise go round again, from the lowest schedule seen.
-        first = _embedded(lowest_schedule, word)
+        first = lowest_schedule
     tried = settings.name
     if not settings.is_global:
         tried = f"{len(attempts)} starts of {settings.name}"
@@ -112,18 +112,6 @@ def _confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
     return attempt
 
 
-def _embedded(schedule: Schedule, word: Word) -> Schedule:
-    """The same schedule, spelled in a word that contains its own."""
-    waiting = list(schedule)
-    segments = []
-    for level in word:
-        if waiting and waiting[0].level == level:
-            segments.append(waiting.pop(0))
-        else:
-            segments.append(Segment(level, 0.0))
-    return Schedule(segments)
-
-
 def _read(problem: Problem, model: ConcreteModel) -> tuple[Schedule, float]:
     """The model's schedule, without the slivers that an interior-point method leaves."""
     raw = pyomo_models.read_schedule(model)
@@ -138,11 +126,16 @@ def _read_customized(model: ConcreteModel) -> tuple[Schedule, float]:
     return pyomo_models.read_schedule(model), objective_of(model).cost
 
 
-def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule, Schedule]:
-    from pyomo_models.structured import load_schedule, structured_model
+def _untilted(problem: Problem, word: Word) -> ConcreteModel:
+    """The tilt would cost the last digits. Many starts and a small barrier do its work here."""
+    model = pyomo_models.structured_model(problem, word)
+    model.objective.expr = model.theta
+    return model
 
-    build = partial(structured_model, problem, word)
+
+def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule, Schedule]:
+    build = partial(_untilted, problem, word)
     # On matrices this small, refining each step and choosing a pivot order are waste.
     quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
     read = _read_customized if settings.customize else partial(_read, problem)
-    return Runner(settings, build, load_schedule, read, quick)
+    return Runner(settings, build, pyomo_models.load_schedule, read, quick)

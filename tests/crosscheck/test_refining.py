@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 from pyomo_models import Controls, evaluate_controls
@@ -41,6 +42,29 @@ def test_a_change_or_calendar_time_keeps_every_stock():
         compare(Problem((101, 4)), **changed)
 
 
+def test_a_change_runs_past_100_units_on_the_low_stocks():
+    def heavy(model):
+        model.heavy = pyo.Constraint(expr=model.mass[1] >= 20)
+
+    problem = Problem((150, 3))
+    found = compare(problem, (10, 20, 40), stocks="low", customize=heavy, starts=2)
+    finest = found.discretized[-1]
+    assert found.verdict == "agree"
+    assert finest.evaluation.masses[0] > 20 - 1e-5
+    assert 0 < finest.state_error < 1e-3
+    assert found.structured.ratio > solve(problem, starts=2).ratio + 1e-4
+
+
+@pytest.mark.parametrize(("units", "stocks"), [(3, "low"), (12, "all")])
+def test_solve_takes_the_stocks_that_it_is_given(units, stocks):
+    found = solve(Problem((units, 1)), "collocation", starts=2, elements=4, stocks=stocks)
+    assert found.discretization.stocks == stocks
+    with pytest.raises(InputError, match="Only the collocation model takes stocks"):
+        solve(Problem((units, 1)), stocks=stocks)
+    with pytest.raises(InputError, match="all or low"):
+        compare(Problem((units, 1)), stocks="few")
+
+
 def test_calendar_time_gets_no_worse_on_a_finer_mesh():
     found = compare(Problem((3, 2, 1), 20), (10, 20, 40), clock="calendar", starts=4)
     assert all(finer <= coarser + 1e-13 for coarser, finer in pairwise(found.gaps))
@@ -72,6 +96,20 @@ def test_moving_edges_that_fail_are_held(monkeypatch):
     assert found.gaps[-1] < 1e-4
 
 
+def test_edges_that_were_still_drifting_are_held_where_they_got_to(monkeypatch):
+    warm_runner = refining.warm_runner
+
+    def never_settling(problem, mesh, *rest):
+        runner = warm_runner(problem, mesh, *rest)
+        if mesh.mesh == "moving":
+            run = runner.run
+            runner.run = lambda *given: [replace(a, converged=False) for a in run(*given)]
+        return runner
+
+    monkeypatch.setattr(refining, "warm_runner", never_settling)
+    assert compare(Problem((3, 1)), (6,), starts=2).gaps[0] < 1e-4
+
+
 def test_solve_returns_the_last_mesh_that_converged(fine_meshes_fail):
     with pytest.warns(UserWarning, match="no start converged This result is on 10 elements"):
         assert solve(Problem((2, 1)), "collocation", starts=2).elements == 10
@@ -98,8 +136,8 @@ def test_cuts_go_beside_the_jumps_and_change_no_value():
     problem = Problem((3, 1))
     low, high = [1, 0, 0], [1, 1, 1]
     controls = Controls([1, 1, 1e-9, 1, 1], [low, low, high, high, high])
-    finer = subdivided(problem, Discretization(8), controls)
-    assert finer.durations == pytest.approx(np.array([3, 1, 1, 1, 1, 1, 1, 3]) / 3)
+    finer = subdivided(problem, Discretization(10), controls)
+    assert finer.durations == pytest.approx(np.array([3, 3, 2, 2, 2, 2, 2, 2, 3, 3]) / 6)
     values = [evaluate_controls(problem, given).theta for given in (controls, finer)]
     assert values[0] == pytest.approx(values[1], abs=1e-8)
 

@@ -20,13 +20,13 @@ from pyomo_models import (
     evaluate,
     evaluate_controls,
     horizon_correction,
+    load_schedule,
     paper_variables,
     schedule_from_islands,
     structured_model,
     two_threshold_schedule,
 )
 from pyomo_models.costates import Costates
-from pyomo_models.structured import load_schedule
 from pyomo_models.words import contains
 from tests.support.strategies import adversaries
 

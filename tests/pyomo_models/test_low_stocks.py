@@ -14,9 +14,9 @@ from pyomo_models import (
     controls,
     evaluate,
     evaluate_controls,
+    load_controls,
     read_controls,
 )
-from pyomo_models.collocation import load_controls
 
 
 def solved(model):

@@ -9,10 +9,17 @@ import pytest
 
 from pyomo_models import (
     IPOPT_OPTIONS,
+    Controls,
+    InputError,
     Problem,
     Schedule,
     collocation_model,
     evaluate,
+    evaluate_controls,
+    load_controls,
+    load_schedule,
+    read_controls,
+    read_schedule,
     structured_model,
 )
 from pyomo_models.problem import band_size, longest_total, saturation
@@ -59,6 +66,60 @@ def test_one_solve_is_right_beyond_the_table(switches, horizon):
     model = structured_model(problem)
     pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
     assert model.theta.value == pytest.approx(solve(problem, starts=4).ratio, abs=1e-5)
+
+
+def with_no_options(model):
+    model.ipopt_options = {}
+    pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
+    return model.theta.value
+
+
+@pytest.mark.parametrize("switches", [(6, 3), (10, 5), (7, 4, 3), (21, 19), (172, 20)], ids=str)
+def test_one_solve_needs_no_options(switches):
+    model = structured_model(Problem(switches))
+    best = solve(Problem(switches), starts=4).ratio
+    assert with_no_options(model) == pytest.approx(best, abs=2e-6)
+    assert 0 < pyo.value(model.objective) - model.theta.value < 2e-5
+
+
+def test_without_the_tilt_it_ends_on_a_plateau():
+    model = structured_model(Problem((6, 3)))
+    model.objective.expr = model.theta
+    assert with_no_options(model) > solve(Problem((6, 3)), starts=4).ratio + 1e-3
+
+
+def test_many_starts_have_no_tilt():
+    seen = []
+    solve(Problem((2, 1)), starts=2, customize=lambda m: seen.append(m.objective.expr is m.theta))
+    assert seen == [True]
+
+
+def test_a_result_can_be_put_back_into_either_model():
+    problem = Problem((5, 3, 1))
+    found = solve(problem, starts=4)
+    model = structured_model(problem)
+    load_schedule(model, found.schedule)
+    assert read_schedule(model).simplified() == found.schedule
+    assert pyo.value(model.left[2]) < found.ratio
+
+    controls = Controls.of(found.schedule, 3)
+    on_a_mesh = collocation_model(problem, len(found.schedule), mesh="moving")
+    load_controls(problem, on_a_mesh, controls)
+    again = evaluate_controls(problem, read_controls(problem, on_a_mesh))
+    assert again.theta == pytest.approx(found.ratio, abs=1e-12)
+
+
+def test_a_start_that_does_not_fit_is_refused_and_changes_nothing():
+    problem = Problem((3, 1))
+    model = structured_model(problem, "1 2 1+")
+    before = read_schedule(model)
+    for start in (Schedule([("2", 1), ("1", 1)]), [1.0, 1.0, 1.0]):
+        with pytest.raises(InputError, match=r"in the order 1 2 1\+"):
+            load_schedule(model, start)
+    assert read_schedule(model) == before
+    for start in (Controls.of(before, 2), Controls([1] * 4, [[1]] * 4), before):
+        with pytest.raises(InputError, match="4 elements of 3 rates"):
+            load_controls(problem, collocation_model(problem, 4), start)
 
 
 @pytest.mark.parametrize("switches", [(5,), (8, 7, 6), (200, 50), (40, 4, 1)], ids=str)

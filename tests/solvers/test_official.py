@@ -112,6 +112,19 @@ def test_the_executable_reaches_each_entry_with_our_options(row):
     assert -1e-6 < on_a_mesh - row.certified < MESH_ERROR
 
 
+@pytest.mark.parametrize("switches", [(6, 3), (7, 4, 3), (40, 19, 9), (172, 20)], ids=str)
+def test_the_executable_needs_no_options_for_the_structured_model(switches):
+    model = structured_model(st.Problem(switches))
+    pyo.assert_optimal_termination(pyo.SolverFactory("ipopt").solve(model))
+    assert model.theta.value == pytest.approx(st.solve(st.Problem(switches)).ratio, abs=2e-6)
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "ipopt_v2", pyo.SolverFactory("ipopt")])
+def test_the_executable_decides_a_comparison_as_we_do(solver):
+    found = st.compare(st.Problem((14, 9)), (10, 20, 40), solver=solver, starts=4)
+    assert found.verdict == "agree"
+
+
 @pytest.mark.parametrize("switches", [(3, 2, 1), (6, 5, 4), (7, 3, 2, 1), (9, 6, 5, 4, 2)], ids=str)
 def test_the_executable_gets_the_true_derivatives(switches, tmp_path):
     options = {"derivative_test": "second-order", "derivative_test_tol": 1e-2, "max_iter": 0}
@@ -124,9 +137,9 @@ def test_the_executable_gets_the_true_derivatives(switches, tmp_path):
 
 def test_the_manuals_snippet_for_the_executable():
     page = (ROOT / "docs" / "mathematics.md").read_text(encoding="utf-8")
-    model = structured_model(st.Problem((3, 2, 1)))
+    model = collocation_model(st.Problem((6, 3)))
     exec(re.search(r"```py\n(.*?)```", page, re.DOTALL)[1], {"pyo": pyo, "model": model})
-    assert model.theta.value == pytest.approx(0.6815193, abs=1e-6)
+    assert model.theta.value == pytest.approx(st.solve(st.Problem((6, 3))).ratio, abs=MESH_ERROR)
 
 
 @pytest.mark.parametrize("asked", REQUESTS.values(), ids=REQUESTS)
