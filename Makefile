@@ -65,8 +65,9 @@ $(BIN)/python:
 	@touch $@ .venv/installed
 
 # Make the shipped tables and certificates again.
-BOUNDED := 1 2 3 4 5 6 7 8 $(foreach K,2 3 4 5 6 7 8,$(K)-1) \
-	$(foreach K,3 4 5 6 7 8,$(K)-2-1)
+TO_20 := 3 4 5 6 7 8 9 10 12 15 20
+TO_100 := 2 $(TO_20) 25 30 40 50 60 70 80 90 100
+BOUNDED := 1 $(TO_100) $(TO_100:%=%-1) $(TO_20:%=%-2-1)
 # With one vector, fixing the switches changes nothing.
 FIXED := $(foreach K,3 4 5 6 7 8,$(K)-1) $(foreach K,4 5 6 7 8,$(K)-2-1)
 
@@ -79,7 +80,7 @@ K_OF = $(firstword $(subst -, ,$*))
 M_OF = $(words $(subst -, ,$*))
 ENTRY = -K $(K_OF) -m $(M_OF)
 
-certificates: guarantee-certificates $(foreach K,1 2 3 4 5 6 7 8,ceiling-$(K)) \
+certificates: guarantee-certificates ceiling-1 $(TO_100:%=ceiling-%) \
 	$(BOUNDED:%=at-most-%) $(FIXED:%=fixed-%)
 
 guarantee-certificates: install

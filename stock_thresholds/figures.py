@@ -1,7 +1,10 @@
 """What all drawings share. They need no display, and Matplotlib loads with the first one."""
 
 import io
-from collections.abc import Sequence
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +15,14 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+# Sizes are in inches.
+_PANEL_WIDTH = 5.6
+_WIDEST = 13  # of a figure; three panels are narrower, so that the text stays legible on a page
+_PANEL_HEIGHT = 3.3  # with its title, but without the labels and the legend below it
+_TITLE_LINE = 0.25
+_TITLE_LETTER = 0.1
+_CLEARANCE = 0.05  # between an axis's label and the legend
 
 
 def check_path(path: Path) -> None:
@@ -28,14 +39,30 @@ def save(figure: "Figure", path: Path) -> None:
     storage.write_atomically(path, stream.getvalue())
 
 
-def panels(rows: int, columns: int, title: str = "") -> tuple["Figure", list["Axes"]]:
-    """A figure and its axes."""
+@contextmanager
+def panels(rows: int, columns: int, title: str = "") -> Iterator[tuple["Figure", list["Axes"]]]:
+    """A figure and its axes. Once they are drawn on, it grows by what hangs below them."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(min(5.6 * columns, 13), 4.3 * rows), layout="constrained")
-    if title:
-        figure.suptitle(title)
-    return figure, list(figure.subplots(rows, columns, squeeze=False).ravel())
+    size = min(_PANEL_WIDTH * columns, _WIDEST), _PANEL_HEIGHT * rows
+    figure = Figure(figsize=size, layout="constrained")
+    lines = []
+    for line in title.splitlines():
+        lines += textwrap.wrap(line, int(size[0] / _TITLE_LETTER))
+    if lines:
+        figure.suptitle("\n".join(lines))
+    grid = figure.subplots(rows, columns, squeeze=False)
+    figure.draw_without_rendering()  # so that the legends meet the panels at their full width
+    yield figure, list(grid.ravel())
+    hanging = sum(max(map(_depth, row)) for row in grid)
+    figure.set_figheight(size[1] + hanging + _TITLE_LINE * len(lines))
+
+
+def _depth(ax: "Axes") -> float:
+    """How far the labels and any legend reach below the axes."""
+    frame = ax.get_window_extent()
+    whole = ax.get_tightbbox() or frame
+    return (frame.y0 - whole.y0) / ax.figure.dpi
 
 
 def or_new(ax: "Axes | None") -> "Axes":
@@ -48,20 +75,36 @@ def or_new(ax: "Axes | None") -> "Axes":
     return new
 
 
-def legend(
-    ax: "Axes",
-    columns: int,
-    title: str | None = None,
-    drop: float = 0.19,
-    handles: Sequence["Artist"] | None = None,
-) -> None:
-    """A legend below the axes, where it covers no line. `drop` is a share of their height."""
-    ax.legend(
-        handles=ax.get_legend_handles_labels()[0] if handles is None else handles,
-        title=title,
-        ncols=columns,
-        fontsize="small",
-        frameon=False,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -drop),
-    )
+def legend(ax: "Axes", title: str | None = None, handles: Sequence["Artist"] | None = None) -> None:
+    """A legend below the axis's label, in as few rows as fit the width of the axes.
+
+    Call it last. A legend that is wider than its axes, or whose distance follows their height,
+    would make Matplotlib's layout shrink them without end.
+    """
+    from matplotlib.transforms import ScaledTranslation
+
+    if handles is None:
+        handles = ax.get_legend_handles_labels()[0]
+    if not handles:
+        return
+    earlier = ax.get_legend()
+    if earlier:
+        earlier.remove()
+    depth = _depth(ax) + _CLEARANCE
+    below = ax.transAxes + ScaledTranslation(0, -depth, ax.figure.dpi_scale_trans)
+    counts = {math.ceil(len(handles) / rows) for rows in range(1, len(handles) + 1)}
+    for columns in sorted(counts, reverse=True):
+        key = ax.legend(
+            handles=handles,
+            title=title,
+            ncols=columns,
+            fontsize="small",
+            title_fontsize="small",
+            columnspacing=1,
+            frameon=False,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below,
+        )
+        if key.get_window_extent().width <= ax.get_window_extent().width:
+            return

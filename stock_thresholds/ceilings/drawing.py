@@ -45,7 +45,7 @@ def sales(
         ax.plot(breaks, ratio * taken(breaks), "k.", label="a unit is opened")
     ax.set(xlabel=_TIME, ylabel="expected sales among them", xlim=(masses[-1], 0), ylim=(0, None))
     ax.set_title(f"Computed ceiling for K = {units}")
-    legend(ax, 2)
+    legend(ax)
     return ax
 
 
@@ -62,7 +62,7 @@ def worst_instance(units: int, breaks: tuple[float, ...], ax: "Axes") -> None:
     blocks, _ = shooting.worst_blocks(units, breaks)
     last_first = np.array([value for value, _ in blocks[:-1]])[::-1]
     _values(ax, _reach(units), last_first, np.array(breaks), "The worst instance")
-    legend(ax, 1)
+    legend(ax)
 
 
 def _served(worst: Stream, mass: float) -> list[tuple[float, float]]:
@@ -91,7 +91,7 @@ def stream(
     if not falling:
         opened = f"a best rule ({with_commas(rule.switches)}) opens a band"
         ax.vlines(rule.times, 0, ax.get_ylim()[1], "k", "dotted", label=opened)
-        legend(ax, 2)
+        legend(ax)
         return ax
     height = _BAR * ax.get_ylim()[1]
     for band, (switch, mass) in enumerate(zip(rule.switches, rule.times, strict=True), 1):
@@ -99,5 +99,5 @@ def stream(
         label = f"a best rule sells with {counted(switch, 'unit')}"
         ax.broken_barh(_served(worst, mass), place, color=f"C{band}", label=label)
     ax.set_ylabel("value; it falls slightly inside each block")
-    legend(ax, 2)
+    legend(ax)
     return ax

@@ -162,8 +162,8 @@ class Ceiling(storage.Stored, Shown):
 def figure(found: Ceiling) -> "Figure":
     """The best policy's sales, and beside them the worst instance if there is one."""
     has_instance = (found.benchmark, found.model) == ("prophet", "exact")
-    drawn, axes = panels(1, 2 if has_instance else 1)
-    found.plot(axes[0])
-    if has_instance:
-        drawing.worst_instance(found.units, found.breaks, axes[1])
+    with panels(1, 2 if has_instance else 1) as (drawn, axes):
+        found.plot(axes[0])
+        if has_instance:
+            drawing.worst_instance(found.units, found.breaks, axes[1])
     return drawn

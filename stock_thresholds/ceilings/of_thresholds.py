@@ -264,8 +264,8 @@ def provable_bound(found: ThresholdCeiling) -> float:
 
 def figure(found: ThresholdCeiling) -> "Figure":
     """The worst stream, and its best rule."""
-    drawn, axes = panels(1, 1)
-    found.plot(axes[0])
+    with panels(1, 1) as (drawn, axes):
+        found.plot(axes[0])
     return drawn
 
 

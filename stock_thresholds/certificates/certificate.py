@@ -81,7 +81,8 @@ class Certificate(Shown):
         return {name: value for name, value in vars(self).items() if name != "proof"}
 
     def _blocks(self) -> list[Block]:
-        return [what_is_proved(Verification(valid=True, **self.to_dict()))]
+        word = tuple(self.proof.get("word", ()))
+        return [what_is_proved(Verification(valid=True, word=word, **self.to_dict()))]
 
     def save(self, path: str | Path) -> None:
         """Write the proof, which `verify` reads.

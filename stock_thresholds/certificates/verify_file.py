@@ -2,7 +2,7 @@
 
 import json
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -41,6 +41,8 @@ class Verification(Shown):
         Whether it is also proved that no other vector of this K and m exceeds `upper`.
     boxes
         The size of the proof.
+    word
+        The order of levels for which a certificate holds, if it is for one word.
     """
 
     valid: bool
@@ -55,6 +57,7 @@ class Verification(Shown):
     kind: str | None = None
     units: int | None = None
     thresholds: int | None = None
+    word: tuple[str, ...] | None = None
 
     def to_dict(self) -> storage.JsonObject:
         """The JSON form.
@@ -64,12 +67,31 @@ class Verification(Shown):
         dict
             What ``verify --json`` prints.
         """
-        return asdict(self)
+        return {name: value for name, value in vars(self).items() if name != "word"}
 
     def _blocks(self) -> list[Block]:
         if not self.valid:
             return [Block([], [f"The certificate is rejected: {self.reason}."])]
         return [Block([], ["The certificate is valid."]), what_is_proved(self)]
+
+
+def _of_a_guarantee(found: Verification, lower: str, upper: str) -> list[tuple[str, str]]:
+    """The scope comes first, since a bound for one word can exceed what any policy earns."""
+    scope = "one word only, so it is no guarantee"
+    of_lower = "proved for this word; other adversaries can hold a seller to less"
+    best = "the PoisOPTRe of none exceeds upper"
+    if found.covering:
+        scope = "all adversaries, so lower is a guarantee"
+        of_lower = "certified: a seller with these switches can promise this"
+        best += ", so these are its best to within the gap"
+    return [
+        ("holds for", scope),
+        ("bounds on", _subject(found)),
+        ("lower", f"{lower} ({of_lower})"),
+        ("upper", f"{upper} (a schedule's value, rounded up; no bound on the seller's ratio)"),
+        ("other switches", best if found.best_switches else "not examined"),
+        ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
+    ]
 
 
 def what_is_proved(found: Verification) -> Block:
@@ -88,19 +110,7 @@ def what_is_proved(found: Verification) -> Block:
             ("upper", f"{upper} (certified: no such rule promises more)"),
         ]
     else:
-        scope = "this word only, so it is no guarantee"
-        best = "none exceeds upper"
-        if found.covering:
-            scope = "all adversaries, without the paper's structure theorem"
-            best += ", so these are the best to within the gap"
-        lines = [
-            ("switches", with_commas(found.switches or ())),
-            ("lower", f"{lower} (certified)"),
-            ("upper", f"{upper} (a schedule's value, rounded up)"),
-            ("holds for", scope),
-            ("other switches", best if found.best_switches else "not examined"),
-            ("verified", f"{found.boxes:,} boxes, in ball arithmetic"),
-        ]
+        lines = _of_a_guarantee(found, lower, upper)
     return Block(lines)
 
 
@@ -116,10 +126,10 @@ def _subject(found: Verification) -> str:
         return f"every rule with the fixed switches {with_commas(found.switches or ())}"
     if found.switches is None:
         return f"nothing: {found.reason}"
-    subject = f"switches {with_commas(found.switches)}"
-    if not found.covering:
-        subject += ", for one word only"
-    return subject
+    switches = f"the switches {with_commas(found.switches)}"
+    if found.covering:
+        return f"PoisOPTRe of {switches}"
+    return f"the least Theta of {switches} over the word {' '.join(found.word or ())}"
 
 
 @dataclass(frozen=True)
@@ -143,6 +153,8 @@ class Verifications(Shown):
         for path, found in self.files:
             name = path.relative_to(storage.DATA) if path.is_relative_to(storage.DATA) else path
             verdict = "valid" if found.valid else "rejected"
+            if found.kind == "guarantee" and not found.covering:
+                verdict += ", but no guarantee"
             bounds = rounded(found.lower, 9), rounded(found.upper, 9, up=True)
             lines.append((str(name), verdict, *bounds, _subject(found)))
         valid = sum(found.valid for _, found in self.files)
@@ -181,7 +193,8 @@ def _checked(
     boxes = verifier.box_count(data["trees"])
     check = verifier.check_over_modes if over_modes else verifier.check
     holds = check(data, partial(in_order, executor=executor, progress=progress))
-    return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, **holds}
+    word = None if over_modes else tuple(data["word"])
+    return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, "word": word, **holds}
 
 
 def verify_data(

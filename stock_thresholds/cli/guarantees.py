@@ -15,12 +15,13 @@ from ..defaults import DEFAULT_STARTS
 from ..display import Block, text
 from ..errors import InputError
 from . import options
-from .terminal import check_outputs, progress_bar, reporting, show, show_json
+from .terminal import check_distinct, check_outputs, progress_bar, reporting, show, show_json
 
 if TYPE_CHECKING:
     from ..crosscheck.result import CollocationResult
     from ..guarantees.result import Result
     from ..tables.sweep import Entry
+    from ..tables.table import Table
 
 
 def _check_formats(model: str, format: str, output: Path | None) -> None:
@@ -127,6 +128,17 @@ def _entries(units: str | None, extended: bool, max_thresholds: int) -> list["En
     return sweep.extended_entries() if extended else None
 
 
+def _show_table(found: "Table", format: str, layout: str) -> None:
+    from ..tables import layouts
+
+    if format == "json":
+        show_json(found.to_dict())
+    elif format == "text":
+        print(text(*layouts.blocks(found.rows, layout)))
+    else:
+        print(found.render(format, layout), end="")
+
+
 def table(
     max_units: Annotated[int | None, Option(help="The largest K.  [default: 8]")] = None,
     max_thresholds: Annotated[int | None, Option(help="The largest m.  [default: 3]")] = None,
@@ -143,7 +155,14 @@ def table(
     seed: options.Seed = 0,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
+    proofs: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Verify a file from `certify`, and count it. May be repeated."),
+    ] = None,
     format: options.Format = "text",
+    layout: Annotated[
+        str, options.in_output(help="rows, or grid: K across and m down. Not for CSV or JSON.")
+    ] = "rows",
     output: Annotated[
         Path | None,
         options.in_output(
@@ -157,11 +176,14 @@ def table(
     format = "json" if as_json else format
     with reporting(format == "json"):
         from .. import shipped_table
-        from ..tables import drawing, formats, sweep
+        from ..tables import drawing, formats, layouts, sweep
 
         if format != "text":
             formats.checked(format)
+        layouts.check_layout(layout)
         check_outputs(plot)
+        for proof in proofs or ():
+            check_distinct(proof, output)
         ways = [max_units is not None, units is not None, extended, shipped]
         if ways.count(True) > 1 or ((extended or shipped) and max_thresholds is not None):
             raise InputError(
@@ -172,9 +194,7 @@ def table(
             defaults = math.inf, "cyipopt", DEFAULT_STARTS, 0, None
             if (horizon, solver, starts, seed, scheduler) != defaults:
                 raise InputError("--shipped solves nothing. Drop it, or drop the solver settings.")
-            found = shipped_table()
-            if output is not None:
-                found.save(output)
+            found = shipped_table(proofs or ())
         else:
             max_thresholds = 3 if max_thresholds is None else max_thresholds
             with progress_bar("Entries") as progress:
@@ -190,15 +210,15 @@ def table(
                     jobs=jobs,
                     scheduler=scheduler,
                     progress=progress,
+                    proofs=proofs or (),
                 )
+        if output is not None:
+            found.save(output, layout)
         if found.resumed:
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:
             figures.save(drawing.figure(found.rows), plot)
-        if format in ("json", "text"):
-            show(found, format == "json")
-        else:
-            print(found.render(format), end="")
+        _show_table(found, format, layout)
 
 
 def solvers(as_json: options.Json = False) -> None:

@@ -16,6 +16,8 @@ from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.result import Result
 from ..guarantees.stored_keys import problem_dict
+from ..guarantees.switching import plot_within
+from ..guarantees.time_axis import window_of
 from . import drawing, obstacles
 from .result import CollocationResult, kept_mesh
 from .shape import shape_lines
@@ -253,11 +255,13 @@ def figure(comparison: Comparison) -> "Figure":
     title += f"\nStructured and collocation optima for {comparison.structured.switches}"
     if comparison.customized:
         title += ", customized"
-    drawn, axes = panels(2, 2, title)
-    comparison.plot_controls(axes[0])
-    comparison.plot_stock(axes[1])
-    comparison.structured.switching_functions().plot(axes[2])
-    comparison.plot_gaps(axes[3])
+    problem = comparison.structured.problem
+    window = window_of(problem, comparison._optima().values())
+    with panels(2, 2, title) as (drawn, axes):
+        comparison.plot_controls(axes[0])
+        comparison.plot_stock(axes[1])
+        plot_within(problem, comparison.structured.schedule, window, axes[2])
+        comparison.plot_gaps(axes[3])
     return drawn
 
 

@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pyomo_models import Controls, Problem
+from pyomo_models.arrays import Array
 from pyomo_models.controls import trajectory
 
 from ..figures import legend, or_new
 from ..guarantees import drawing
+from ..guarantees.time_axis import set_time_axis, window_of
 from .result import CollocationResult
 
 if TYPE_CHECKING:
@@ -17,7 +20,11 @@ if TYPE_CHECKING:
 
 Span = tuple[float, float]
 
-_CURVES = 9  # stocks that are drawn; more cannot be told apart
+_KEYS = 11  # stocks that the legend names; the colours of others lie between
+_TIMES = 150  # at which a curve is sampled
+_ABOVE = "#b2182b"  # stands apart from the colours of the low stocks
+_SQUASHED = 0.25  # if no low stock is likelier, the line for all above would squash them
+_ROOT_TICKS = (0, 0.01, 0.05, 0.1, 0.25, 0.5, 1)
 # Width, dashes and opacity: the second optimum is drawn thin, so the first shows beneath it.
 _PENS: tuple[tuple[float, Literal["-", "--"], float | None], ...] = (
     (3.5, "-", 0.35),
@@ -37,39 +44,47 @@ def controls(
     problem: Problem, optima: Mapping[str, Controls], tie: Span | None, ax: "Axes | None"
 ) -> "Axes":
     """Both optima, level by level. In the time of the `tie`, the top control is free."""
-    ax = drawing.controls(optima, ax)
+    ax = drawing.controls(problem, optima, ax)
     top_strip = 2 * problem.thresholds - 2
     _mark_tie(ax, tie, top_strip, top_strip + drawing.STRIP)
-    legend(ax, 2)
+    legend(ax)
     return ax
+
+
+def _root(chances: ArrayLike) -> Array:
+    return np.asarray(np.sqrt(np.maximum(chances, 0)))
 
 
 def stock(
     problem: Problem, optima: Mapping[str, Controls], tie: Span | None, ax: "Axes | None"
 ) -> "Axes":
-    """Pr[stock = k] over time: the first adversary solid, a second one dashed."""
+    """The chance of each stock up to s_2, and of a higher one. A second adversary is dashed."""
     from matplotlib import colormaps
     from matplotlib.lines import Line2D
 
     ax = or_new(ax)
     _mark_tie(ax, tie, 0, 1)
-    evenly = np.linspace(0, problem.units, min(problem.units + 1, _CURVES))
-    stocks = np.unique(evenly.round().astype(int))
-    color_of = dict(
-        zip(stocks, colormaps["viridis"](np.linspace(0, 0.85, len(stocks))), strict=True)
-    )
-    keys = [Line2D([], [], color=color, label=f"k = {k}") for k, color in color_of.items()]
+    window = window_of(problem, optima.values())
+    low = problem.floor(1)
+    colors = [*colormaps["viridis"](np.linspace(0, 0.9, low + 1)), _ABOVE]
+    named = np.unique(np.linspace(0, low, _KEYS).round().astype(int))
+    keys = [Line2D([], [], color=colors[k], label=f"k = {k}") for k in named]
+    keys.append(Line2D([], [], color=_ABOVE, label=f"k > {low}"))
     for (name, given), (width, dashes, opacity) in zip(optima.items(), _PENS, strict=False):
         active = given.in_active_time()
-        times = np.linspace(0, active.edges[-1], 150)
-        states = trajectory(problem, active, times)
-        for k, color in color_of.items():
-            ax.plot(times, states[:, k], color=color, lw=width, ls=dashes, alpha=opacity)
-        keys.append(
-            Line2D([], [], linewidth=width, linestyle=dashes, color="k", label=name, alpha=opacity)
-        )
-    ax.set(xlabel=drawing.TIME, ylabel="Pr[stock = k]", title="Stock distribution")
-    legend(ax, 4, handles=keys)
+        times = np.linspace(window.start, min(window.end, active.edges[-1]), _TIMES)
+        chances = trajectory(problem, active, times)[:, : problem.units + 1].T
+        curves = [*chances[: low + 1], chances[low + 1 :].sum(axis=0)]
+        for curve, color in zip(curves, colors, strict=True):
+            ax.plot(times, curve, color=color, lw=width, ls=dashes, alpha=opacity)
+        short_name = name.partition(",")[0]
+        keys.append(Line2D([], [], lw=width, ls=dashes, color="k", label=short_name, alpha=opacity))
+    ax.set(ylabel="chance of k units", title="Stock distribution")
+    if chances[: low + 1].max() < _SQUASHED:
+        ax.set_yscale("function", functions=(_root, np.square))
+        ax.set(ylabel="chance of k units, on a root scale", ylim=(0, 1.05), yticks=_ROOT_TICKS)
+    set_time_axis(ax, window)
+    legend(ax, handles=keys)
     return ax
 
 
@@ -94,5 +109,5 @@ def gaps(
     ax.set(xscale="log", yscale="log", xlabel="elements", title=f"Gap: {verdict}")
     ax.set_xticks(elements, map(str, elements))
     ax.set_xticks([], minor=True)
-    legend(ax, 2)
+    legend(ax)
     return ax

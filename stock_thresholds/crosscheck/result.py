@@ -144,7 +144,7 @@ class CollocationResult(storage.Stored, Shown):
         -------
         matplotlib.axes.Axes
         """
-        return controls({"collocation": self.controls}, ax)
+        return controls(self.problem, {"collocation": self.controls}, ax)
 
     def to_frame(self) -> "DataFrame":
         """The controls as a table.
@@ -288,6 +288,6 @@ def kept_mesh(result: CollocationResult) -> str:
 
 def figure(result: CollocationResult) -> "Figure":
     """The worst adversary's controls."""
-    drawn, axes = panels(1, 1, f"Worst case for switches {result.switches}")
-    result.plot(axes[0])
+    with panels(1, 1, f"Worst case for switches {result.switches}") as (drawn, axes):
+        result.plot(axes[0])
     return drawn

@@ -1,12 +1,15 @@
 """The bounds in the shipped certificates. They are read here, and not verified anew."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
 from .. import storage
+from ..errors import InputError
 
 _FOLDER = storage.DATA / "certificates"
-_NEWEST = 2  # the format version of the shipped files
+_CEILINGS = storage.DATA / "ceiling-certificates"
+_FOR_ALL_ADVERSARIES = 2  # the format version of such a certificate; 1 is for one word
 
 
 class Floor(NamedTuple):
@@ -20,45 +23,56 @@ class Floor(NamedTuple):
 def _floors(units: int) -> list[Floor]:
     found = []
     for path in sorted([*_FOLDER.glob(f"{units}.json"), *_FOLDER.glob(f"{units}-*.json")]):
-        with storage.opened(path, "certificate", _NEWEST) as data:
+        with storage.opened(path, "certificate", _FOR_ALL_ADVERSARIES) as data:
+            if data["format_version"] != _FOR_ALL_ADVERSARIES:
+                raise InputError(
+                    f"{path} is a certificate for one word, so it proves no guarantee. Move it "
+                    "out of the package's data, and give your own proofs to `table --proofs`."
+                )
             found.append(Floor(float(data["lower"]), tuple(data["switches"])))
     return found
 
 
-def certified(switches: tuple[int, ...]) -> float | None:
-    """The lower bound for these very switches."""
-    for floor in _floors(switches[0]):
-        if floor.switches == switches:
-            return floor.lower
-    return None
+def certified(switches: tuple[int, ...], own: Iterable[Floor] = ()) -> Floor | None:
+    """The highest lower bound for these very switches, among the shipped and the user's `own`."""
+    floors = [*_floors(switches[0]), *own]
+    return max((floor for floor in floors if floor.switches == switches), default=None)
 
 
-def at_least(units: int, thresholds: int) -> Floor | None:
-    """The highest lower bound with at most m thresholds. More can do what fewer do."""
-    fitting = [floor for floor in _floors(units) if len(floor.switches) <= thresholds]
-    return max(fitting, default=None)
+def at_least(units: int, thresholds: int, own: Iterable[Floor] = ()) -> Floor | None:
+    """The highest lower bound on the seller's ratio. Thresholds may coincide, so fewer count."""
+    floors = [*_floors(units), *own]
+    return max((floor for floor in floors if bears_on(floor, units, thresholds)), default=None)
+
+
+def bears_on(floor: Floor, units: int, thresholds: int) -> bool:
+    """Whether a seller with so many units and thresholds can use these switches."""
+    return floor.switches[0] == units and len(floor.switches) <= thresholds
+
+
+def _uppers(pattern: str, kind: str, thresholds: int) -> list[float]:
+    """The bounds in these files that hold for m thresholds. One for more holds for fewer too."""
+    uppers = []
+    for path in _CEILINGS.glob(pattern):
+        with storage.opened(path, kind) as data:
+            if data.get("thresholds", thresholds) >= thresholds:
+                uppers.append(float(data["upper"]))
+    return uppers
 
 
 @cache
 def at_most(units: int, thresholds: int) -> float | None:
-    """The lower of two shipped upper bounds: for m thresholds, and for all policies."""
-    folder = storage.DATA / "ceiling-certificates"
-    path = folder / f"{units}-m{thresholds}.json"
-    if not path.is_file():
-        return None
-    with (
-        storage.opened(path, "threshold-ceiling-certificate") as of_rules,
-        storage.opened(folder / f"{units}.json", "ceiling-certificate") as of_policies,
-    ):
-        return float(min(of_rules["upper"], of_policies["upper"]))
+    """The least shipped upper bound for any switches: of m or more thresholds, or all policies."""
+    of_rules = _uppers(f"{units}-m[0-9].json", "threshold-ceiling-certificate", thresholds)
+    of_policies = _uppers(f"{units}.json", "ceiling-certificate", thresholds)
+    return min([*of_rules, *of_policies], default=None)
 
 
 @cache
 def at_most_fixed(units: int, thresholds: int) -> float | None:
-    """The lowest shipped bound with fixed switches. One for any switches holds for these too."""
+    """The least shipped bound with fixed switches. One for any switches holds for these too."""
     of_any = at_most(units, thresholds)
-    path = storage.DATA / "ceiling-certificates" / f"{units}-m{thresholds}-fixed.json"
-    if of_any is None or not path.is_file():
-        return of_any
-    with storage.opened(path, "fixed-ceiling-certificate") as data:
-        return min(float(data["upper"]), of_any)
+    if of_any is None:
+        return None
+    of_fixed = _uppers(f"{units}-m[0-9]-fixed.json", "fixed-ceiling-certificate", thresholds)
+    return min([of_any, *of_fixed])

@@ -33,7 +33,8 @@ from .stored_keys import (
     stored_problem,
     stored_starts,
 )
-from .switching import SwitchingFunctions, switching_functions
+from .switching import SwitchingFunctions, plot_within, switching_functions
+from .time_axis import window_of
 from .wording import adversary_lines, promise, too_short
 
 if TYPE_CHECKING:
@@ -162,19 +163,28 @@ class Result(storage.Stored, Shown):
         return math.isinf(self.problem.horizon) and not self.customized
 
     @property
+    def _own_floors(self) -> tuple[proved.Floor, ...]:
+        """What the user has proved, besides what ships."""
+        return ()
+
+    @property
     def _floor(self) -> proved.Floor | None:
-        return proved.at_least(self.units, self.thresholds) if self._is_plain else None
+        if not self._is_plain:
+            return None
+        return proved.at_least(self.units, self.thresholds, self._own_floors)
 
     @property
     def certified(self) -> float | None:
         """The proved lower bound for these switches, where a certificate ships."""
-        return proved.certified(self.switches) if self._is_plain else None
+        floor = proved.certified(self.switches, self._own_floors) if self._is_plain else None
+        return floor.lower if floor else None
 
     @property
     def at_least(self) -> float | None:
         """The best proved guarantee that ships for this K and at most m thresholds.
 
-        It is reached with `at_least_switches`, which need not be these switches.
+        It is reached with `at_least_switches`, which need not be these switches. So it bounds
+        the seller's ratio, and not `guarantee`.
         """
         return self._floor.lower if self._floor else None
 
@@ -224,7 +234,8 @@ class Result(storage.Stored, Shown):
         -------
         matplotlib.axes.Axes
         """
-        return controls({"structured": Controls.of(self.schedule, self.thresholds)}, ax)
+        worst = Controls.of(self.schedule, self.thresholds)
+        return controls(self.problem, {"structured": worst}, ax)
 
     def to_frame(self) -> "DataFrame":
         """The schedule as a table.
@@ -267,8 +278,9 @@ class Result(storage.Stored, Shown):
             lines.append(("certified guarantee", f"{bound} (proved for these switches)"))
         elif self._floor:
             lower, switches = self._floor
-            said = f"proved for the switches {with_commas(switches)}, and not for these"
-            lines.append(("at least", f"{rounded(lower)} ({said})"))
+            aim = "to do better" if lower > self.ratio else "for a proof"
+            other = f"use the switches {with_commas(switches)} instead"
+            lines.append(("advice", f"{aim}, {other}: they are proved to reach {rounded(lower)}"))
         if self.at_most_fixed is not None:
             bound = rounded(self.at_most_fixed, up=True)
             lines.append(("at most, fixed", f"{bound} (proved, for any switches fixed in advance)"))
@@ -394,7 +406,8 @@ class Result(storage.Stored, Shown):
 
 def figure(result: Result) -> "Figure":
     """The worst adversary's controls, and its switching functions."""
-    drawn, axes = panels(1, 2, f"Worst case for switches {result.switches}")
-    result.plot(axes[0])
-    result.switching_functions().plot(axes[1])
+    window = window_of(result.problem, [Controls.of(result.schedule, result.thresholds)])
+    with panels(1, 2, f"Worst case for switches {result.switches}") as (drawn, axes):
+        result.plot(axes[0])
+        plot_within(result.problem, result.schedule, window, axes[1])
     return drawn

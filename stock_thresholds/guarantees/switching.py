@@ -14,6 +14,7 @@ from pyomo_models.schedule import levels
 from .. import storage
 from ..errors import SolveError
 from . import drawing
+from .time_axis import Window
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,3 +125,15 @@ def switching_functions(problem: Problem, schedule: Schedule) -> SwitchingFuncti
         times=np.concatenate([[0.0], np.cumsum(pieces.lengths)]),
         values=slopes @ weights,
     )
+
+
+def plot_within(problem: Problem, schedule: Schedule, window: Window, ax: "Axes") -> None:
+    """Draw the switching functions in a window. Segments are cut at its ends, for more samples."""
+    segments = []
+    clock = 0.0
+    for level, length in schedule:
+        cuts = np.clip([window.start - clock, window.end - clock], 0, length)
+        segments += [(level, part) for part in np.diff([0, *cuts, length]).tolist()]
+        clock += length
+    found = switching_functions(problem, Schedule(segments))
+    drawing.switching_functions(found.levels, found.times, found.values, found.gain, ax, window)

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pyomo_models.arrays import Array
 from pyomo_models.evaluation import prophet_sales
 
 from ..digits import rounded
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_NAME_WIDTH = 0.1  # of a threshold's name, as a share of the axis
+
 
 def _ranking(result: Findings) -> Ranking:
     return Ranking(ranked_by(result.policy, result.forecast), result.switches[0])
@@ -26,6 +29,19 @@ def _ranking(result: Findings) -> Ranking:
 
 def _ranked_by(result: Findings) -> str:
     return "virtual value" if isinstance(result.policy, PriceList) else "value"
+
+
+def _name_thresholds(ax: "Axes", masses: Array, widest: float) -> None:
+    """Thresholds that lie too close for a name each share one."""
+    first = 0
+    for last, mass in enumerate(masses):
+        if last + 1 < len(masses) and mass - masses[last + 1] < _NAME_WIDTH * widest:
+            continue
+        numbers = f"{first + 1}" if first == last else rf"{first + 1}\ldots{last + 1}"
+        height = 0.6 if masses[first] < widest / 4 else 0.05  # clear of the curves
+        name = rf"$\tau_{{{numbers}}}$ "
+        ax.text(masses[first], height, name, ha="right", transform=ax.get_xaxis_transform())
+        first = last + 1
 
 
 def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
@@ -41,9 +57,7 @@ def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
     ax.plot(types, theta * prophet_sales(ranking.units, types), "--", label=label)
     for mass in np.unique(masses):
         ax.axvline(mass, color="grey", lw=0.8)
-        names = "=".join(rf"\tau_{i + 1}" for i in np.flatnonzero(masses == mass))
-        height = 0.6 if mass < widest / 4 else 0.05  # clear of the curves
-        ax.text(mass, height, f"${names}$ ", ha="right", transform=ax.get_xaxis_transform())
+    _name_thresholds(ax, masses, widest)
     ax.set(
         xlim=(1.02 * widest, 0),
         ylim=(0, None),
@@ -51,7 +65,7 @@ def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
         xlabel=f"type: expected arrivals of higher {_ranked_by(result)}",
         ylabel="expected sales above the type",
     )
-    legend(ax, 1)
+    legend(ax)
     return ax
 
 
@@ -82,7 +96,7 @@ def thresholds(result: Findings, ax: "Axes | None" = None) -> "Axes":
         xlabel="period",
         ylabel=f"lowest {_ranked_by(result)} served",
     )
-    legend(ax, 2, title="stock", drop=0.27)
+    legend(ax, title="stock")
     return ax
 
 
@@ -109,8 +123,8 @@ def values(result: Findings, ax: "Axes | None" = None) -> "Axes":
 
 def figure(result: Findings) -> "Figure":
     """The values, the thresholds and the cover condition."""
-    drawn, axes = panels(1, 3)
-    values(result, axes[0])
-    thresholds(result, axes[1])
-    cover(result, axes[2])
+    with panels(1, 3) as (drawn, axes):
+        values(result, axes[0])
+        thresholds(result, axes[1])
+        cover(result, axes[2])
     return drawn

@@ -24,6 +24,7 @@ class Findings(Performance):
     stress: tuple[Stress, ...] = ()
     orders: tuple[Order, ...] = ()
     certified: float | None = None
+    certified_switches: tuple[int, ...] | None = None
 
     @property
     def switches(self) -> tuple[int, ...]:

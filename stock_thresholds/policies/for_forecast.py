@@ -49,12 +49,11 @@ def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str)
     return Promise(problem.switches, ratio)
 
 
-def _certified(promise: Promise, thresholds: int, fixed: Problem | None) -> float | None:
+def _floor(promise: Promise, thresholds: int, fixed: Problem | None) -> proved.Floor | None:
     """The shipped lower bound for the switches that the search may use."""
     if fixed:
         return proved.certified(promise.switches)
-    floor = proved.at_least(promise.switches[0], thresholds)
-    return floor.lower if floor else None
+    return proved.at_least(promise.switches[0], thresholds)
 
 
 def check_request(units: int | None, thresholds: int | None, objective: str) -> None:
@@ -188,7 +187,9 @@ def policy(
     )
     guarantee = _kept_promise(result, promise, lottery)
     if guarantee is not None:
-        certified = _certified(promise, thresholds, fixed)
-        result = replace(result, guarantee=guarantee, certified=certified)
+        result = replace(result, guarantee=guarantee)
+        floor = _floor(promise, thresholds, fixed)
+        if floor:
+            result = replace(result, certified=floor.lower, certified_switches=floor.switches)
     step(_STEPS, _STEPS)
     return result

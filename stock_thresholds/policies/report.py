@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..digits import money_format, rounded
-from ..display import Block
+from ..display import Block, with_commas
 from ..forecasts.forecast import what_was_read
 from ..rules.baselines import NAMES, is_beaten, verdict
 from ..rules.prices import PriceList, thresholds_of
@@ -96,7 +96,8 @@ def _figures(result: Findings) -> str:
     computed = f"{rounded(result.guarantee, 4)} (computed)"
     if result.certified is None:
         return computed
-    return f"{computed}, {rounded(result.certified, 4)} (certified)"
+    switches = with_commas(result.certified_switches or ())
+    return f"{computed}, {rounded(result.certified, 4)} (certified for the switches {switches})"
 
 
 def _scope_of_guarantee(result: Findings, benchmark: str) -> list[str]:

@@ -61,8 +61,9 @@ class PolicyResult(Findings, storage.Stored):
         The same values under each factor on demand.
     orders
         For a class table, the rule beside EMSR-b under each order of arrival.
-    certified
-        A proved lower bound on `guarantee`, if a certificate for it ships.
+    certified, certified_switches
+        The share that so many thresholds are proved to promise, if a certificate ships, and the
+        switches for which it is proved. Those need not be the rule's, nor those of `guarantee`.
     """
 
     def plot_cover(self, ax: "Axes | None" = None) -> "Axes":

@@ -1,10 +1,11 @@
 """What each further threshold buys, and where the switches go."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+
+from pyomo_models.arrays import Array
 
 from ..figures import legend, or_new, panels
 from .rows import Row
@@ -13,10 +14,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_FREE = "at most, switches chosen per instance"
-_FIXED = "at most, switches fixed in advance"
+Scale = Callable[[Sequence[Row], Array], Array]  # from the rows' ratios to heights
+
 _MOST = 5  # more curves than this lie on top of each other
-_LINEAR_UP_TO = 20  # units; past them, the axis is logarithmic
+_WIDE = 10  # from this factor between the least and the largest K on, axes are logarithmic
+_APART = 1e-5  # bounds that are closer would be drawn as one
+_HEADROOM = 1.05
+_DOT = 4.5  # the size of a point
 
 
 def _by_thresholds(rows: Sequence[Row]) -> dict[int, list[Row]]:
@@ -24,105 +28,163 @@ def _by_thresholds(rows: Sequence[Row]) -> dict[int, list[Row]]:
     return {m: [row for row in rows if row.thresholds == m] for m in counts}
 
 
-def _color(thresholds: int) -> str:
-    return f"C{thresholds - 1}"
+def _color(rows: Sequence[Row]) -> str:
+    return f"C{rows[0].thresholds - 1}"
 
 
-def _curve(ax: "Axes", rows: Sequence[Row], heights: ArrayLike, label: str = "") -> None:
-    """A line over K, for rows of one m."""
-    m = rows[0].thresholds
-    ax.plot([row.units for row in rows], heights, ".-", color=_color(m), label=label or f"m = {m}")
+def _units(rows: Sequence[Row]) -> list[int]:
+    return [row.units for row in rows]
 
 
-def _units_axis(ax: "Axes", rows: Sequence[Row]) -> None:
+def _is_wide(rows: Sequence[Row]) -> bool:
+    return max(_units(rows), default=0) >= _WIDE * min(_units(rows), default=1)
+
+
+def _logarithmic(ax: "Axes", name: Literal["x", "y"]) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    ax.set(**{f"{name}scale": "log"})
+    axis = ax.xaxis if name == "x" else ax.yaxis
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if name == "x" else (1, 2, 3, 5)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _from_zero(ax: "Axes") -> None:
+    ax.set_ylim(0, _HEADROOM * ax.get_ylim()[1])
+
+
+def _finish(ax: "Axes", rows: Sequence[Row]) -> None:
+    """The axis of K, and the legend."""
     ax.set_xlabel("units K")
-    if max(row.units for row in rows) > _LINEAR_UP_TO:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_formatter("{x:.0f}")
+    if _is_wide(rows):
+        _logarithmic(ax, "x")
     else:
-        ax.locator_params("x", integer=True)
+        ax.locator_params("x", integer=True, min_n_ticks=1)
     ax.grid(alpha=0.25)
-    if ax.lines:
-        legend(ax, 3)
+    handles, labels = ax.get_legend_handles_labels()
+    once_each = dict(zip(labels, handles, strict=True))
+    in_order = sorted(once_each, key=lambda label: not label.startswith("m = "))
+    last = max(_by_thresholds(rows), default=0)
+    title = f"m > {last} is not drawn" if any(row.thresholds > last for row in rows) else None
+    legend(ax, title, [once_each[label] for label in in_order])
 
 
-def _bracket(ax: "Axes", rows: Sequence[Row], as_percent_of_ceiling: bool = False) -> None:
-    """Shade from "at least" to the free "at most", and mark the fixed one, where all are proved."""
-    proved = [row for row in rows if row.certified and row.at_most]
-    if not proved:
+def _points(ax: "Axes", rows: Sequence[Row], heights: Array, is_proved: Sequence[bool]) -> None:
+    """A line for one m. A proved point is full, and one that is only computed is hollow."""
+    color = _color(rows)
+    units = np.array(_units(rows))
+    proved = np.array(is_proved)
+    ax.plot(units, heights, color=color, label=f"m = {rows[0].thresholds}")
+    for chosen, is_full, label in ((proved, True, "proved"), (~proved, False, "computed only")):
+        if chosen.any():
+            face = None if is_full else "white"
+            ax.plot(units[chosen], heights[chosen], "o", ms=_DOT, color=color, mfc=face)
+            ax.plot([], [], "o", ms=_DOT, color="gray", mfc=face, label=label)
+
+
+def _limits(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
+    """The proved upper bounds of one m, where they say more than the ceiling does."""
+    bounded = [row for row in rows if row.at_most and row.at_most < (row.ceiling or 1) - _APART]
+    if not bounded:
         return
-    bounds = np.array([(row.certified, row.at_most_fixed, row.at_most) for row in proved]).T
-    if as_percent_of_ceiling:
-        bounds = 100 * bounds / np.array([row.ceiling for row in proved])
-    low, fixed, free = bounds
-    units = [row.units for row in proved]
-    color = _color(proved[0].thresholds)
-    ax.fill_between(units, low, free, color=color, alpha=0.15, lw=0)
-    _, labels = ax.get_legend_handles_labels()
-    for heights, style, label in ((fixed, "o", _FIXED), (free, "_:", _FREE)):
-        ax.plot(units, heights, style, color=color, lw=1, fillstyle="none")
-        if label not in labels:
-            ax.plot([], [], style, color="gray", lw=1, fillstyle="none", label=label)
+    color = _color(rows)
+    units = np.array(_units(bounded))
+    bounds = np.array([(row.guarantee, row.at_most_fixed, row.at_most) for row in bounded], float).T
+    reached, fixed, free = (scale(bounded, ratios) for ratios in bounds)
+    ax.fill_between(units, reached, free, color=color, alpha=0.15, lw=0)
+    ax.plot(units, free, "_:", color=color, lw=1)
+    ax.plot([], [], "_:", color="gray", lw=1, label="proved limit, free switches")
+    tighter = bounds[1] < bounds[2] - _APART
+    if tighter.any():
+        ax.plot(units[tighter], fixed[tighter], "x", color=color)
+        ax.plot([], [], "x", color="gray", label="proved limit, fixed switches")
+
+
+def _guarantees(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
+    """Each m with its limits, and the ceiling."""
+    for series in _by_thresholds(rows).values():
+        heights = scale(series, np.array([row.guarantee for row in series], float))
+        _points(ax, series, heights, [row.is_proved for row in series])
+        _limits(ax, series, scale)
+    one_each = {row.units: row for row in rows if row.ceiling}
+    capped = [one_each[units] for units in sorted(one_each)]
+    if capped:
+        heights = scale(capped, np.array([row.ceiling for row in capped]))
+        style = "k--" if len(capped) > 1 else "k_"
+        ax.plot(_units(capped), heights, style, label="ceiling: any online policy")
 
 
 def curves(rows: Sequence[Row], ax: "Axes | None" = None) -> "Axes":
-    """The computed guarantee against K for each m, under the ceiling."""
+    """The guarantee against K for each m; or, over a wide range of K, the loss."""
     ax = or_new(ax)
-    for series in _by_thresholds(rows).values():
-        _curve(ax, series, np.array([row.guarantee for row in series], float))
-        _bracket(ax, series)
-    ceilings = {row.units: row.ceiling for row in rows if row.ceiling}
-    if ceilings:
-        units = sorted(ceilings)
-        ax.plot(units, [ceilings[k] for k in units], "k--", label="ceiling: any online policy")
-    ax.set_ylabel("share of the prophet's value")
-    ax.set_title("The guarantee: at least this share, as computed")
-    _units_axis(ax, rows)
+    if _is_wide(rows):
+        _guarantees(ax, rows, lambda _, ratios: 1 - ratios)
+        _logarithmic(ax, "y")
+        ax.set(ylabel="loss: 1 less the ratio", title="At most this share is lost")
+    else:
+        _guarantees(ax, rows, lambda _, ratios: ratios)
+        ax.set(ylabel="share of the prophet's value", title="At least this share is earned")
+    _finish(ax, rows)
     return ax
+
+
+def _percent_of_ceiling(rows: Sequence[Row], ratios: Array) -> Array:
+    return 100 * ratios / np.array([row.ceiling for row in rows], float)
 
 
 def _shares(rows: Sequence[Row], ax: "Axes") -> None:
     """How close each m comes to the best online policy."""
-    for series in _by_thresholds([row for row in rows if row.share_of_ceiling]).values():
-        _curve(ax, series, 100 * np.array([row.share_of_ceiling for row in series]))
-        _bracket(ax, series, as_percent_of_ceiling=True)
-    ax.axhline(100, color="black", ls="--", label="ceiling")
+    _guarantees(ax, rows, _percent_of_ceiling)
     ax.set(ylabel="percent of the ceiling", title="Closing in on the ceiling")
-    _units_axis(ax, rows)
+    _finish(ax, rows)
+
+
+def _steps(rows: Sequence[Row]) -> list[list[tuple[Row, Row]]]:
+    """For each m that is drawn, the pairs of rows with m - 1 and m thresholds and the same K."""
+    known = {(row.units, row.thresholds): row for row in rows if row.guarantee is not None}
+    steps = []
+    for m, series in _by_thresholds(list(known.values())).items():
+        pairs = [(known[row.units, m - 1], row) for row in series if (row.units, m - 1) in known]
+        if pairs:
+            steps.append(pairs)
+    return steps
 
 
 def _gains(rows: Sequence[Row], ax: "Axes") -> None:
     """The rise in the guarantee from m - 1 thresholds to m."""
-    known = {
-        (row.units, row.thresholds): row.guarantee for row in rows if row.guarantee is not None
-    }
-    for m, series in _by_thresholds(rows).items():
-        comparable = [row for row in series if (row.units, m - 1) in known]
-        if comparable:
-            rises = [100 * (known[row.units, m] - known[row.units, m - 1]) for row in comparable]
-            _curve(ax, comparable, rises, f"from {m - 1} to {m}")
-    ax.set(ylabel="percentage points", ylim=(0, None))
-    ax.set_title("What a further threshold adds to the guarantee")
-    _units_axis(ax, rows)
+    for pairs in _steps(rows):
+        before, after = np.array([(a.guarantee, b.guarantee) for a, b in pairs]).T
+        is_proved = [a.is_proved and b.is_proved for a, b in pairs]
+        _points(ax, [row for _, row in pairs], 100 * (after - before), is_proved)
+    _from_zero(ax)
+    ax.set(ylabel="percentage points", title="What threshold number m adds")
+    _finish(ax, rows)
 
 
 def _switches(rows: Sequence[Row], ax: "Axes") -> None:
-    """The stock at which the best rule first raises its threshold."""
+    """The stock at which the best rule found first raises its threshold."""
     for m, series in _by_thresholds(rows).items():
         if m > 1:
-            _curve(ax, series, [row.switches[1] for row in series])
-    ax.set(ylabel="units left, $s_2$", title="Where the first switch goes", ylim=(0, None))
+            heights = [row.switches[1] for row in series]
+            ax.plot(_units(series), heights, ".-", color=_color(series), label=f"m = {m}")
+    _from_zero(ax)
+    ax.set(ylabel="units left, $s_2$", title="Where the first switch goes")
     ax.locator_params("y", integer=True)
-    _units_axis(ax, rows)
+    _finish(ax, rows)
 
 
 def figure(rows: Sequence[Row]) -> "Figure":
-    """The guarantees, their shares of the ceiling, each threshold's gain, and the first switch."""
-    has_ceiling = any(row.ceiling for row in rows)
-    drawn, axes = panels(2, 2) if has_ceiling else panels(1, 3)
-    curves(rows, axes[0])
-    if has_ceiling:
-        _shares(rows, axes[1])
-    _gains(rows, axes[-2])
-    _switches(rows, axes[-1])
+    """The guarantees, and such of the other panels as have something to show."""
+    drawings: list[Callable[[Sequence[Row], Axes], object]] = [curves]
+    if any(row.ceiling for row in rows):
+        drawings.append(_shares)
+    if _steps(rows):
+        drawings.append(_gains)
+    if any(row.thresholds > 1 for row in rows):
+        drawings.append(_switches)
+    shape = (2, 2) if len(drawings) == 4 else (1, len(drawings))
+    with panels(*shape) as (drawn, axes):
+        for draw, ax in zip(drawings, axes, strict=True):
+            draw(rows, ax)
     return drawn

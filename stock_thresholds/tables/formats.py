@@ -1,6 +1,5 @@
-"""Rows as cells for people, and as CSV, Markdown and LaTeX."""
+"""Rows as CSV, Markdown and LaTeX."""
 
-import math
 import re
 from collections.abc import Sequence
 from itertools import product
@@ -8,13 +7,14 @@ from pathlib import Path
 
 from pyomo_models import InputError
 
-from ..digits import rounded
-from ..display import with_commas
+from ..display import Block
 from ..storage import FORMAT_VERSION, JsonObject, to_csv
+from . import layouts
 from .rows import Row
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
 _VERSION = f"stock-thresholds/table, format version {FORMAT_VERSION}"
+_ROWS_OF_A_TABULAR = 30  # a page can break only between two, and a row may take two lines
 # New columns go last, so that older ones keep their places.
 _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
@@ -36,69 +36,6 @@ def of_path(path: str | Path) -> str:
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(_SUFFIXES)}.")
     return _SUFFIXES[Path(path).suffix.lower()]
-
-
-def _is_local(row: Row) -> bool:
-    return row.search is not None and not row.search.exhaustive
-
-
-def _at_least(row: Row) -> str:
-    if row.certified is not None or row.at_least_switches is None:
-        return rounded(row.certified)
-    return f"{rounded(row.at_least)} ({with_commas(row.at_least_switches)})"
-
-
-def _line(row: Row) -> list[str]:
-    switches = with_commas(row.switches)
-    if _is_local(row):
-        switches += " (local)"
-    published = rounded(row.published, 4)
-    if row.differs:
-        published += "*"
-    return [
-        str(row.units),
-        str(row.thresholds),
-        switches,
-        rounded(row.ratio),
-        rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
-        _at_least(row),
-        rounded(row.at_most_fixed, up=True),
-        rounded(row.at_most, up=True),
-        published,
-        rounded(row.adaptive, 4),
-        rounded(row.ceiling, up=True),
-        rounded(row.share_of_ceiling, 4),
-    ]
-
-
-def cells(rows: Sequence[Row]) -> tuple[list[list[str]], list[str]]:
-    """A header and one line a row, without empty columns; and the notes that go below."""
-    header = ["K", "m", "switches", "computed", "less correction", "at least"]
-    header += ["at most, fixed", "at most, free", "paper", "adaptive", "ceiling", "share"]
-    lines = [header, *map(_line, rows)]
-    columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
-    notes = {
-        "computed": "the best schedule found, rounded down; it can only be too high.",
-        "less correction": "with a finite horizon M, only this is a guarantee.",
-        "at least": "m thresholds with these switches promise this; certified, rounded down.",
-        "at most, fixed": "no switches fixed in advance promise more; certified, rounded up.",
-        "at most, free": "the same for switches that are chosen for each instance.",
-        "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
-        "ceiling": "the most that any online policy can promise; computed, rounded up.",
-        "share": "the computed guarantee over the ceiling, rounded down.",
-    }
-    shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
-    if any(row.certified is None and row.at_least is not None for row in rows):
-        shown.append("Switches in brackets: that figure is certified for them, and not the row's.")
-    if any(row.differs for row in rows):
-        shown.append("*: our value does not round to the paper's figure.")
-    if any(map(_is_local, rows)):
-        shown.append("(local): the best vector of a local search; another may do better.")
-    if any(row.guarantee is not None and row.guarantee <= 0 for row in rows):
-        shown.append("A negative figure means that so small an M gives no guarantee. Raise M.")
-    if any(row.guarantee is None for row in rows):
-        shown.append("A custom word may miss the optimum, so its value is no guarantee.")
-    return [list(line) for line in zip(*columns, strict=True)], shown
 
 
 def record(row: Row) -> JsonObject:
@@ -124,32 +61,63 @@ def _origin(rows: Sequence[Row]) -> str:
     return f"computed by stock-thresholds {', '.join(sorted(versions))}"
 
 
-def _markdown(rows: Sequence[Row]) -> str:
-    (header, *body), notes = cells(rows)
-    alignment = ["--:"] * len(header)
-    lines = [f"| {' | '.join(line)} |" for line in (header, alignment, *body)]
-    text = "\n".join([*lines, "", *(f"- {note}" for note in notes)]).replace("*", r"\*")
-    return f"<!-- {_VERSION} -->\n<!-- {_origin(rows)} -->\n\n{text}\n"
+def _markdown(parts: Sequence[Block], notes: Sequence[str]) -> str:
+    lines = []
+    for header, *body in (part.lines for part in parts):
+        alignment = ["--:"] * len(header)
+        lines += [f"| {' | '.join(line)} |" for line in (header, alignment, *body)]
+        lines.append("")
+    lines += [f"- {note}" for note in notes]
+    return "\n".join(lines).replace("*", r"\*") + "\n"
 
 
-def _latex(rows: Sequence[Row]) -> str:
-    table, notes = cells(rows)
-    header, *body = (" & ".join(line).replace("*", "$^*$") + r" \\" for line in table)
-    lines = [
-        f"% {_VERSION}",
-        f"% {_origin(rows)}",
-        rf"\begin{{tabular}}{{{'r' * len(table[0])}}}",
-        r"\hline",
-        header,
-        r"\hline",
-        *body,
-        r"\hline",
-        r"\end{tabular}",
-        *(f"% {note}" for note in notes),
-    ]
+def _in_latex(text: str) -> str:
+    """Our own words and figures; no user's text gets here."""
+    text = re.sub(r"\b[KmM]\b( = [\d.e+]*\d)?", r"$\g<0>$", text)
+    text = re.sub(r"^-", "$-$", text)
+    # A mark takes no width after a figure, so that the digits stay in line.
+    for mark, symbol in (("*", "$^*$"), (layouts.UNPROVED, r"$^\dagger$")):
+        text = text.replace(mark, symbol if text.startswith(mark) else rf"\rlap{{{symbol}}}")
+    return text
+
+
+def _stacked(cell: str) -> str:
+    """A cell of several words goes on two lines, so that the table fits across a page."""
+    first, _, second = cell.replace("at ", "at~").partition(" ")
+    if not second or "=" in cell:
+        return cell
+    return rf"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{first}\\{second}\end{{tabular}}"
+
+
+def _tabulars(part: Block) -> list[str]:
+    header, *body = (
+        " & ".join(_stacked(_in_latex(cell)) for cell in line) + r" \\" for line in part.lines
+    )
+    lines = []
+    for first in range(0, len(body), _ROWS_OF_A_TABULAR):
+        lines.append(rf"\begin{{tabular}}{{{'r' * len(part.lines[0])}}}")
+        lines += [r"\hline", header, r"\hline", *body[first : first + _ROWS_OF_A_TABULAR]]
+        lines += [r"\hline", r"\end{tabular}\par\medskip"]
+    return lines
+
+
+def _latex(parts: Sequence[Block], notes: Sequence[str], layout: str) -> str:
+    """The table and its legend, for the text or for a float. It needs no package."""
+    size = r"\small\tabcolsep=4pt" if layout == "grid" else r"\scriptsize\tabcolsep=2pt"
+    lines = [rf"\par\begingroup\centering{size}"]
+    for part in parts:
+        lines += _tabulars(part)
+    lines.append(r"\raggedright\footnotesize")
+    lines += [rf"{_in_latex(note)}\par" for note in notes]
+    lines.append(r"\endgroup")
     return "\n".join(lines) + "\n"
 
 
-def render(rows: Sequence[Row], format: str) -> str:
+def render(rows: Sequence[Row], format: str, layout: str = "rows") -> str:
     """The rows as "csv", with every digit, or rounded as "markdown" or "latex"."""
-    return {"csv": _csv, "markdown": _markdown, "latex": _latex}[format](rows)
+    if format == "csv":
+        return _csv(rows)
+    *parts, legend = layouts.blocks(rows, layout)
+    if format == "markdown":
+        return f"<!-- {_VERSION} -->\n<!-- {_origin(rows)} -->\n\n{_markdown(parts, legend.notes)}"
+    return f"% {_VERSION}\n% {_origin(rows)}\n{_latex(parts, legend.notes, layout)}"

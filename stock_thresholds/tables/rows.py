@@ -7,9 +7,11 @@ from typing import Self
 
 from .. import storage
 from ..ceilings.shipped import known_ceiling
+from ..guarantees.proved import Floor
 from ..guarantees.result import Result
 
 _BESIDE = ("published", "differs", "adaptive", "ceiling", "share_of_ceiling")
+_FOURTH_DIGIT = 1e-4  # the paper's last
 
 
 @cache
@@ -25,7 +27,16 @@ def _figure(units: int, row: int | str) -> float | None:
 
 @dataclass(frozen=True, repr=False)
 class Row(Result):
-    """A `Result`, with the published figures and the computed ceiling as further properties."""
+    """A `Result`, with the published figures and the computed ceiling as further properties.
+
+    Its `certified` and `at_least` also count the proofs that were given to its table.
+    """
+
+    _proofs: tuple[Floor, ...] = ()
+
+    @property
+    def _own_floors(self) -> tuple[Floor, ...]:
+        return self._proofs
 
     @classmethod
     def of(cls, result: Result) -> Self:
@@ -53,6 +64,13 @@ class Row(Result):
     def differs(self) -> bool:
         """Whether the ratio, rounded to the paper's four digits, is not the paper's figure."""
         return self.published is not None and abs(self.ratio - self.published) > 5e-5
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether a proved lower bound lies within 1e-4 of the computed guarantee."""
+        if self.guarantee is None or self.at_least is None:
+            return False
+        return self.at_least > self.guarantee - _FOURTH_DIGIT
 
     @property
     def adaptive(self) -> float | None:

@@ -18,6 +18,7 @@ from ..guarantees.settings import Settings, Solver
 from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, completed, workers
 from . import formats
+from .proofs import Proofs, verified, with_proofs
 from .rows import Row
 from .table import Table
 
@@ -106,6 +107,7 @@ def table(
     executor: Executor | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    proofs: Proofs = (),
 ) -> Table:
     """Compute `guarantee` for many pairs of K and m. By default that is the paper's table.
 
@@ -134,6 +136,9 @@ def table(
         Or the address of a Dask scheduler.
     progress
         Called with (done, total) as the work goes on.
+    proofs
+        Files from `certify`, to count in `certified` and `at_least` beside those that ship. Each
+        is verified first, and must hold for all adversaries.
 
     Returns
     -------
@@ -142,7 +147,8 @@ def table(
     Raises
     ------
     InputError
-        If an argument is out of range, or `output` was made with other settings.
+        If an argument is out of range, a proof is false or no guarantee, or `output` was made with
+        other settings.
     SolveError
         If an entry has no trustworthy value, or the workers are lost.
 
@@ -157,6 +163,7 @@ def table(
     wanted = _checked(entries, horizon)
     files = _files(output)
     settings = Settings.checked(solver, starts, seed, jobs)
+    floors = verified(proofs, wanted)
     record = {
         "entries": [list(entry) for entry in wanted],
         "horizon": problem_dict(Problem((1,), horizon))["horizon"],
@@ -168,7 +175,8 @@ def table(
     resumed = len(done)
 
     def saved() -> Table:
-        current = Table(tuple(done[entry] for entry in wanted if entry in done), record, resumed)
+        rows = [with_proofs(done[entry], floors) for entry in wanted if entry in done]
+        current = Table(tuple(rows), record, resumed)
         for file in files:
             current.save(file)
         if progress:

@@ -8,7 +8,8 @@ from pyomo_models import InputError
 
 from .. import storage
 from ..display import Block, Shown, frame
-from . import drawing, formats
+from . import drawing, formats, layouts
+from .proofs import Proofs, verified, with_proofs
 from .rows import Row
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ class Table(Shown):
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the guarantee against K, a curve for each m.
 
+        Where K spans a factor of ten, it draws the loss, 1 less the ratio, on logarithmic axes.
+
         Parameters
         ----------
         ax
@@ -70,7 +73,7 @@ class Table(Shown):
         return frame(map(formats.record, self.rows))
 
     def _blocks(self) -> list[Block]:
-        return [Block(*formats.cells(self.rows), headed=True)]
+        return layouts.blocks(self.rows, "rows")
 
     def to_dict(self) -> storage.JsonObject:
         """The JSON form.
@@ -87,13 +90,16 @@ class Table(Shown):
             "rows": [row.to_dict() for row in self.rows],
         }
 
-    def render(self, format: str) -> str:
+    def render(self, format: str, layout: str = "rows") -> str:
         """The table as text for a paper or a program.
 
         Parameters
         ----------
         format
             "json" or "csv", with every digit; or "markdown" or "latex", rounded.
+        layout
+            For the rounded forms. "rows" has a row for each entry, with all its bounds. "grid" has
+            K across and m down, to four digits, with a mark on each figure that is not proved.
 
         Returns
         -------
@@ -102,35 +108,40 @@ class Table(Shown):
         Raises
         ------
         InputError
-            If the format is none of these.
+            If the format or the layout is none of these.
         """
+        layouts.check_layout(layout)
         if formats.checked(format) == "json":
             return storage.to_json(self.to_dict())
-        return formats.render(self.rows, format)
+        return formats.render(self.rows, format, layout)
 
-    def save(self, path: str | Path) -> None:
+    def save(self, path: str | Path, layout: str = "rows") -> None:
         """Write the table, atomically.
 
         Parameters
         ----------
         path
             Its suffix names the format: .json, .csv, .md or .tex. Only JSON can be loaded again.
+        layout
+            As in `render`.
 
         Raises
         ------
         InputError
             If the suffix is none of these, or the file cannot be written.
         """
-        storage.write_atomically(path, self.render(formats.of_path(path)))
+        storage.write_atomically(path, self.render(formats.of_path(path), layout))
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
+    def load(cls, path: str | Path, proofs: Proofs = ()) -> Self:
         """Read a stored table. Each row's schedule is evaluated again.
 
         Parameters
         ----------
         path
             What `save` or ``table --output FILE.json`` wrote.
+        proofs
+            As in `table`. A stored bound is not taken on trust, so give your own proofs again.
 
         Returns
         -------
@@ -142,18 +153,25 @@ class Table(Shown):
             If the file is missing, damaged or of another kind, or its figures do not hold.
         """
         with storage.opened(path, "table") as data:
-            loaded = cls(tuple(map(Row.from_dict, data["rows"])), data["settings"])
-            entries = [[row.units, row.thresholds] for row in loaded.rows]
-            if entries != [entry for entry in loaded.settings["entries"] if entry in entries]:
+            rows = [Row.from_dict(row) for row in data["rows"]]
+            settings = data["settings"]
+            entries = [[row.units, row.thresholds] for row in rows]
+            if entries != [entry for entry in settings["entries"] if entry in entries]:
                 raise ValueError("the rows are not those of its settings")
-            return loaded
+        floors = verified(proofs, entries)
+        return cls(tuple(with_proofs(row, floors) for row in rows), settings)
 
     def __repr__(self) -> str:
         return f"Table({len(self.rows)} of {len(self.settings['entries'])} rows)"
 
 
-def shipped_table() -> Table:
+def shipped_table(proofs: Proofs = ()) -> Table:
     """Read the table that ships with the package. Nothing is solved.
+
+    Parameters
+    ----------
+    proofs
+        Files from `certify`, as in `table`.
 
     Returns
     -------
@@ -165,4 +183,4 @@ def shipped_table() -> Table:
     >>> shipped_table()[8, 3].switches
     (8, 2, 1)
     """
-    return Table.load(storage.DATA / "guarantees.json")
+    return Table.load(storage.DATA / "guarantees.json", proofs)

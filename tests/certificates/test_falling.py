@@ -91,7 +91,7 @@ def test_with_fixed_switches_two_rows_are_exact_and_a_third_threshold_is_needed(
     assert {(found.valid, found.kind) for found in proofs} == {(True, "fixed-ceiling")}
     uppers = {(found.units, found.thresholds): found.upper for found in proofs}
     table = shipped_table()
-    rows = [row for row in table.rows if row.at_most_fixed]
+    rows = [row for row in table.rows if row.published]
     assert len(rows) == 21
     for row in rows:
         one_vector = row.thresholds in (1, row.units)

@@ -20,6 +20,7 @@ from stock_thresholds import (
 )
 from stock_thresholds.certificates import proving, verifier, verify_file
 from stock_thresholds.digits import rounded
+from stock_thresholds.guarantees import proved
 from stock_thresholds.storage import DATA
 
 SHIPPED = sorted((DATA / "certificates").glob("*.json"))
@@ -53,7 +54,8 @@ def test_every_shipped_entry_has_a_proved_floor():
             assert row.certified is None
             assert 0 < row.ratio - row.at_least < 0.009
             assert row.at_least_switches[::2] == (row.units, 1)
-            assert f"{rounded(row.at_least)} (proved for the switches" in row.describe()
+            assert "for a proof, use the switches" in row.describe()
+            assert f"they are proved to reach {rounded(row.at_least)}" in row.describe()
     assert sum(row.certified is not None for row in rows) == 71
     assert sum(path.stat().st_size for path in DATA.rglob("*")) < 5_000_000
 
@@ -70,8 +72,25 @@ def test_a_result_has_the_proved_bounds_that_the_command_prints(run, tmp_path):
         found.certified,
         (3, 1),
     )
+    assert "to do better, use the switches 3,1 instead" in other.describe()
+    assert "\nat least" not in other.describe()
     for without in (solve(Problem((3, 1), 9)), solve(Problem((11,)))):
         assert (without.certified, without.at_least, without.at_least_switches) == (None,) * 3
+
+
+def test_a_certificate_for_one_word_among_the_shipped_is_no_guarantee(tmp_path, monkeypatch):
+    certify(Problem((3, 2)), 1e-2, word="1+ 2 1").save(tmp_path / "3-2.json")
+    monkeypatch.setattr(proved, "_FOLDER", tmp_path)
+    monkeypatch.setattr(proved, "_floors", proved._floors.__wrapped__)
+    with pytest.raises(InputError, match=r"3-2\.json is a certificate for one word"):
+        solve(Problem((3, 2)), starts=2).describe()
+
+
+def test_a_certificate_for_one_word_names_it_before_any_figure(run):
+    made = run("certify", "--switches", "3,2", "--word", "1+ 2 1", "--gap", 0.01, "--output", "c")
+    for said in (made.stdout, run("verify", "c").stdout):
+        assert said.index("no guarantee") < said.index("the word 1+ 2 1") < said.index("0.")
+        assert "certified" not in said
 
 
 def test_a_table_names_the_switches_of_a_borrowed_floor():
@@ -147,14 +166,14 @@ def test_workers_change_no_proof(monkeypatch):
 
 
 def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
-    good = [DATA / "certificates" / "2-1.json", *DATA.glob("ceiling-certificates/3*.json")]
+    good = [DATA / "certificates" / "2-1.json", *DATA.glob("ceiling-certificates/3[-.]*json")]
     forged = json.loads(good[0].read_text()) | {"lower": 0.62690129, "upper": 0.7}
     (tmp_path / "c.json").write_text(json.dumps(forged))
     found = run_json("verify", "c.json", *good, "--jobs", 2, status=1)
     verdicts = [checked["valid"] for checked in (found, *found["files"])]
     assert verdicts == [False] * 2 + [True] * len(good)
     assert "Name one or more" in run("verify", status=2).stderr
-    assert len(verify_file.shipped_certificates()) == len(SHIPPED) + 8 + 21 + 11
+    assert len(verify_file.shipped_certificates()) == len(SHIPPED) + 22 + 54 + 11
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
     assert "6 of 6 are valid" in run("verify", "--shipped").stdout
 

@@ -17,7 +17,7 @@ SHIPPED = DATA / "ceiling-certificates"
 
 
 def test_the_shipped_certificates_make_the_table_a_bracket():
-    rows = {(row.units, row.thresholds): row for row in shipped_table().rows if row.at_most}
+    rows = {(row.units, row.thresholds): row for row in shipped_table().rows if row.published}
     assert len(rows) == 21
     for (units, thresholds), row in rows.items():
         found = verify(SHIPPED / f"{units}-m{thresholds}.json")
@@ -28,6 +28,41 @@ def test_the_shipped_certificates_make_the_table_a_bracket():
             assert (rows[k, m].at_most < rows[k, n].certified) == (k < 5 or m == 1)
     for a, b in pairwise(rows[k, 2] for k in range(2, 9)):
         assert a.at_most < b.at_most < b.ceiling
+
+
+SAMPLE = ["9", "100", "10-m1", "100-m1", "20-m2", "9-m3"]
+BEYOND = [path for path in sorted(SHIPPED.glob("*.json")) if int(path.stem.split("-")[0]) > 8]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        pytest.param(path, id=path.stem, marks=[] if path.stem in SAMPLE else [pytest.mark.slow])
+        for path in BEYOND
+    ],
+)
+def test_the_ceilings_beyond_the_paper_are_valid(path):
+    found = verify(path)
+    assert (found.valid, found.switches) == (True, None)
+    assert path.stem == (
+        f"{found.units}-m{found.thresholds}" if found.thresholds else f"{found.units}"
+    )
+
+
+def test_every_entry_up_to_100_units_has_the_least_upper_bound_that_ships():
+    assert set(SAMPLE) <= {path.stem for path in BEYOND}
+    files = [json.loads(path.read_text()) for path in SHIPPED.glob("*.json")]
+    for row in shipped_table().rows:
+        if row.units > 100:
+            assert (row.at_most, row.at_most_fixed) == (None, None)
+            continue
+        of_these_units = [data for data in files if data["units"] == row.units]
+        holding = [d for d in of_these_units if d.get("thresholds", 99) >= row.thresholds]
+        assert row.at_most == min(data["upper"] for data in holding if "vectors" not in data)
+        assert row.at_most_fixed == min(data["upper"] for data in holding)
+        assert row.at_least < row.ratio < row.at_most_fixed <= row.at_most < row.ceiling + 1e-8
+        if row.thresholds <= 2 or (row.thresholds == 3 and row.units <= 20):
+            assert (SHIPPED / f"{row.units}-m{row.thresholds}.json").is_file()
 
 
 def block(data, n, **changes):

@@ -110,34 +110,39 @@ def test_a_damaged_file_claims_nothing(content, reason, tmp_path):
 BOUNDS = {"valid": True, "lower": 0.12345678987, "upper": 0.23456789012}
 OF_RULES = {"valid": True, "upper": 0.23456789012, "units": 8, "thresholds": 2}
 GUARANTEE = {**BOUNDS, "kind": "guarantee", "switches": (8, 2, 1), "boxes": 1234}
-OPENING = [
-    "switches 8,2,1",
-    "lower 0.123456789 (certified)",
-    "upper 0.234567891 (a schedule's value, rounded up)",
+UPPER = "upper 0.234567891 (a schedule's value, rounded up; no bound on the seller's ratio)"
+OVER_A_WORD = "the least Theta of the switches 8,2,1 over the word 1 3 1+"
+ONE_WORD = [
+    "holds for one word only, so it is no guarantee",
+    f"bounds on {OVER_A_WORD}",
+    "lower 0.123456789 (proved for this word; other adversaries can hold a seller to less)",
+    UPPER,
 ]
-ONE_WORD = "holds for this word only, so it is no guarantee"
 BOXES = "verified 1,234 boxes, in ball arithmetic"
 NO_MORE = "upper 0.234567891 (certified: no such rule promises more)"
 SENTENCES = [
     (
         {**GUARANTEE, "covering": True, "best_switches": True},
-        "switches 8,2,1",
+        "PoisOPTRe of the switches 8,2,1",
         [
-            *OPENING,
-            "holds for all adversaries, without the paper's structure theorem",
-            "other switches none exceeds upper, so these are the best to within the gap",
+            "holds for all adversaries, so lower is a guarantee",
+            "bounds on PoisOPTRe of the switches 8,2,1",
+            "lower 0.123456789 (certified: a seller with these switches can promise this)",
+            UPPER,
+            "other switches the PoisOPTRe of none exceeds upper, so these are its best to within "
+            "the gap",
             BOXES,
         ],
     ),
     (
-        GUARANTEE,
-        "switches 8,2,1, for one word only",
-        [*OPENING, ONE_WORD, "other switches not examined", BOXES],
+        {**GUARANTEE, "word": ("1", "3", "1+")},
+        OVER_A_WORD,
+        [*ONE_WORD, "other switches not examined", BOXES],
     ),
     (
-        {**GUARANTEE, "structure_theorem": True, "best_switches": True},
-        "switches 8,2,1, for one word only",
-        [*OPENING, ONE_WORD, "other switches none exceeds upper", BOXES],
+        {**GUARANTEE, "word": ("1", "3", "1+"), "structure_theorem": True, "best_switches": True},
+        OVER_A_WORD,
+        [*ONE_WORD, "other switches the PoisOPTRe of none exceeds upper", BOXES],
     ),
     (
         {**BOUNDS, "kind": "ceiling", "units": 8},
@@ -168,7 +173,8 @@ def test_the_sentences_of_a_valid_certificate(fields, subject, sentences):
     assert lines(found) == ["The certificate is valid.", *sentences]
     bounds = "0.123456789 0.234567891" if found.lower else "0.234567891"
     listed = Verifications([(DATA / "a.json", found)])
-    assert lines(listed)[1:] == [f"a.json valid {bounds} {subject}", "1 of 1 are valid."]
+    verdict = "valid, but no guarantee" if found.word else "valid"
+    assert lines(listed)[1:] == [f"a.json {verdict} {bounds} {subject}", "1 of 1 are valid."]
     assert listed.to_dict() == {
         "valid": True,
         "files": [{"file": str(DATA / "a.json"), **found.to_dict()}],

@@ -103,6 +103,10 @@ def test_the_page_of_results_quotes_the_certificates():
     ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
     uppers = [rounded(json.loads(path.read_text())["upper"], 6, up=True) for path in ceilings]
     assert quoted(page, "any online policy: at most") == uppers
+    for m in (1, 2, 3):
+        larger = [shipped_table()[units, m] for units in (10, 20, 50, 100)]
+        ends = [(rounded(row.at_least, 5), rounded(row.at_most, 5, up=True)) for row in larger]
+        assert quoted(page, f"m = {m}") == [end for pair in ends for end in pair]
     for units in (3, 4):
         two, three = shipped_table()[units, 2], shipped_table()[units, 3]
         claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"

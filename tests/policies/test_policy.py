@@ -10,7 +10,7 @@ from stock_thresholds import (
     policy,
     shipped_table,
 )
-from tests.support.forecasts import TWO_FARES, forecasts, value_by_expm
+from tests.support.forecasts import SAMPLE, TWO_FARES, forecasts, value_by_expm
 
 
 def test_reference_values():
@@ -74,7 +74,7 @@ def test_the_guarantee_is_not_worded_as_a_promise_of_the_rule():
         == shipped_table()[3, 2].to_dict()["certified"]
     )
     text = found.describe()
-    assert "0.6732 (computed), 0.6732 (certified)" in text
+    assert "0.6732 (computed), 0.6732 (certified for the switches 3,1)" in text
     assert "if they are set anew for it and it is right" in text
     assert "this rule may earn far less" in text
     elsewhere = found.policy.evaluate(Forecast([50], [[9]]))
@@ -86,3 +86,12 @@ def test_no_certified_figure_is_given_for_other_switches(size):
     found = policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), **size)
     assert found.certified is None
     assert "certified" not in found.describe()
+
+
+def test_a_borrowed_floor_is_printed_with_its_own_figure_and_switches():
+    found = policy(SAMPLE, 8, 4, objective="robust")
+    assert (found.certified, found.certified_switches) == (
+        shipped_table()[8, 3].certified,
+        (8, 2, 1),
+    )
+    assert "0.7752 (computed), 0.7706 (certified for the switches 8,2,1)" in found.describe()

@@ -1,0 +1,140 @@
+"""A table's cells for people: a row for each entry, or a grid like the paper's."""
+
+import math
+from collections.abc import Sequence
+
+from pyomo_models import InputError
+
+from ..digits import rounded
+from ..display import Block, with_commas
+from .rows import Row
+
+UNPROVED = "?"  # the mark of a figure in a grid
+
+_GRID_DIGITS = 4  # as in the paper
+_GRID_COLUMNS = 8  # as in the paper; more would not fit across a page
+
+
+def _is_local(row: Row) -> bool:
+    return row.search is not None and not row.search.exhaustive
+
+
+def _is_borrowed(row: Row) -> bool:
+    return row.at_least_switches not in (None, row.switches)
+
+
+def _at_least(row: Row) -> str:
+    if _is_borrowed(row):
+        return f"{rounded(row.at_least)} ({with_commas(row.at_least_switches or ())})"
+    return rounded(row.at_least)
+
+
+def _line(row: Row) -> list[str]:
+    switches = with_commas(row.switches)
+    if _is_local(row):
+        switches += " (local)"
+    published = rounded(row.published, 4)
+    if row.differs:
+        published += "*"
+    return [
+        str(row.units),
+        str(row.thresholds),
+        switches,
+        rounded(row.ratio),
+        rounded(row.guarantee) if math.isfinite(row.problem.horizon) else "",
+        _at_least(row),
+        rounded(row.at_most_fixed, up=True),
+        rounded(row.at_most, up=True),
+        published,
+        rounded(row.adaptive, 4),
+        rounded(row.ceiling, up=True),
+        rounded(row.share_of_ceiling, 4),
+    ]
+
+
+def _as_rows(rows: Sequence[Row]) -> list[Block]:
+    """A header and one line a row, without empty columns; and the notes that go below."""
+    header = ["K", "m", "switches", "computed", "less correction", "at least"]
+    header += ["at most, fixed", "at most, free", "paper", "adaptive", "ceiling", "share"]
+    lines = [header, *map(_line, rows)]
+    columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
+    notes = {
+        "computed": "the best schedule found, rounded down; it can only be too high.",
+        "less correction": "with a finite horizon M, only this is a guarantee.",
+        "at least": "m thresholds with these switches promise this; certified, rounded down.",
+        "at most, fixed": "no switches fixed in advance promise more; certified, rounded up.",
+        "at most, free": "the same for switches chosen for each instance. Both can be loose.",
+        "paper": "the published figure, which is rounded to the nearest.",
+        "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
+        "ceiling": "the most that any online policy can promise; computed, rounded up.",
+        "share": "the computed guarantee over the ceiling, rounded down.",
+    }
+    shown = [f"{column[0]}: {notes[column[0]]}" for column in columns if column[0] in notes]
+    if any(map(_is_borrowed, rows)):
+        shown.append("Switches in brackets: that figure is certified for them, and not the row's.")
+    if any(row.differs for row in rows):
+        shown.append("*: our value does not round to the paper's figure.")
+    if any(map(_is_local, rows)):
+        shown.append("(local): the best vector of a local search; another may do better.")
+    shown += _no_guarantee_notes(rows)
+    return [Block(list(zip(*columns, strict=True)), headed=True), Block([], shown)]
+
+
+def _no_guarantee_notes(rows: Sequence[Row]) -> list[str]:
+    notes = []
+    if any(row.guarantee is not None and row.guarantee <= 0 for row in rows):
+        notes.append("A negative figure means that so small an M gives no guarantee. Raise M.")
+    if any(row.guarantee is None for row in rows):
+        notes.append("A custom word may miss the optimum, so its value is no guarantee.")
+    return notes
+
+
+def _grid_cell(row: Row | None) -> str:
+    if row is None:
+        return ""
+    if row.is_proved:
+        return rounded(row.at_least, _GRID_DIGITS)
+    return rounded(row.guarantee, _GRID_DIGITS) + UNPROVED
+
+
+def _grid_notes(rows: Sequence[Row]) -> list[str]:
+    notes = [
+        "The share of the prophet's value that m thresholds guarantee with K units, for the best "
+        "switches found. Every figure is rounded down."
+    ]
+    if any(row.is_proved for row in rows):
+        notes.append("A figure without a mark is a certified lower bound.")
+    if not all(row.is_proved for row in rows):
+        notes.append(f"{UNPROVED}: computed and not proved; it can be too high.")
+    horizon = min((row.problem.horizon for row in rows), default=math.inf)
+    if math.isfinite(horizon):
+        notes.append(f"The horizon is M = {horizon:g}, and its correction is taken off.")
+    return [*notes, *_no_guarantee_notes(rows)]
+
+
+def _as_grid(rows: Sequence[Row]) -> list[Block]:
+    """K across and m down, in as many parts as it takes."""
+    by_entry = {(row.units, row.thresholds): row for row in rows}
+    all_units = sorted({row.units for row in rows})
+    parts = []
+    for first in range(0, len(all_units), _GRID_COLUMNS):
+        units = all_units[first : first + _GRID_COLUMNS]
+        lines = [["K", *map(str, units)]]
+        for m in sorted({row.thresholds for row in rows if row.units in units}):
+            lines.append([f"m = {m}", *(_grid_cell(by_entry.get((k, m))) for k in units)])
+        parts.append(Block(lines, headed=True))
+    return [*parts, Block([], _grid_notes(rows))]
+
+
+_LAYOUTS = {"rows": _as_rows, "grid": _as_grid}
+
+
+def check_layout(layout: str) -> None:
+    """Refuse an unknown layout."""
+    if layout not in list(_LAYOUTS):
+        raise InputError(f"The layout must be {' or '.join(_LAYOUTS)}, not {layout!r}.")
+
+
+def blocks(rows: Sequence[Row], layout: str) -> list[Block]:
+    """The parts of a table, each with a header; the last block has the notes."""
+    return _LAYOUTS[layout](rows)

@@ -1,0 +1,46 @@
+"""A user's own certificates, for a table to count beside the shipped ones."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from ..errors import InputError
+from ..guarantees.proved import Floor, bears_on
+from .rows import Row
+
+Proofs = str | Path | Iterable[str | Path]
+
+
+def _floor_of(path: str | Path) -> Floor:
+    from ..certificates.verify_file import verify
+
+    found = verify(path)
+    if not found.valid:
+        raise InputError(
+            f"The proof {path} is rejected: {found.reason}. Make it anew with certify."
+        )
+    if not found.covering or found.lower is None or found.switches is None:
+        what = "holds for one word only" if found.kind == "guarantee" else "is of a ceiling"
+        raise InputError(f"The proof {path} {what}, so it gives no guarantee. Leave it out.")
+    return Floor(found.lower, found.switches)
+
+
+def verified(proofs: Proofs, entries: Sequence[Sequence[int]]) -> tuple[Floor, ...]:
+    """What these files prove, with a warning of any that is of no use to these pairs (K, m)."""
+    paths = (
+        list(proofs) if isinstance(proofs, Iterable) and not isinstance(proofs, str) else [proofs]
+    )
+    if not all(isinstance(path, str | PathLike) for path in paths):
+        raise InputError("Give the proofs as the paths of files that `Certificate.save` wrote.")
+    floors = tuple(map(_floor_of, paths))
+    for path, floor in zip(paths, floors, strict=True):
+        if not any(bears_on(floor, *entry) for entry in entries):
+            warnings.warn(f"The proof {path} bears on no entry of this table.", stacklevel=3)
+    return floors
+
+
+def with_proofs(row: Row, floors: tuple[Floor, ...]) -> Row:
+    """The row, counting these verified bounds."""
+    return replace(row, _proofs=floors)
