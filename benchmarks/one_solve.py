@@ -99,7 +99,7 @@ def report(kind, name, with_options, found):
     lost = found.count("failed"), found.count("out of time")
     tilt = max((tilt for excess, tilt in ended if excess <= TOO_HIGH), default=0)
     options = "the model's" if with_options else "none"
-    row(f"{len(found)} {kind}", f"`{name}`", options, *lost, *high, f"{tilt:.0e}")
+    row(f"{len(found)} {kind}", f"`{name}`", options, *lost, *high, f"{tilt:.1e}")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from .words import checked_word, contains
 
 # A few units from the start, the tilt's slope passes IPOPT's tolerance of 1e-8. Yet it moves an
 # optimum by less than 1e-6.
-_TILT = 1e-7
+_TILT = 7e-8
 
 
 def structured_model(

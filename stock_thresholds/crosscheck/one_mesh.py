@@ -14,7 +14,7 @@ from pyomo_models.discretization import Discretization
 from ..guarantees.customized import objective_of
 from ..guarantees.runner import Runner
 from ..guarantees.settings import Customize, Settings
-from .restraints import keep_elements_short, keep_total_short
+from .restraints import is_restrained, keep_elements_short, keep_total_short
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -80,9 +80,8 @@ def _runner(
 
 
 def _built(problem: Problem, mesh: Discretization, customized: bool) -> ConcreteModel:
-    """A user's change may call for any S, and an objective of any scale."""
     model = pyomo_models.collocation_model(problem, **asdict(mesh))
-    if mesh.clock == "active" and not customized:
+    if is_restrained(mesh, customized):
         keep_total_short(problem, mesh, model)
     return model
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from operator import attrgetter
 from typing import TYPE_CHECKING, TypeAlias
 
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
@@ -19,7 +21,7 @@ from ..guarantees.settings import Settings
 from ..parallel import Progress
 from .meshes import scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
-from .restraints import COARSE
+from .restraints import COARSE, is_restrained, price_of_time
 from .result import CollocationResult, uncertainty_of
 
 if TYPE_CHECKING:
@@ -66,13 +68,24 @@ def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
     return rungs
 
 
+def _cost(problem: Problem, mesh: Discretization, settings: Settings, attempt: Solved) -> float:
+    """The exact value with this mesh's price on S.
+
+    By the value alone a long, flat tail would win on a coarse mesh, and finer ones never leave it.
+    """
+    if not is_restrained(mesh, settings.customize is not None):
+        return attempt.value
+    return attempt.value + price_of_time(problem, mesh) * attempt.point.controls.edges[-1]
+
+
 def _leaders(
     problem: Problem, mesh: Discretization, settings: Settings, attempts: Sequence[Solved]
 ) -> list[Solved]:
-    """The best few attempts with different values, the best first."""
+    """The best few attempts with different costs, the best first."""
+    cost = partial(_cost, problem, mesh, settings)
     leaders: list[Solved] = []
-    for attempt in sorted((a for a in attempts if a.converged), key=lambda a: a.value):
-        if not leaders or attempt.value > leaders[-1].value + _SAME:
+    for attempt in sorted((a for a in attempts if a.converged), key=cost):
+        if not leaders or cost(attempt) > cost(leaders[-1]) + _SAME:
             leaders.append(attempt)
     if not leaders:
         fault = none_converged(attempts, settings)
@@ -100,8 +113,9 @@ def _from_coarser(
     start = subdivided(problem, mesh, coarser.point.controls)
     moved = solved(mesh, start)
     attempts = [moved]
-    if not moved.converged or moved.value > coarser.value + _SAME:
-        if moved.value < coarser.value:  # it was still drifting, but its edges are the better ones
+    cost = partial(_cost, problem, mesh, settings)
+    if not moved.converged or cost(moved) > cost(coarser) + _SAME:
+        if cost(moved) < cost(coarser):  # it was still drifting, but its edges are the better ones
             start = subdivided(problem, mesh, moved.point.controls)
         attempts.append(solved(replace(mesh, mesh="uniform"), start))
     if settings.customize:  # its optimum may have any shape, so look further afield too
@@ -110,9 +124,17 @@ def _from_coarser(
     return attempts
 
 
-def _kept(problem: Problem, mesh: Discretization, coarser: Solved) -> Solved:
-    """A coarser solution, written on this mesh."""
+def _no_worse(
+    problem: Problem,
+    mesh: Discretization,
+    finer: Solved,
+    coarser: Solved,
+    measure: Callable[[Solved], float],
+) -> Solved:
+    """The finer solution; or, if that is worse, the coarser one written on this mesh."""
     found = coarser.point
+    if measure(finer) <= measure(coarser) + uncertainty_of(found.objective, found.state_error):
+        return finer
     kept_from = found.kept_from or len(found.controls.durations)
     controls = subdivided(problem, mesh, found.controls, shortest=0.0)
     return replace(coarser, point=found._replace(controls=controls, kept_from=kept_from))
@@ -126,9 +148,8 @@ def _step(
     for leader in coarser:
         attempts += _from_coarser(problem, mesh, settings, leader)
     leaders = _leaders(problem, mesh, settings, attempts)
-    best = coarser[0]
-    if leaders[0].value > best.value + uncertainty_of(best.point.objective, best.point.state_error):
-        leaders[0] = _kept(problem, mesh, best)
+    cost = partial(_cost, problem, mesh, settings)
+    leaders[0] = _no_worse(problem, mesh, leaders[0], coarser[0], cost)
     return leaders
 
 
@@ -147,11 +168,13 @@ def refine(
     starts = scattered_controls(problem, coarse, settings.starts, settings.seed)
     attempts = cold_runner(problem, coarse, settings).run(starts, executor, progress)
     leaders = _leaders(problem, coarse, settings, attempts)
+    lowest = leaders[0]
     for mesh in rungs:
         if mesh != coarse:
             leaders = _step(problem, mesh, settings, leaders)
+            lowest = _no_worse(problem, mesh, leaders[0], lowest, attrgetter("value"))
         if mesh in meshes:
-            best = leaders[0].point
+            best = lowest.point
             yield CollocationResult(
                 problem=problem,
                 ratio=evaluate_controls(problem, best.controls).theta,

@@ -35,11 +35,20 @@ def longest_total_on(problem: Problem, mesh: Discretization) -> float:
     return min(longest, longest_on_mesh(problem, mesh))
 
 
+def is_restrained(mesh: Discretization, customized: bool) -> bool:
+    """A user's change may call for any S, and an objective of any scale."""
+    return mesh.clock == "active" and not customized
+
+
+def price_of_time(problem: Problem, mesh: Discretization) -> float:
+    """What a unit of S adds to the objective."""
+    return float(_COARSE_PRICE * min(COARSE / mesh.elements, 1.0) ** _PRICE_ORDER / problem.units)
+
+
 def keep_total_short(problem: Problem, mesh: Discretization, model: ConcreteModel) -> None:
     """Bound S and put a price on it, so that the optimum is approached from the short side."""
     model.bounded_total.set_value(model.total / longest_total_on(problem, mesh) <= 1)
-    price = _COARSE_PRICE * min(COARSE / mesh.elements, 1.0) ** _PRICE_ORDER
-    model.objective.expr += price * model.total / problem.units
+    model.objective.expr += price_of_time(problem, mesh) * model.total
 
 
 def keep_elements_short(model: ConcreteModel, durations: Array) -> None:

@@ -128,7 +128,8 @@ def test_several_optima_are_followed_on_coarse_meshes_only():
         (8, 20, [0.7]),
     ]:
         problem = Problem(range(thresholds, 0, -1))
-        leaders = refining._leaders(problem, Discretization(elements), settings, attempts)
+        unpriced = Discretization(elements, clock="calendar")
+        leaders = refining._leaders(problem, unpriced, settings, attempts)
         assert [leader.value for leader in leaders] == followed
 
 

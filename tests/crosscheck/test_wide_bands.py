@@ -20,6 +20,11 @@ def test_a_flat_tail_is_approached_from_the_short_side():
     assert total == pytest.approx(found.structured.evaluation.total, abs=1)
 
 
+def test_a_long_tail_that_is_a_little_lower_is_not_the_one_that_is_followed():
+    found = compare(Problem((27, 15, 3)), (10, 20), starts=8)
+    assert found.discretized[-1].evaluation.total < found.structured.evaluation.total + 1
+
+
 def test_the_coarse_mesh_is_not_stretched():
     found = solve(Problem((29, 28)), "collocation", starts=1, elements=10, mesh="uniform")
     assert abs(found.integration_error) < 2e-3
