@@ -21,8 +21,8 @@ def island_bound(level: int, thresholds: int) -> int:
 def covering_word(thresholds: int) -> Word:
     """A word that holds every schedule of the paper's structure, for m <= 4.
 
-    Its least Theta is proved to be PoisOPTRe for m <= 2, and by a certificate for (K, s, 1).
-    Elsewhere that is only tested.
+    Its least Theta is proved to be PoisOPTRe for m <= 2. For one vector (K, s, 1), a certificate
+    proves it to within its gap. Elsewhere that is only tested.
 
     Parameters
     ----------

@@ -101,7 +101,7 @@ class Gaps:
         self.rooms = deeper if any_alpha else self.alphas
         self.low = [*self.inner, 0][0] + 1  # the stocks up to s_2 + 1 have states
         self.ones = arb_mat([[1] * self.low])
-        self.frozen = [banded(self.low, floor, []) for floor in self.floors]
+        self.frozen = {floor: banded(self.low, floor, []) for floor in set(self.floors)}
         self.series = arb_poly([1 / arb.fac_ui(n) for n in range(self.units - self.low + 1)])
 
         short = lru_cache(_CACHED_BALLS // self.low)
@@ -114,6 +114,10 @@ class Gaps:
         self.jumps = long(partial(weights_between, self.units))
         self.all_tails = long(self._all_tails)
         self.tails_between = long(self._tails_between)
+
+    def close(self) -> None:
+        """Free the caches now. They refer to this object, and Python cannot see what Arb holds."""
+        vars(self).clear()
 
     def _segment(self, floor: int, length: float) -> arb_mat:
         """What selling above `floor` does to the low tails."""
@@ -137,7 +141,7 @@ class Gaps:
         j = len(lengths) - 1
         free_before, held, before, gains = self.state(lengths[:-1])
         held = self.segment(self.floors[j], lengths[j]) * held
-        held += self.frozen[j] * (free_before - free)
+        held += self.frozen[self.floors[j]] * (free_before - free)
         stock = self.units - sales + (self.ones * held)[0, 0]
         sold = before - stock
         gains = [gains[i] + sold if on[j] else gains[i] for i, on in enumerate(self.alphas)]

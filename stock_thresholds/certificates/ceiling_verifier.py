@@ -93,8 +93,8 @@ def check_policy(theta: arb, releases: list[arb], touches: list[arb]) -> None:
         require(holds, f"the policy falls short of `lower` between releases {j} and {j + 1}")
 
 
-def check(data: Unchecked) -> None:
-    """Raise Rejected unless lower <= the ceiling of K units against the prophet <= upper."""
+def check(data: Unchecked) -> Unchecked:
+    """Raise Rejected unless lower <= the ceiling of K units <= upper. Return what is proved."""
     units = data["units"]
     blocks = data["instance"][::-1]
     policy = data["policy"]
@@ -113,3 +113,4 @@ def check(data: Unchecked) -> None:
         share = best_share(units, values, masses)
         require(share <= upper - rounding, "on the instance, the best policy is above `upper`")
         check_policy(lower + rounding, numbers(policy["releases"]), numbers(policy["tangents"]))
+    return {"kind": "ceiling", "units": units, "lower": data["lower"], "upper": data["upper"]}

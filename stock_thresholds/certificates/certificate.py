@@ -49,7 +49,8 @@ class Certificate(Shown):
     covering
         Whether `lower` is proved for every adversary. Only then is it a guarantee.
     structure_theorem
-        Whether only the paper's structure theorem would extend it to them. It is then no guarantee.
+        Whether only the paper's Theorem 4, which can fail, would extend it to them. It is then no
+        guarantee.
     best_switches
         Whether it is also proved that no other vector of this K and m exceeds `upper`.
     boxes
@@ -196,8 +197,8 @@ def certify(
     gap
         The widest that `upper` less `lower` may be, from 1e-8 to 0.5.
     word
-        Prove the bound only for adversaries with this order of levels. It is then no guarantee,
-        unless the word contains the covering word.
+        Prove the bound only for adversaries with this order of levels. It is a guarantee only if
+        the word contains the covering word, and the switches are (K), (K, s) or (K, s, 1).
     best_switches
         Whether to prove also that no other vector of this K and m exceeds `upper`.
     max_boxes

@@ -5,6 +5,7 @@ T(a) and T(b), where T(x) = (1, Pr[N > 0], ..., Pr[N > K - 1]) for N ~ Poisson(x
 makes the cells and cuts them into boxes itself, so a file cannot leave a rule out.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import accumulate
@@ -194,4 +195,9 @@ def is_within(
     require(len(switches) <= 2, "falling blocks are proved only for one or two thresholds")
     require(switches[0] <= MAX_PROVED_FALLING_UNITS, "K is past the limit for falling blocks")
     require(len(values) <= MAX_FALLING_BLOCKS, "it has too many falling blocks")
-    return all(_stays_within(cell, most, budget) for cell in cells(switches, values, masses))
+    held = 0
+    for cell in cells(switches, values, masses):
+        if not _stays_within(cell, most, budget):
+            return False
+        held += 1
+    return held == 2 * len(values) + math.comb(len(values), 2)  # two a block, and one a pair

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..storage import JsonObject, header
-from .ceiling_verifier import require
+from .verifier import Unchecked, require
 
 # Each key, with the keys of the objects that it holds.
 Keys = Mapping[str, "Keys"]
@@ -61,9 +60,9 @@ def _check(content: object, keys: Keys, where: str) -> None:
             _check(value, keys.get(key, {}), f"`{key}`")
 
 
-def check_keys(data: JsonObject) -> None:
+def check_keys(data: Unchecked) -> None:
     """Reject a key that no verifier reads. An unknown format is for the caller to reject."""
-    if header("certificate", 2).items() <= data.items():
+    if data.get("format") == "stock-thresholds/certificate" and data["format_version"] == 2:
         _check(data, _OVER_MODES, "the file")
     elif data.get("format") in _BY_FORMAT:
         _check(data, _BY_FORMAT[data["format"]], "the file")

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
-from .branching import SAFETY, TOTALS, Counterexample, best_weights
+from .box_search import SAFETY, TOTALS, Counterexample, best_weights
 from .mode_enclosure import ModeEnclosure, turned
 from .verifier import Tree
 

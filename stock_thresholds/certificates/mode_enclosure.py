@@ -15,8 +15,8 @@ from pyomo_models.arrays import Array, Integers
 from pyomo_models.evaluation import prophet_sales
 from pyomo_models.problem import saturation
 
+from .box_search import poisson_ball, poisson_weights
 from .box_verifier import LEAST_STAIR, STAIR
-from .enclosure import poisson_ball, poisson_weights
 from .verifier import OFF, TICKS, modes_of, with_both_levels
 
 _GRID = 16  # points in each round of the search for a turn

@@ -12,11 +12,11 @@ from pyomo_models.words import Word
 from .. import storage
 from ..errors import SolveError
 from ..parallel import Progress
-from . import branching, mode_branching, verifier
-from .branching import Counterexample, grow_tree
-from .enclosure import Enclosure
+from . import mode_branching, verifier, word_branching
+from .box_search import Counterexample, grow_tree
 from .mode_enclosure import ModeEnclosure
 from .verifier import MAX_AXES, box_count
+from .word_enclosure import WordEnclosure
 
 _CORNERS = 12_000  # in one task for a word
 _MODE_BOXES = 32  # in one task over the modes, where a tree is seldom much wider
@@ -117,7 +117,8 @@ def prove_over_word(
         trees: list[verifier.Tree] = []
         try:
             for case in cases(problem, word, late_fill, last_unit):
-                examine = partial(branching.examine, Enclosure(problem, case, lower, last_unit))
+                enclosure = WordEnclosure(problem, case, lower, last_unit)
+                examine = partial(word_branching.examine, enclosure)
                 report = _counting(lower, max_boxes, progress, box_count(trees))
                 batch = _CORNERS >> len(case)
                 trees.append(grow_tree(examine, len(case), longest, batch, executor, report))

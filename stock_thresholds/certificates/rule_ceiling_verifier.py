@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from flint import arb, ctx
 
-from pyomo_models.problem import Vector
-
 from ..defaults import MAX_BANDS
 from . import falling_verifier, stream_verifier
 from .ceiling_verifier import MAX_PROVED_CEILING_UNITS, Unchecked, numbers, prophet, require
@@ -16,6 +14,7 @@ from .workload import Budget, check_size
 
 MAX_BLOCKS = 1000
 
+Vector = tuple[int, ...]
 Tick = Callable[[int, int], None]
 
 _BITS = {False: 512, True: 128}  # a ball widens with each step, and rising blocks take hundreds
@@ -74,21 +73,31 @@ def _holds(claim: _Claim, claimed: float, budget: Budget) -> bool:
         return bool(stream_verifier.best_value(switches, values, masses, hindsight, budget) <= most)
 
 
-def _check_claims(data: Unchecked, claims: list[_Claim], tick: Tick) -> None:
+def _held(data: Unchecked, claims: list[_Claim], tick: Tick) -> list[Vector]:
+    """The vectors that are shown to be within `upper`."""
     check_size(data["units"], sum(len(claim.instance) for claim in claims))
     budget = Budget()
-    for done, claim in enumerate(claims, 1):
+    held = []
+    for claim in claims:
         require(
             _holds(claim, data["upper"], budget),
             f"on the instance, the switches {list(claim.switches)} are not within `upper`",
         )
-        tick(done, len(claims))
+        held.append(claim.switches)
+        tick(len(held), len(claims))
+    return held
 
 
-def check(data: Unchecked, tick: Tick) -> None:
+def _proved(data: Unchecked, vectors: list[Vector], held: list[Vector]) -> Unchecked:
+    require(sorted(held) == sorted(vectors), "not every vector was checked")
+    return {"units": data["units"], "thresholds": len(held[0]), "upper": data["upper"]}
+
+
+def check(data: Unchecked, tick: Tick) -> Unchecked:
     """Raise Rejected unless each rule that it names earns at most `upper` on the instance.
 
-    Format 1 has rising blocks and `thresholds`. Format 2 has `falling`, and may have `switches`.
+    Return what is proved. Format 1 has rising blocks and `thresholds`. Format 2 has `falling`,
+    and may have `switches`.
     """
     if data["format_version"] == 1:
         require(not {"falling", "switches"} & data.keys(), "it has keys of a later format")
@@ -99,10 +108,13 @@ def check(data: Unchecked, tick: Tick) -> None:
     else:
         vectors = _all_vectors(data)
     claims = [_Claim(switches, data["instance"], data["falling"]) for switches in vectors]
-    _check_claims(data, claims, tick)
+    proved = _proved(data, vectors, _held(data, claims, tick))
+    if "switches" in data:
+        return {"kind": "switches-ceiling", "switches": vectors[0], **proved}
+    return {"kind": "threshold-ceiling", **proved}
 
 
-def check_fixed(data: Unchecked, tick: Tick) -> None:
+def check_fixed(data: Unchecked, tick: Tick) -> Unchecked:
     """Raise Rejected unless every vector of K and m has an instance that holds it to `upper`."""
     vectors = _all_vectors(data)
     claims = [
@@ -111,4 +123,4 @@ def check_fixed(data: Unchecked, tick: Tick) -> None:
     ]
     named = [claim.switches for claim in claims]
     require(sorted(named) == sorted(vectors), "it does not have each switching vector once")
-    _check_claims(data, claims, tick)
+    return {"kind": "fixed-ceiling", **_proved(data, vectors, _held(data, claims, tick))}

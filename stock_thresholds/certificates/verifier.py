@@ -7,8 +7,9 @@ holds for all their points, so each check has the form `require(what must be tru
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from functools import partial
-from itertools import combinations, groupby, pairwise, product
+from itertools import combinations, groupby, islice, pairwise, product
 from typing import Any, NamedTuple
 
 from flint import arb, ctx
@@ -28,6 +29,10 @@ MAX_VECTORS = 2000
 MAX_RIVAL_WORK = 5_000_000  # the vectors times K^2; any K of a word's certificate is within it
 MAX_AXES = 9  # lengths of a case; each doubles the corners of a box
 MAX_BOXES = 5_000_000
+MAX_BOX_WORK = 4_000_000_000  # boxes times K; `certify` proves at most 42,000 of that a second
+MAX_DEPTH = 1000  # of a tree; `certify` halves each axis some 40 times
+MAX_SEGMENTS = 200  # of one schedule
+SEGMENTS_PER_THRESHOLD = 4  # of the mean rival; the default words have no more
 TICKS = 2**16  # in a unit of time. A length less a whole number of ticks is exact as a double.
 OFF = -1  # in place of a turn: alpha is off throughout the segment
 
@@ -58,9 +63,19 @@ class Claim(NamedTuple):
     over_modes: bool
 
 
+class Adversary(NamedTuple):
+    """A schedule of the file, and the switches that it holds within `upper`."""
+
+    switches: list[int]
+    word: list[Level]
+    lengths: Point
+
+
 Batch = tuple[list[Level], list[Box]]  # a case, and some of its boxes
 Corners = tuple[Point, Point]
-MapBatches = Callable[[Callable[[Batch], Corners | None], list[Batch]], Iterable[Corners | None]]
+Answer = tuple[int, Corners | None]  # how many boxes of a batch are proved, and the one that is not
+MapBatches = Callable[[Callable[[Batch], Answer], Iterable[Batch]], Iterable[Answer]]
+Tick = Callable[[int, int], None]  # is told how many boxes are proved, of how many
 
 
 class Rejected(Exception):
@@ -151,6 +166,7 @@ def leaves(tree: Tree, size: int, longest: float) -> Iterator[Box]:
             yield Box(node, low, high)
             continue
         require(type(node) is int and 0 <= node < size, "a box is split on no axis")
+        require(len(boxes) < MAX_DEPTH, "a tree is too deep")
         boxes += halves(node, low, high)
     require(not boxes, "a box is missing, so the domain is not covered")
 
@@ -160,14 +176,18 @@ def box_count(trees: list[Tree]) -> int:
     return sum((len(tree) + 1) // 2 for tree in trees)
 
 
-def check_schedule(switches: list[int], schedule: list[Unchecked], upper: arb) -> list[Level]:
-    """Require that a schedule's Theta is at most `upper`, and return its word."""
-    require(len(schedule) <= 200, "a schedule is past the size limits")
+def read_schedule(switches: list[int], schedule: list[Unchecked]) -> Adversary:
+    require(len(schedule) <= MAX_SEGMENTS, "a schedule is past the size limits")
     word = read_word([part["level"] for part in schedule], len(switches))
-    lengths = tuple(number(part["length"]) for part in schedule)
-    gaps = Gaps(switches, word, upper, False).at(lengths).entries()
-    require(all(gap <= 0 for gap in gaps), f"the schedule's Theta for {switches} is above `upper`")
-    return word
+    return Adversary(switches, word, tuple(number(part["length"]) for part in schedule))
+
+
+def check_schedule(adversary: Adversary, upper: arb) -> None:
+    """Require that a schedule's Theta is at most `upper`."""
+    switches, word, lengths = adversary
+    with closing(Gaps(switches, word, upper, False)) as gaps:
+        within = all(gap <= 0 for gap in gaps.at(lengths).entries())
+    require(within, f"the schedule's Theta for {switches} is above `upper`")
 
 
 def rivals_are_few(units: int, thresholds: int) -> bool:
@@ -176,8 +196,8 @@ def rivals_are_few(units: int, thresholds: int) -> bool:
     return vectors == 1 or (vectors <= MAX_VECTORS and vectors * units**2 <= MAX_RIVAL_WORK)
 
 
-def check_rivals(switches: list[int], rivals: list[Unchecked], upper: arb) -> None:
-    """Require a schedule within `upper` for every other vector of the same K and m."""
+def read_rivals(switches: list[int], rivals: list[Unchecked]) -> list[Adversary]:
+    """Require a schedule for every other vector of the same K and m."""
     units = switches[0]
     inner = len(switches) - 1
     require(rivals_are_few(units, inner + 1), "it has too many rival vectors")
@@ -188,12 +208,14 @@ def check_rivals(switches: list[int], rivals: list[Unchecked], upper: arb) -> No
     others.remove(tuple(switches))
     for vector in others:
         require(vector in given, f"the rival vector {list(vector)} is missing")
-        check_schedule(list(vector), given[vector], upper)
     require(len(rivals) == len(others), "a rival is repeated, or is no vector of this K and m")
+    most = MAX_SEGMENTS + SEGMENTS_PER_THRESHOLD * len(switches) * len(others)
+    require(sum(map(len, given.values())) <= most, f"its rivals have more than {most:,} segments")
+    return [read_schedule(list(vector), given[vector]) for vector in others]
 
 
 def holds_for_all(switches: list[int], words: list[list[Level]], last_unit: bool) -> bool:
-    """Whether our own steps reduce every adversary to these cases, with no structure theorem."""
+    """Whether our own steps reduce every adversary to these cases, with no theorem of the paper."""
     top = len(switches)
     if top > (3 if last_unit else 2):
         return False
@@ -208,39 +230,42 @@ def margin_of(claim: Claim, segments: int) -> arb:
     return 3 * units * levels * segments * sum(poisson(units, (claim.longest / levels,)))
 
 
-def unproved(claim: Claim, batch: Batch) -> Corners | None:
-    """The first box of a batch on which the bound is not proved, or None.
+def prove_batch(claim: Claim, batch: Batch) -> Answer:
+    """Count the boxes on which the bound is proved, up to the first on which it is not.
 
     Where only the curvature is in the way, the box is halved here, a limited number of times.
     """
     case, boxes = batch
     inner = len(claim.switches) - 1
     spare = _HALVINGS + len(boxes)
+    proved = 0
     with ctx.workprec(_BITS):
         word = with_both_levels(case) if claim.over_modes else case
         theta = claim.lower + _ROUNDING
-        gaps = Gaps(claim.switches, word, theta, claim.last_unit, claim.over_modes)
         margin = margin_of(claim, len(case))
-        for numbers, *corners in boxes:
-            weights = numbers[: gap_count(claim)]
-            low, high = corners
-            needed = margin * sum(weights)
-            if claim.over_modes:
-                low, high = (turned(numbers[len(weights) :], corner) for corner in corners)
-                for i, cover in enumerate(weights[len(weights) - inner :]):
-                    if cover:
-                        needed += cover * gaps.penalty(i, low, high)
-            waiting = [(low, high)]
-            while waiting:
-                low, high = waiting.pop()
-                sags = gaps.sags(weights, low, high)
-                if gaps.exceed(needed + sum(sags), weights, low, high):
-                    continue
-                if not spare or not gaps.exceed(needed, weights, low, high):
-                    return corners[0], corners[1]
-                spare -= 1
-                waiting += halves(max(range(len(sags)), key=lambda j: float(sags[j])), low, high)
-    return None
+        with closing(Gaps(claim.switches, word, theta, claim.last_unit, claim.over_modes)) as gaps:
+            for numbers, *corners in boxes:
+                weights = numbers[: gap_count(claim)]
+                low, high = corners
+                needed = margin * sum(weights)
+                if claim.over_modes:
+                    low, high = (turned(numbers[len(weights) :], corner) for corner in corners)
+                    for i, cover in enumerate(weights[len(weights) - inner :]):
+                        if cover:
+                            needed += cover * gaps.penalty(i, low, high)
+                waiting = [(low, high)]
+                while waiting:
+                    low, high = waiting.pop()
+                    sags = gaps.sags(weights, low, high)
+                    if gaps.exceed(needed + sum(sags), weights, low, high):
+                        continue
+                    if not spare or not gaps.exceed(needed, weights, low, high):
+                        return proved, (corners[0], corners[1])
+                    spare -= 1
+                    axis = max(range(len(sags)), key=lambda j: float(sags[j]))
+                    waiting += halves(axis, low, high)
+                proved += 1
+    return proved, None
 
 
 def gap_count(claim: Claim) -> int:
@@ -265,55 +290,91 @@ def read_claim(data: Unchecked, over_modes: bool) -> Claim:
     return Claim(switches, lower, last_unit, longest, over_modes)
 
 
-def check_upper(data: Unchecked) -> list[Level]:
-    """Require the schedule and any rivals to be within `upper`. Return the schedule's word."""
-    with ctx.workprec(_BITS):
-        upper = number(data["upper"]) - _ROUNDING
-        used = check_schedule(data["switches"], data["schedule"], upper)
-        if "rivals" in data:
-            check_rivals(data["switches"], data["rivals"], upper)
-    return used
+def read_schedules(data: Unchecked) -> list[Adversary]:
+    """The file's own schedule, and then those of any rivals."""
+    adversaries = [read_schedule(data["switches"], data["schedule"])]
+    if "rivals" in data:
+        adversaries += read_rivals(data["switches"], data["rivals"])
+    return adversaries
+
+
+def check_trees(claim: Claim, words: list[list[Level]], trees: list[Tree]) -> None:
+    """Require a tree for each case, whose leaves cover the cube and have fit numbers."""
+    require(len(words) == len(trees), f"there must be {len(words)} trees, one a case")
+    boxes = box_count(trees)
+    require(boxes <= MAX_BOXES, f"it has more than {MAX_BOXES:,} boxes")
+    require(boxes * claim.switches[0] <= MAX_BOX_WORK, f"its boxes times K pass {MAX_BOX_WORK:,}")
+    for case, tree in zip(words, trees, strict=True):
+        count = gap_count(claim) + (len(case) if claim.over_modes else 0)
+        for numbers, _, _ in leaves(tree, len(case), claim.longest):
+            whole = len(numbers) == count and all(type(n) is int for n in numbers)
+            require(whole and min(numbers[: gap_count(claim)]) >= 0, "a box has bad weights")
+
+
+def batches(claim: Claim, words: list[list[Level]], trees: list[Tree]) -> Iterator[Batch]:
+    """The boxes, a few at a time, since all their corners would fill the memory."""
+    size = max(_BATCH // claim.switches[0], 1)
+    for case, tree in zip(words, trees, strict=True):
+        boxes = leaves(tree, len(case), claim.longest)
+        while some := list(islice(boxes, size)):
+            yield case, some
 
 
 def check_lower(
-    claim: Claim, words: list[list[Level]], trees: list[Tree], each: MapBatches
-) -> None:
-    """Require a tree for each case, and the claim on each of its boxes."""
-    require(len(words) == len(trees), f"there must be {len(words)} trees, one a case")
-    require(box_count(trees) <= MAX_BOXES, f"it has more than {MAX_BOXES:,} boxes")
-    size = max(_BATCH // claim.switches[0], 1)
-    batches = []
-    for case, tree in zip(words, trees, strict=True):
-        boxes = list(leaves(tree, len(case), claim.longest))
-        count = gap_count(claim) + (len(case) if claim.over_modes else 0)
-        for numbers, _, _ in boxes:
-            whole = len(numbers) == count and all(type(n) is int for n in numbers)
-            require(whole and min(numbers[: gap_count(claim)]) >= 0, "a box has bad weights")
-        batches += [(case, boxes[n : n + size]) for n in range(0, len(boxes), size)]
-    failures = each(partial(unproved, claim), batches)
-    for _, box in zip(batches, failures, strict=True):
+    claim: Claim, words: list[list[Level]], trees: list[Tree], each: MapBatches, tick: Tick
+) -> int:
+    """Require that as many boxes are proved as the trees have, and return that number."""
+    total = box_count(trees)
+    proved = 0
+    for answer in each(partial(prove_batch, claim), batches(claim, words, trees)):
+        require(type(answer) is tuple, "a batch of boxes came back without an answer")
+        count, box = answer
         require(
             box is None, f"the bound {claim.lower} is not proved on the box with the corners {box}"
         )
+        proved += count
+        tick(proved, total)
+    require(proved == total, f"{proved:,} boxes were proved, where it has {total:,}")
+    return proved
 
 
-def check_over_modes(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
-    """Raise Rejected unless lower <= PoisOPTRe_K(s) <= upper. Return what else holds.
+def check_bounds(
+    data: Unchecked, claim: Claim, words: list[list[Level]], each: MapBatches, tick: Tick
+) -> Unchecked:
+    """Check the shape of the whole file, and only then its arithmetic. Return what is proved."""
+    adversaries = read_schedules(data)
+    check_trees(claim, words, data["trees"])
+    with ctx.workprec(_BITS):
+        upper = number(data["upper"]) - _ROUNDING
+        for adversary in adversaries:
+            check_schedule(adversary, upper)
+    return {
+        "kind": "guarantee",
+        "switches": tuple(claim.switches),
+        "units": claim.switches[0],
+        "thresholds": len(claim.switches),
+        "lower": data["lower"],
+        "upper": data["upper"],
+        "boxes": check_lower(claim, words, data["trees"], each, tick),
+        "best_switches": "rivals" in data,
+    }
+
+
+def check_over_modes(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
+    """Raise Rejected unless lower <= PoisOPTRe_K(s) <= upper. Return what is proved.
 
     With `best_switches`, no other vector's value is above `upper`. `each` is `map`, or does the
     same in several processes.
     """
     claim = read_claim(data, over_modes=True)
     modes = modes_of(len(claim.switches), claim.last_unit)
-    check_upper(data)
-    check_lower(claim, [modes], data["trees"], each)
-    return {"covering": True, "structure_theorem": False, "best_switches": "rivals" in data}
+    return {**check_bounds(data, claim, [modes], each, tick), "covering": True}
 
 
-def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
+def check_over_word(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
     """The same for the least Theta over a word. Only if it is `covering` is that PoisOPTRe_K(s).
 
-    With `structure_theorem` it is not, though the paper's theorem would make it so.
+    With `structure_theorem` it is not, though the paper's Theorem 4 would make it so.
     """
     claim = read_claim(data, over_modes=False)
     top = len(claim.switches)
@@ -322,12 +383,13 @@ def check(data: Unchecked, each: MapBatches = map) -> dict[str, bool]:
     word = read_word(data["word"], top)
     words = cases(word, top, data["late_fill"], claim.last_unit)
     require(max(map(len, words)) <= MAX_AXES, f"a case has more than {MAX_AXES} lengths")
-    require(contains(word, check_upper(data)), "the schedule does not follow the word")
-    check_lower(claim, words, data["trees"], each)
+    own = read_schedule(claim.switches, data["schedule"])
+    require(contains(word, own.word), "the schedule does not follow the word")
     the_papers = top in COVERING and contains(word, read_word(COVERING[top].split(), top))
     covering = the_papers and holds_for_all(claim.switches, words, claim.last_unit)
     return {
+        **check_bounds(data, claim, words, each, tick),
+        "word": tuple(data["word"]),
         "covering": covering,
         "structure_theorem": the_papers and not covering,
-        "best_switches": "rivals" in data,
     }

@@ -1,17 +1,21 @@
 """Read a certificate file and report what the verifier makes of it."""
 
-import json
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, with_commas
+from ..errors import InputError
 from ..parallel import Progress, in_order, no_progress, workers
-from . import ceiling_verifier, rule_ceiling_verifier, verifier
-from .known_keys import check_keys
+from .file_verifier import REJECTIONS, claims_of, parsed
+from .verifier import Answer, Batch
+
+_WAVE = 64  # batches; enough that workers seldom wait for the last, and far less than a large file
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,8 @@ class Verification(Shown):
     covering
         Whether `lower` is proved for every adversary. Only then is it a guarantee.
     structure_theorem
-        Whether only the paper's structure theorem would extend it to them. It is then no guarantee.
+        Whether only the paper's Theorem 4, which can fail, would extend it to them. It is then no
+        guarantee.
     best_switches
         Whether it is also proved that no other vector of this K and m exceeds `upper`.
     boxes
@@ -161,59 +166,24 @@ class Verifications(Shown):
         return [Block(lines, [f"{valid} of {len(self.files)} are valid."], headed=True)]
 
 
-def _of_size(data: storage.JsonObject) -> storage.JsonObject:
-    return {"units": data["units"], "thresholds": data["thresholds"]}
-
-
-def _of_vector(data: storage.JsonObject) -> storage.JsonObject:
-    switches = tuple(data["switches"])
-    return {"units": switches[0], "thresholds": len(switches), "switches": switches}
-
-
-def _checked(
-    data: storage.JsonObject, executor: Executor | None, progress: Progress | None
-) -> storage.JsonObject:
-    opening = {key: data.get(key) for key in storage.header("")}
-    verifier.require(type(opening["format_version"]) is int, "it has no format version")
-    check_keys(data)
-    if opening == storage.header("ceiling-certificate"):
-        ceiling_verifier.check(data)
-        return {"kind": "ceiling", "units": data["units"]}
-    if opening in [storage.header("threshold-ceiling-certificate", version) for version in (1, 2)]:
-        rule_ceiling_verifier.check(data, progress or no_progress)
-        if "switches" in data:
-            return {"kind": "switches-ceiling", **_of_vector(data)}
-        return {"kind": "threshold-ceiling", **_of_size(data)}
-    if opening == storage.header("fixed-ceiling-certificate"):
-        rule_ceiling_verifier.check_fixed(data, progress or no_progress)
-        return {"kind": "fixed-ceiling", **_of_size(data)}
-    over_modes = opening == storage.header("certificate", 2)
-    known = over_modes or opening == storage.header("certificate")
-    verifier.require(known, "it is no certificate in a format version that this release reads")
-    boxes = verifier.box_count(data["trees"])
-    check = verifier.check_over_modes if over_modes else verifier.check
-    holds = check(data, partial(in_order, executor=executor, progress=progress))
-    word = None if over_modes else tuple(data["word"])
-    return {"kind": "guarantee", **_of_vector(data), "boxes": boxes, "word": word, **holds}
+def _in_waves(
+    executor: Executor | None, task: Callable[[Batch], Answer], batches: Iterable[Batch]
+) -> Iterator[Answer]:
+    """`map`, with only so many batches in memory as keep the workers busy."""
+    remaining = iter(batches)
+    while wave := list(islice(remaining, 1 if executor is None else _WAVE)):
+        yield from in_order(task, wave, executor)
 
 
 def verify_data(
     data: storage.JsonObject, executor: Executor | None = None, progress: Progress | None = None
 ) -> Verification:
     """Check a certificate's JSON object."""
+    each = partial(_in_waves, executor)
     try:
-        claims = _checked(data, executor, progress)
-    except (verifier.Rejected, ceiling_verifier.Rejected) as error:
+        return Verification(**claims_of(data, each, progress or no_progress))
+    except REJECTIONS as error:
         return Verification(False, str(error))
-    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        return Verification(False, f"a field is missing or malformed ({error!r})")
-    return Verification(True, None, data.get("lower"), data["upper"], **claims)
-
-
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(dict(pairs)) < len(pairs):
-        raise ValueError("a key is repeated")  # a reader might see another bound than we check
-    return dict(pairs)
 
 
 def verify(
@@ -244,7 +214,7 @@ def verify(
     Raises
     ------
     InputError
-        If the file cannot be opened.
+        If the file cannot be opened, or is past 200 MB.
 
     Examples
     --------
@@ -255,11 +225,12 @@ def verify(
     ...     verify(f"{folder}/proof.json").valid
     True
     """
-    content = storage.read_bytes(path)
     try:
-        data = json.loads(content, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        return Verification(False, f"it is truncated or not JSON ({error})")
+        data = parsed(storage.read_bytes(path))
+    except REJECTIONS as error:
+        return Verification(False, str(error))
+    except MemoryError:  # no verdict, since that must not depend on the machine
+        raise InputError(f"{path} does not fit in memory. Verify it where there is more.") from None
     with workers(jobs, executor) as pool:
         return verify_data(data, pool, progress)
 

@@ -44,6 +44,13 @@ if TYPE_CHECKING:
 
     from solvers import StartReport
 
+# On a certificate, "covering" says that a bound is proved for all adversaries. Here it does not.
+_WORDS = {
+    "covering": "a word that holds the paper's shape",
+    "short": "a short word",
+    "custom": "a custom word",
+}
+
 
 @dataclass(frozen=True)
 class Structure:
@@ -52,8 +59,8 @@ class Structure:
     Attributes
     ----------
     kind
-        "covering" holds every schedule of the paper's structure, "short" was grown until no level
-        helps, and "custom" is the user's word or model.
+        "covering" holds every schedule of the paper's structure, which is no proof of the ratio.
+        "short" was grown until no level helps, and "custom" is the user's word or model.
     word
         Its levels.
     insertions
@@ -301,7 +308,7 @@ class Result(storage.Stored, Shown):
             claims.append(("search over switches", f"{reach}, {examined}"))
         schedule = self.schedule.simplified(1e-7)
         segments = (f"{length:.5f} at level {level}" for level, length in schedule)
-        word = f"a {structure.kind} word of {counted(len(structure.word), 'level')}"
+        word = f"{_WORDS[structure.kind]}, of {counted(len(structure.word), 'level')}"
         if structure.insertions:
             word += f", with {structure.insertions} added"
         endings = f"{starts.converged} converged, and {starts.reached_best} reached this value"

@@ -39,7 +39,12 @@ def trivial(switches, word, late_fill=False, last_unit=False, **changes):
 def boxes_pass(monkeypatch):
     """Skip the boxes, to see what the rest of a file is taken to prove. Lists what was asked."""
     asked = []
-    monkeypatch.setattr(verifier, "unproved", lambda *given: asked.append(given))
+
+    def prove_batch(claim, batch):
+        asked.append((claim, batch))
+        return len(batch[1]), None
+
+    monkeypatch.setattr(verifier, "prove_batch", prove_batch)
     return asked
 
 
@@ -77,11 +82,21 @@ def test_the_last_unit_step_reaches_the_boxes(boxes_pass):
     assert (claim.last_unit, case) == (True, [(1, False), (1, True)])
 
 
-@pytest.mark.parametrize("answers", [[None, "a box"], ["a box", None], [None], []])
-def test_one_batch_that_fails_or_goes_unanswered_is_enough(answers):
+@pytest.mark.parametrize(
+    ("answers", "reason"),
+    [
+        ([(1, None), (1, "a box")], "is not proved"),
+        ([(0, "a box"), (2, None)], "is not proved"),
+        ([(1, None)], "1 boxes were proved, where it has 2"),
+        ([(1, None)] * 3, "3 boxes were proved"),
+        ([], "0 boxes were proved"),
+        ([None, None], "without an answer"),
+    ],
+)
+def test_one_batch_that_fails_or_goes_unanswered_is_enough(answers, reason):
     data = trivial([3, 1], "1 2 1", late_fill=True)
-    with pytest.raises((verifier.Rejected, ValueError)):
-        verifier.check(data, lambda task, batches: answers)
+    with pytest.raises(verifier.Rejected, match=reason):
+        verifier.check_over_word(data, lambda task, batches: answers, lambda *_: None)
 
 
 @pytest.mark.parametrize("top", [1, 2, 3])
@@ -166,7 +181,7 @@ def level(data, name):
         (lambda d: first_leaf(d).__setitem__(0, 0.5), "bad weights"),
         (lambda d: first_leaf(d).append(0), "bad weights"),
         (lambda d: d["trees"][0][-1].__setitem__(-1, -1), "bad weights"),
-        (lambda d: d.update(switches=[3, 1]), "above `upper`"),
+        (lambda d: d.update(switches=[3, 1]) or d.pop("rivals"), "above `upper`"),
         (lambda d: d.update(switches=[3, 2]), "s_m = 1"),
         (lambda d: d.update(switches=[1], word=["1"]), "m > 1"),
         (lambda d: d.update(switches=[1, 1]), "do not fall"),

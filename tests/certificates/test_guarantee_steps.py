@@ -5,7 +5,6 @@ The truth comes from the evaluator and from SciPy, with which the verifier share
 
 import itertools
 import json
-import math
 
 import numpy as np
 import pytest
@@ -156,13 +155,14 @@ def test_each_box_gets_the_whole_margin_and_a_theta_above_lower(monkeypatch, las
 
     monkeypatch.setattr(box_verifier.Gaps, "exceed", exceed)
     monkeypatch.setattr(box_verifier.Gaps, "sags", lambda *_: [arb(1), arb(2), arb(4)])
+    monkeypatch.setattr(box_verifier.Gaps, "close", lambda _: None)
     (case,) = words_of(2, "1 1+ 1")
     weights = [2, 3, 1, 1][: 4 - last_unit]
     boxes = [verifier.Box(weights, (n,) * 3, (n + 1,) * 3) for n in range(4)]
     with ctx.workprec(20):  # it must set its own
         claim = verifier.Claim([5, 1], 0.5, last_unit, 4.0, False)
-        failure = verifier.unproved(claim, (case, boxes))
-    assert failure == (boxes[2].low, boxes[2].high)
+        answer = verifier.prove_batch(claim, (case, boxes))
+    assert answer == (2, (boxes[2].low, boxes[2].high))
     assert [box for *_, box in asked] == [*boxes[:3], boxes[2]]
     margin = 3 * 5 * 3 * poisson.cdf(4, 4.0) * sum(weights)
     needed = [margin + 7] * 3 + [margin]
@@ -308,12 +308,17 @@ class Hollow:
             return low != self.failing
         return needed < 1
 
+    def close(self):
+        pass
+
 
 def with_hollow_gaps(monkeypatch, gaps, boxes=1):
     monkeypatch.setattr(verifier, "Gaps", lambda *_: gaps)
     box = verifier.Box([1, 1], (0.0, 0.0), (1.0, 4.0))
     batch = words_of(1, "1 1")[0], [box] * boxes
-    return verifier.unproved(verifier.Claim([1], 0.5, False, 64.0, False), batch)
+    proved, failure = verifier.prove_batch(verifier.Claim([1], 0.5, False, 64.0, False), batch)
+    assert (proved == boxes) is (failure is None)
+    return failure
 
 
 def test_the_verifier_halves_a_box_and_checks_every_part(monkeypatch):
@@ -397,9 +402,10 @@ def test_a_schedule_is_within_upper_just_if_its_theta_is():
         schedule = Schedule((p["level"], p["length"] * rng.lognormal(0, 0.05)) for p in optimum)
         theta = evaluate(problem, schedule).theta
         written = [part._asdict() for part in schedule]
-        verifier.check_schedule([3, 2, 1], written, arb(theta + 1e-9))
+        adversary = verifier.read_schedule([3, 2, 1], written)
+        verifier.check_schedule(adversary, arb(theta + 1e-9))
         with pytest.raises(verifier.Rejected, match="above `upper`"):
-            verifier.check_schedule([3, 2, 1], written, arb(theta - 1e-9))
+            verifier.check_schedule(adversary, arb(theta - 1e-9))
 
 
 @pytest.mark.parametrize("doubtful", range(6))
@@ -407,18 +413,19 @@ def test_each_gap_of_the_schedule_counts(monkeypatch, doubtful):
     column = [[arb(-1e-30, 2e-30) if n == doubtful else 0] for n in range(6)]
     monkeypatch.setattr(box_verifier.Gaps, "_at", lambda *_: arb_mat(column))
     with pytest.raises(verifier.Rejected, match="above `upper`"):
-        verifier.check_schedule([3, 2, 1], [{"level": "1", "length": 1}], arb(1))
+        verifier.check_schedule(verifier.Adversary([3, 2, 1], [(1, False)], (1.0,)), arb(1))
 
 
 def test_the_most_rivals_that_are_allowed_are_looked_for():
     with pytest.raises(verifier.Rejected, match="is missing"):
-        verifier.check_rivals([171, 4], [], arb(1))
+        verifier.read_rivals([171, 4], [])
 
 
-def test_every_rival_is_checked_against_upper(monkeypatch):
-    checked = []
-    monkeypatch.setattr(verifier, "check_schedule", lambda *given: checked.append(given))
+def test_every_rival_is_read_with_its_own_schedule():
     others = [[5, a, b] for a in (4, 3, 2) for b in range(a - 1, 0, -1) if (a, b) != (3, 1)]
-    rivals = [{"switches": vector, "schedule": str(vector)} for vector in others]
-    verifier.check_rivals([5, 3, 1], rivals, math.pi)
-    assert checked == [(vector, str(vector), math.pi) for vector in others]
+    rivals = [
+        {"switches": vector, "schedule": [{"level": "2+", "length": n}]}
+        for n, vector in enumerate(others)
+    ]
+    expected = [(vector, [(2, True)], (n,)) for n, vector in enumerate(others)]
+    assert verifier.read_rivals([5, 3, 1], rivals[::-1]) == expected

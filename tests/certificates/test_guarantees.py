@@ -131,7 +131,8 @@ def test_the_search_needs_few_boxes_and_predicts_the_verifier(switches, monkeypa
     halvings = []
     halves = verifier.halves
     monkeypatch.setattr(verifier, "halves", lambda *box: halvings.append(box) or halves(*box))
-    assert verify_file.verify_data(proof).boxes == len(halvings) + 1
+    # The tree is walked twice: for its shape, and for its boxes.
+    assert verify_file.verify_data(proof).boxes == len(halvings) / 2 + 1
 
 
 def test_other_switches_are_told_beforehand_that_they_get_no_guarantee(run):
@@ -197,7 +198,7 @@ def test_a_truncated_or_two_faced_file_is_rejected(tmp_path):
 def test_verifying_loads_no_solver_and_no_search():
     code = (
         f"import sys, stock_thresholds as s; assert s.verify({str(SHIPPED[0])!r}).valid; "
-        "assert not {'solvers', 'cyipopt', f'{s.__name__}.certificates.branching'} & {*sys.modules}"
+        "assert not {'solvers', 'cyipopt', f'{s.__name__}.certificates.proving'} & {*sys.modules}"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 

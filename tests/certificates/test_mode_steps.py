@@ -80,6 +80,43 @@ def test_tangency_takes_the_time_in_the_deeper_modes(switches, last_unit):
         assert float(bends[j]) == pytest.approx(np.diff(line, 2)[0] / 1e-6, abs=1e-5)
 
 
+@pytest.mark.parametrize(("switches", "last_unit"), VECTORS)
+def test_a_cover_takes_the_time_in_which_its_alpha_is_on(switches, last_unit):
+    """Tangency takes another time, and the two differ only over the modes."""
+    gaps = gaps_over_modes(switches, last_unit)
+    lengths = np.random.default_rng(0).uniform(0.4, 1.2, len(gaps.word))
+    point = tuple(lengths.tolist())
+    inner = len(switches) - 1
+
+    def covers(at):
+        return true_gaps(switches, spelled(gaps, at))[1]
+
+    found = middles(gaps.at(point).entries())[-inner:] - float(gaps.credit)
+    assert found == pytest.approx(covers(lengths), abs=1e-12)
+    for i, (j, step) in itertools.product(range(inner), enumerate(1e-3 * np.eye(len(lengths)))):
+        weights = [0] * (2 - last_unit + inner) + np.eye(inner, dtype=int)[i].tolist()
+        bends = gaps.curvatures(weights, point, tuple((lengths + 1e-9).tolist()))
+        line = [covers(lengths + n * step)[i] for n in (-1, 0, 1)]
+        assert float(bends[j]) == pytest.approx(np.diff(line, 2)[0] / 1e-6, abs=1e-5)
+
+
+@pytest.mark.parametrize(("switches", "last_unit"), VECTORS)
+def test_on_a_wide_box_each_gaps_curvature_is_above_its_second_differences(switches, last_unit):
+    """Each corner's mass must be that of the gap's own segments."""
+    gaps = gaps_over_modes(switches, last_unit)
+    count = 2 * len(switches) - last_unit
+    rng = np.random.default_rng(switches)
+    for _ in range(4):
+        low = rng.uniform(0.1, 1.5, len(gaps.word))
+        high = low + rng.choice([1e-3, 0.1], len(low))
+        for gap, weights in enumerate(np.eye(count, dtype=int).tolist()):
+            bends = gaps.curvatures(weights, tuple(low.tolist()), tuple(high.tolist()))
+            for corner, (j, step) in itertools.product((low, high), enumerate(np.eye(len(low)))):
+                points = [tuple((corner + n * 1e-3 * step).tolist()) for n in (-1, 0, 1)]
+                line = [float(gaps.at(point)[gap, 0]) for point in points]
+                assert float(bends[j]) >= np.diff(line, 2)[0] / 1e-6 - 1e-5
+
+
 def test_a_turn_splits_a_length_exactly():
     turns = [OFF, 0, TICKS // 4, TICKS]
     assert verifier.turned(turns, (3.0, 2.0, 1.0, 1.0)) == (3, 0, 0, 2, 0.25, 0.75, 1, 0)
@@ -160,6 +197,7 @@ def test_a_box_gets_its_turns_the_margin_and_each_covers_penalty(switches, last_
     asked = []
     monkeypatch.setattr(box_verifier.Gaps, "exceed", lambda *given: not asked.append(given))
     monkeypatch.setattr(box_verifier.Gaps, "sags", lambda *_: [arb(0)])
+    monkeypatch.setattr(box_verifier.Gaps, "close", lambda _: None)
     monkeypatch.setattr(
         box_verifier.Gaps, "penalty", lambda _, i, *box: 10**i + sum(box[1]) - box[0][0]
     )
@@ -168,7 +206,7 @@ def test_a_box_gets_its_turns_the_margin_and_each_covers_penalty(switches, last_
     turns = [TICKS, OFF, 0][: len(modes)]
     box = verifier.Box([*weights, *turns], (2.0,) * len(modes), (3.0,) * len(modes))
     claim = verifier.Claim(list(switches), 0.5, last_unit, 8.0, True)
-    assert verifier.unproved(claim, (modes, [box])) is None
+    assert verifier.prove_batch(claim, (modes, [box])) == (1, None)
     ((gaps, needed, *given),) = asked
     assert given == [
         weights,
@@ -242,7 +280,7 @@ def test_a_changed_certificate_is_rejected(edit, reason):
     ids=str,
 )
 def test_the_size_limits(switches, valid, monkeypatch):
-    monkeypatch.setattr(verifier, "unproved", lambda *given: None)
+    monkeypatch.setattr(verifier, "prove_batch", lambda *given: (1, None))
     last_unit = len(switches) == 3
     numbers = [1] * (2 * len(switches) - last_unit + (3 if len(switches) > 1 else 1))
     data = {**header("certificate", 2), "switches": switches, "lower": 0, "upper": 2}

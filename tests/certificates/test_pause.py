@@ -21,7 +21,10 @@ def test_the_schedule_with_a_pause_is_below_0_7361886():
     lengths = [0.6358919, first, 5, second, MASS - first - second]  # so the masses are exact
     levels = ["1", "3", "1", "3", "2+"]
     schedule = [{"level": a, "length": h} for a, h in zip(levels, lengths, strict=True)]
-    assert verifier.check_schedule(SWITCHES, schedule, arb("0.7361886"))
+    adversary = verifier.read_schedule(SWITCHES, schedule)
+    verifier.check_schedule(adversary, arb("0.7361886"))
+    with pytest.raises(verifier.Rejected, match="above `upper`"):
+        verifier.check_schedule(adversary, arb("0.7361884"))
 
 
 @pytest.mark.usefixtures("precise")

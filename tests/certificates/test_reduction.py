@@ -137,6 +137,26 @@ def test_step_3_sales_do_not_rise(case):
 
 
 @given(schedules())
+def test_step_4_the_first_cover_is_a_maximum_over_the_turn(case):
+    problem, schedule = case
+    found = evaluate(problem, filled_late(schedule))
+    total = schedule.total
+    mass = found.masses[0]
+    times = entry_times(problem)
+    left = left_in_mode_2(schedule, times)
+    in_mode_2 = left_in_mode_2(schedule, 0)
+    band_sales = capped(problem.switches[1] - 1, left).mean()
+
+    def at(w):
+        before = ((in_mode_2 - left) * (times < w)).mean()
+        integral = (np.minimum(times, total) - np.minimum(times, w)).mean()
+        return band_sales + before + (times > w).mean() * (mass - total + w) + integral
+
+    gain = found.ratios["cover[1]"] * capped(problem.units, mass)[0]
+    assert max(map(at, np.linspace(0, total, 200))) == pytest.approx(gain, abs=2e-3)
+
+
+@given(schedules())
 def test_step_4_the_first_cover_does_not_rise_and_two_cases_remain(case):
     problem, schedule = case
     moved = gathered(*case)

@@ -1,24 +1,40 @@
-"""Branch and bound: halve boxes until some weights on the gaps are positive across each."""
+"""What both provers share: halve boxes until some weights on the gaps are positive across each.
+
+Nothing here is trusted: a certificate counts only once the verifier has accepted it.
+"""
 
 from collections.abc import Callable
 from concurrent.futures import Executor
 
 import highspy
 import numpy as np
+import scipy
 
-from pyomo_models.arrays import Array, Integers
+from pyomo_models.arrays import Array
 
 from ..parallel import in_order
-from .enclosure import Enclosure
 from .verifier import Tree
+
+Ball = tuple[Array, Array]  # midpoints and radii
 
 SAFETY = 1e-11  # above the truncation margin and the rounding errors of the search
 TOTALS = (9, 999, 10**7)  # weights are rounded to the first that serves, for short files
-_LP_ROWS = 2500  # boxes share one LP up to this size; past it, each pivot costs more
 
 
 class Counterexample(Exception):
     """At some corner no gap is positive, so the bound is false for this word."""
+
+
+def poisson_weights(n: Array, mean: Array) -> Array:
+    """Pr[Poisson(mean) = n]."""
+    return np.asarray(np.exp(scipy.special.xlogy(n, mean) - mean - scipy.special.gammaln(n + 1)))
+
+
+def poisson_ball(n: Array, low: Array, high: Array) -> Ball:
+    """That for every mean from `low` to `high`."""
+    least = np.minimum(poisson_weights(n, low), poisson_weights(n, high))
+    most = poisson_weights(n, np.clip(n, low, high))
+    return (most + least) / 2, (most - least) / 2
 
 
 def best_weights(gaps: Array, sags: Array) -> Array:
@@ -48,47 +64,6 @@ def best_weights(gaps: Array, sags: Array) -> Array:
     highs.addRows(rows, bottoms, sums, len(box), starts, places, block[box, row, column])
     highs.run()  # weights from a failed solve do no harm: they prove nothing, and the box is halved
     return np.nan_to_num(highs.getSolution().col_value).reshape(count, -1)[:, :size].clip(0)
-
-
-def examine(enclosure: Enclosure, boxes: tuple[Array, Array]) -> Tree:
-    """For each box, whole-number weights that prove it, or the axis on which to halve it."""
-    low, high = boxes
-    gaps = enclosure.corners(low, high)
-    count, corners, size = gaps.shape
-    room = gaps.max(axis=2).min(axis=1)
-    if room.min() <= SAFETY:
-        raise Counterexample
-    reach = (high - low)[:, None] ** 2 / 8 * (1 + 1e-6)  # Arb rounds a radius up by less
-
-    def slack(weights: Array, boxes: Integers) -> Array:
-        bend, spread = enclosure.curvatures(weights[:, None], low[boxes], high[boxes])
-        sag = (np.maximum(bend + spread + 1e-14, 0) * reach[boxes]).sum(axis=(1, 2))
-        lowest = np.einsum("bvc,bc->bv", gaps[boxes], weights).min(axis=1)
-        return np.asarray(lowest - sag - SAFETY * weights.sum(axis=1))
-
-    bend, spread = enclosure.curvatures(np.tile(np.eye(size), (count, 1, 1)), low, high)
-    sags = (bend + spread) * reach
-    alone = gaps.min(axis=1) - np.maximum(sags, 0).sum(axis=2)
-    weights = np.eye(size)[alone.argmax(axis=1)]
-    mixed = np.flatnonzero(alone.max(axis=1) <= 2 * SAFETY)
-    step = max(_LP_ROWS // corners, 1)
-    for start in range(0, len(mixed), step):
-        part = mixed[start : start + step]
-        weights[part] = best_weights(gaps[part], sags[part])
-
-    # Halve where the gaps that matter bend most. Other shares change the count by a few percent.
-    matter = weights + 0.3 * np.eye(size)[gaps.mean(axis=1).argmax(axis=1)] + 0.02
-    nodes = np.einsum("bc,bcj->bj", matter, (abs(bend) + spread) * reach).argmax(axis=1).tolist()
-    waiting = np.flatnonzero(weights.sum(axis=1) > 0)
-    for total in TOTALS:
-        if len(waiting):
-            shares = weights[waiting] / weights[waiting].max(axis=1, keepdims=True)
-            whole = np.round(total * shares)
-            proved = slack(whole, waiting) > 0
-            for box, found in zip(waiting[proved], whole[proved].astype(int), strict=True):
-                nodes[box] = found.tolist()
-            waiting = waiting[~proved]
-    return list(nodes)
 
 
 def grow_tree(

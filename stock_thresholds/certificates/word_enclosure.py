@@ -13,26 +13,14 @@ from pyomo_models.evaluation import prophet_sales
 from pyomo_models.schedule import alpha_on, mode
 from pyomo_models.words import Word
 
-Ball = tuple[Array, Array]  # midpoints and radii
-
-
-def poisson_weights(n: Array, mean: Array) -> Array:
-    """Pr[Poisson(mean) = n]."""
-    return np.asarray(np.exp(scipy.special.xlogy(n, mean) - mean - scipy.special.gammaln(n + 1)))
-
-
-def poisson_ball(n: Array, low: Array, high: Array) -> Ball:
-    """That for every mean from `low` to `high`."""
-    least = np.minimum(poisson_weights(n, low), poisson_weights(n, high))
-    most = poisson_weights(n, np.clip(n, low, high))
-    return (most + least) / 2, (most - least) / 2
+from .box_search import Ball, poisson_ball, poisson_weights
 
 
 def _product(a: Ball, b: Ball) -> Ball:
     return a[0] * b[0], abs(a[0]) * b[1] + a[1] * (abs(b[0]) + b[1])
 
 
-class Enclosure:
+class WordEnclosure:
     """The gaps of one word at the corners of boxes `low[b]` to `high[b]`, and their curvature."""
 
     def __init__(self, problem: Problem, word: Word, theta: float, last_unit: bool) -> None:
