@@ -13,6 +13,7 @@ REJECTIONS = (Rejected, ceiling_verifier.Rejected)
 
 # A parsed file takes many times its size, so its parts are counted first. Only leaves are many.
 _MOST_BESIDE_LEAVES = 2_000_000  # over twice the marks of the largest instances or rivals
+_MOST_OTHER_LISTS = 10_000  # each of up to 2000 rivals has two
 _MOST_NUMBERS_A_LEAF = 19  # the weights of nine thresholds, and the axis of a halving
 
 
@@ -26,7 +27,7 @@ def parsed(content: bytes) -> Unchecked:
     """The file's JSON, unless it has more parts than any certificate."""
     lists = content.count(b"[")
     too_many = "it has more {} than any certificate of this size"
-    require(lists <= MAX_BOXES + _MOST_BESIDE_LEAVES, too_many.format("lists"))
+    require(lists <= MAX_BOXES + _MOST_OTHER_LISTS, too_many.format("lists"))
     named = content.count(b"{") + content.count(b'"')
     require(named <= _MOST_BESIDE_LEAVES, too_many.format("objects and texts"))
     most = _MOST_BESIDE_LEAVES + _MOST_NUMBERS_A_LEAF * lists

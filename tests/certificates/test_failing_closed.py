@@ -146,6 +146,7 @@ def test_a_trees_depth_and_its_boxes_times_the_units_are_limited(monkeypatch):
 def test_a_file_of_too_many_parts_is_not_parsed(part, most, name, monkeypatch, tmp_path):
     monkeypatch.setattr(file_verifier, "MAX_BOXES", 10)
     monkeypatch.setattr(file_verifier, "_MOST_BESIDE_LEAVES", 50)
+    monkeypatch.setattr(file_verifier, "_MOST_OTHER_LISTS", 50)
     path = tmp_path / "c.json"
     for count, reason in ((most, "malformed"), (most + 1, f"{name} than any certificate")):
         path.write_text(f"[{','.join([part] * count)}]")
