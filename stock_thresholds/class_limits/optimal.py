@@ -25,7 +25,8 @@ def _books_cheapest_first(forecast: Forecast) -> bool:
     return bool(one_fare_a_period and (np.diff(fare_ranks) >= 0).all())
 
 
-def _classes(forecast: Forecast) -> Classes:
+def classes_of(forecast: Forecast) -> Classes:
+    """The classes of a forecast, or a refusal if they do not book cheapest first."""
     if forecast.classes is not None:
         if forecast.classes.fault:
             raise InputError(f"{forecast.classes.fault} Correct it, or leave it empty for Poisson.")
@@ -95,8 +96,8 @@ def limits(table: ForecastSource, units: int) -> LimitsResult:
     Limit(value=100.0, protection_level=6, booking_limit=4)
     """
     units = whole_number("For limits, the number of units K", units, 1, MAX_UNITS)
-    forecast = read_classes(table, {})
-    classes = _classes(forecast)
+    forecast = read_classes(table, {}, classes_of)
+    classes = classes_of(forecast)
     forecast = _doubting_poisson(forecast, classes)
     if len(classes.values) * units > MAX_CLASS_STOCKS:
         raise InputError(

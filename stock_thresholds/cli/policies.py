@@ -156,7 +156,7 @@ def limits(
             show_products(many.run(optimal.limits, file, reading, units), limits, None, as_json)
             return
         assert units is not None
-        found = optimal.limits(read_classes(file, parsed(reading)), units)
+        found = optimal.limits(read_classes(file, parsed(reading), optimal.classes_of), units)
         if limits is not None:
             found.save_limits(limits)
         show(found, as_json)

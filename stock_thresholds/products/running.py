@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple, Unpack
 
+from ..class_limits.optimal import classes_of, limits
 from ..errors import InputError, SolveError, WorkersLost
 from ..forecasts.forecast import Forecast
 from ..parallel import Progress, check_jobs, completed, workers
@@ -27,7 +28,8 @@ def _answer(compute: Compute, units: int | None, product: Product) -> Answer | _
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             if units is None:
                 units = product.units()
-            return compute(product.forecast(), units)
+            use = classes_of if compute is limits else None
+            return compute(product.forecast(use), units)
     except (InputError, SolveError) as error:
         return _Failure(str(error))
 

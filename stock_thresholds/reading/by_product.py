@@ -10,7 +10,7 @@ from ..forecasts.account import Account
 from ..forecasts.description import Description
 from ..forecasts.forecast import Forecast
 from .alternatives import SHOWN, Doubt, Options, picks
-from .files import forecast_of
+from .files import Use, forecast_of
 from .options import hints_of, totals_choice
 from .sources.grid import HEAD, Grid
 from .sources.loading import Content, Loaded, Source, content_of, load_grid, name_of
@@ -30,11 +30,11 @@ class Product:
     totals: str | None
     capacities: Grid | None
 
-    def forecast(self) -> Forecast:
+    def forecast(self, use: Use | None) -> Forecast:
         """Its forecast, with the reader's doubts in it."""
         loaded = Loaded(self.grid, self.hints.delimiter, self.hints.sheet, Account())
         options = {"description": self.hints, "totals": self.totals}
-        return forecast_of(lambda hints: loaded, "its rows", options)
+        return forecast_of(lambda hints: loaded, "its rows", options, use)
 
     def units(self) -> int:
         """The one whole number that its rows give as the capacity."""

@@ -12,9 +12,7 @@ from ..forecasts.description import Description
 from ..forecasts.forecast import Forecast
 from .alternatives import Doubt, LeftOut, LikeRunningTotals, Options, merged
 from .guess import advice
-from .guess.described import doubts_of_described
-from .guess.gained_products import doubts_of_gained_products
-from .guess.gained_totals import without_gained_totals
+from .guess.described import checked_again, doubts_of_described
 from .guess.header_search import best_header
 from .guess.steps import guess
 from .options import Described, hints_of, totals_choice
@@ -23,6 +21,7 @@ from .strict.reader import read
 
 ForecastSource = Forecast | Source
 Load = Callable[[Description], Loaded]
+Use = Callable[[Forecast], object]  # raises an InputError if the caller cannot use a forecast
 
 _WAY_OUT = (
     "If the file is right and its layout is one that we do not guess, describe it (--description): "
@@ -49,8 +48,7 @@ def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
     hints = loaded.completed(hints)
     account = deepcopy(loaded.account)
     if hints.header is not None:
-        hints = without_gained_totals(loaded.grid, hints, totals_choice(options))
-        doubts = doubts_of_gained_products(loaded.grid, hints)
+        hints, doubts = checked_again(loaded.grid, hints, totals_choice(options), account)
         account.order = f"{hints.order or 'file'}, as described"
         forecast, counts = read(loaded.grid, hints, account)
         if hints.counts:
@@ -68,11 +66,14 @@ def _read_once(load: Load, options: Options) -> tuple[Forecast, list[Doubt]]:
     return forecast, guessed.doubts
 
 
-def forecast_of(load: Load, name: str, options: Options) -> Forecast:
-    """The forecast with its warnings in its account, or a refusal. Both have tried advice."""
+def forecast_of(load: Load, name: str, options: Options, use: Use | None) -> Forecast:
+    """The forecast with its warnings in its account, or a refusal. Both have advice fit to use."""
 
     def attempt(more: Options) -> tuple[Forecast, list[Doubt]]:
-        return _read_once(load, merged(options, more))
+        forecast, doubts = _read_once(load, merged(options, more))
+        if use:
+            use(forecast)
+        return forecast, doubts
 
     hints = hints_of(options)  # a bad option is no fault of the file
     way_out = ""
@@ -80,7 +81,7 @@ def forecast_of(load: Load, name: str, options: Options) -> Forecast:
         load(hints)  # no description helps if there are no cells to describe
         if hints.header is None:
             way_out = _WAY_OUT
-        forecast, doubts = attempt({})
+        forecast, doubts = _read_once(load, options)
     except InputError as error:
         raise advice.refusal(name, error, attempt, way_out) from None
     assert forecast.account
@@ -93,7 +94,7 @@ def _warn_of(doubts: Iterable[str]) -> None:
         warnings.warn(doubt, stacklevel=3)
 
 
-def _read_quietly(source: Source, options: Options) -> Forecast:
+def _read_quietly(source: Source, options: Options, use: Use | None = None) -> Forecast:
     hints_of(options)  # before the file is opened
     content = content_of(source)
     loaded: dict[tuple[str | None, str | None], Loaded] = {}
@@ -104,14 +105,14 @@ def _read_quietly(source: Source, options: Options) -> Forecast:
             loaded[key] = load_grid(content, hints, lambda head: bool(best_header(head, hints)))
         return loaded[key]
 
-    return forecast_of(load, name_of(source), options)
+    return forecast_of(load, name_of(source), options, use)
 
 
-def read_classes(source: ForecastSource, options: Options) -> Forecast:
+def read_classes(source: ForecastSource, options: Options, use: Use) -> Forecast:
     """As `read_forecast`, but with no warning that only a Poisson forecast needs."""
     if isinstance(source, Forecast):
         return source
-    forecast = _read_quietly(source, options)
+    forecast = _read_quietly(source, options, use)
     assert forecast.account
     _warn_of(forecast.account.warnings)
     return forecast

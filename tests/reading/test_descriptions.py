@@ -71,8 +71,7 @@ def test_a_description_accounts_for_every_column_and_doubts_a_new_total(read):
     with_total = text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS]))
     with pytest.raises(InputError, match="the row 'Total' looks like a total"):
         read(with_total, description=how)
-    with pytest.warns(UserWarning, match="'Total' was read as a period"):
-        read(with_total, description=how, totals="keep")
+    assert read(with_total, description=how, totals="keep").periods[-1] == "Total"
 
 
 def test_the_manuals_own_layout(run_json):

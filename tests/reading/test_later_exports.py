@@ -1,5 +1,6 @@
 """A stored description meets an export that has gained a product or a total."""
 
+import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -138,3 +139,29 @@ def test_a_new_total_is_named_and_the_advice_leaves_it_out(read, table, later, n
     with pytest.raises(InputError, match=f"the {named} looks like a total") as refusal:
         read(later, description=read(table).description)
     assert [reading.total_demand for reading in refusal.value.readings] == [24]
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_block_with_a_blank_product_is_not_added_to_the_product(read, table):
+    how = read(export(table, "flight", "XY1")).description
+    for labels in (("XY1", ""), ("", "XY1")):
+        with pytest.raises(InputError, match="'flight' tells rows apart"):
+            read(export(table, "flight", *labels), description=how)
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_rows_that_were_pasted_twice_are_noted_as_by_the_guess(read, table):
+    how = read(export(table, "flight", "XY1")).description
+    twice = export(table, "flight", "XY1", "XY1")
+    notes = read(twice, description=how).account.notes
+    assert notes == read(twice).account.notes
+    assert "rows repeat an earlier one's labels" in notes[0]
+
+
+@pytest.mark.parametrize("heading", ["Revenue", "Huomio"])
+@pytest.mark.parametrize("table", [ACROSS, DOWN], ids=["across", "down"])
+def test_a_new_column_is_blamed_and_not_its_neighbours(read, table, heading):
+    cells = [1300, 2200, 900][: table.count("\n")]
+    with pytest.raises(InputError, match=f"'{heading}'") as refusal:
+        read(with_column(table, heading, *cells), description=read(table).description)
+    assert not re.search("week 1|100", str(refusal.value).partition(".csv")[2].partition("#")[0])

@@ -149,3 +149,24 @@ def test_a_turned_table_with_a_second_count_is_refused_in_words(read):
             "fare / day|pax|29 Dec|5 Jan|12 Jan|All\n80|9.1|8.9|-|3.9|21.9\n"
             "450|4.7|6|5.6|3.9|20.2\n810|1.8|2.8|4.3|2.4|11.3\n"
         )
+
+
+@pytest.mark.parametrize("headings", [["Advance purchase"], ["LOS"], ["LOS", "Allotment 2026"]])
+@pytest.mark.parametrize("is_last", [False, True])
+@pytest.mark.parametrize(
+    ("corner", "periods"),
+    [
+        ("Days out", [28, 21, 14, 7]),
+        ("Days out", ["31+", "15-30", "4-14", "0-3"]),
+        ("Day", ["Monday", "Tuesday", "Wednesday", "Thursday"]),
+        ("Date", [f"2026-03-0{day}" for day in range(1, 5)]),
+    ],
+)
+def test_a_further_line_of_headings_is_no_period(read, corner, periods, is_last, headings):
+    head, *rows = wide(periods, [corner, *VALUES])
+    more = [[heading, 3, 17, 21] for heading in headings]
+    content = text([head, *rows, *more] if is_last else [head, *more, *rows])
+    with pytest.raises(InputError, match=f"'{headings[0]}' is unlike the periods") as refusal:
+        read(content)
+    with pytest.warns(UserWarning, match="is no period"):
+        assert_read(read(content, **refusal.value.readings[0].options))

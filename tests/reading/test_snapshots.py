@@ -204,7 +204,7 @@ def test_an_order_that_is_left_out_and_seems_wrong_is_doubted(read, days, option
     [
         (["v30", "v7", "raja", "v0"], ["raja"]),
         (["week 1", "week 2", "week 3", "limit 2"], ["limit 2"]),
-        (["Jan", "Feb", "Mar", "seats"], ["seats"]),
+        (["Jan", "Feb", "Mar", "paikat"], ["paikat"]),
         (["31+", "15-30", "1-14", "same day"], []),
         (["winter", "spring", "holidays", "sale"], []),
     ],
@@ -222,7 +222,7 @@ def test_skip_columns_speaks_of_the_turned_table(read):
 
 @pytest.mark.parametrize(
     ("last_row", "advice"),
-    [(["late", 400, 2, 7], "Give each column a heading"), (["late", 400, "=1+1"], "recalculate")],
+    [(["late", 400, 2, 7], "Column 4 has no heading"), (["late", 400, "=1+1"], "recalculate")],
 )
 def test_a_workbook_gets_advice_that_suits_it(tmp_path, last_row, advice):
     book = Workbook()

@@ -59,6 +59,26 @@ def test_a_formula_without_a_result_is_named(read_book):
         read_book(book)
 
 
+@pytest.mark.parametrize(
+    ("kind", "result", "is_stored"),
+    [("str", "", False), ("inlineStr", "", False), ("str", "<v></v>", True)],
+)
+def test_a_formula_of_the_type_text_needs_a_stored_result_too(read, kind, result, is_stored):
+    book = book_of(wide())
+    book.active["D2"] = "=1-1"
+    plain, other = io.BytesIO(), io.BytesIO()
+    book.save(plain)
+    cell = f'<c r="D2" t="{kind}"><f>B2/3</f>{result}</c>'
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(other, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(r'<c r="D2".*?</c>', cell, source.read(name).decode()))
+    if is_stored:
+        assert_read(read(other.getvalue()))
+        return
+    with pytest.raises(InputError, match="cell D2 was never calculated"):
+        read(other.getvalue())
+
+
 def test_merged_demand_is_refused(read_book):
     book = book_of(wide())
     book.active.merge_cells("B2:C2")

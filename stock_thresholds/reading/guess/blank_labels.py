@@ -5,7 +5,7 @@ import numpy as np
 from ..strict.selection import filled
 from .draft import Draft
 from .facts import Reason
-from .patterns import repeats_in
+from .patterns import is_written_once, repeats_in
 from .spare_columns import kinds_of_spare
 from .sums import ROUNDED_SUM
 
@@ -37,13 +37,7 @@ def fill_labels(draft: Draft) -> None:
     outer = sorted(n for n in (*keys, *unknown, *picked) if n is not None and n < inner)
     is_data = body.is_numeric(inner) if inner == draft.header.value else body.codes[:, inner] > 0
 
-    def is_written_once(n: int) -> bool:
-        labels = body.codes[is_data, n]
-        # A label written on two rows in a row shows that blanks do not mean "as above".
-        never_twice = np.diff(labels[labels > 0]).all()
-        return bool(body.codes[0, n] and not labels.all() and never_twice)
-
-    columns = [n for n in outer if is_written_once(n)]
+    columns = [n for n in outer if body.codes[0, n] and is_written_once(body.codes[is_data, n])]
     if not columns:
         return
     whole = filled(body, columns)

@@ -11,7 +11,7 @@ from pyomo_models.arrays import Array
 from ...forecasts.description import Description
 from ..alternatives import SHOWN, Doubt, LeftOut, Options
 from ..sources.grid import Choice, Grid
-from ..strict.counts import Counts, read_counts
+from ..strict.counts import Counts, fares_apart, read_counts
 from ..strict.row_kinds import COMMENT
 from ..strict.selection import column as find_column
 from ..vocabulary import Role
@@ -77,6 +77,10 @@ class Draft:
         """The body's numbers in these columns."""
         return self.body.numbers(columns, self.hints.decimal)
 
+    def demand_rows(self) -> Grid:
+        """The body, less any row of fares."""
+        return fares_apart(self.top, self.body, self.description())[1]
+
     def has_numbers(self, column: Column) -> bool:
         """Whether any of the column's cells in the body is a number."""
         return bool(self.body.is_numeric(column.index).any())
@@ -120,8 +124,11 @@ class Draft:
                 self.doubts.append(LeftOut(cause))
         self.body = body.rows(np.delete(np.arange(len(body)), rows))
 
-    def skip_column(self, index: int, reason: Reason) -> None:
-        """Leave a column out."""
+    def skip_column(self, index: int, reason: Reason, loudly: bool = False) -> None:
+        """Leave a column out. With `loudly`, warn of that."""
+        if loudly:
+            name = self.columns[index].text
+            self.doubts.append(LeftOut(f"The column {name!r} is {reason}. It was left out."))
         self.skipped_columns[index] = reason
         self.header = self.header._replace(demand=[n for n in self.header.demand if n != index])
 

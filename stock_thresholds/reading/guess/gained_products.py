@@ -1,14 +1,14 @@
 """Products that an export has gained, in a column that its description leaves out."""
 
-from ...forecasts.account import Account
 from ...forecasts.description import Description
 from ..alternatives import SHOWN, Doubt
 from ..sources.grid import Grid
-from ..strict.selection import HEADER_AGAIN, column, filled, selected
+from ..strict.selection import filled
 from ..vocabulary import Role, fit
+from .draft import Draft
 from .facts import Reason
-from .patterns import repeats_in, sample_labels
-from .spare_columns import OFFERED, names_products
+from .patterns import is_written_once, repeats_in, sample_labels
+from .spare_columns import OFFERED, names_products, note_repeats
 
 # The guess gave these reasons by a column's heading or by its numbers, whatever its labels.
 _NO_PRODUCTS = set(Reason) - {Reason.ONE_LABEL, Reason.UNKNOWN}
@@ -33,11 +33,13 @@ def _doubt_of_column(
 ) -> Doubt | None:
     """Refuse what the guess would have refused. Where the user may have meant it, only warn."""
     reason = description.skip_columns[name]
-    labels = sample_labels(body.rows(body.codes[:, n] > 0), n)
+    if body.codes[:1, n].all() and is_written_once(body.codes[:, n]):
+        body = filled(body, [n])
+    labels = sample_labels(body, n)
     is_measure = body.is_numeric(n).any() and fit(name, Role.ARRIVALS)
     if len(labels) < 2 or is_measure:
         return None
-    adds_rows = repeats_in(filled(body, [n]), [*keys, n]) < repeats_in(body, keys)
+    adds_rows = repeats_in(body, [*keys, n]) < repeats_in(body, keys)
     if reason == Reason.ONE_LABEL or (reason == Reason.UNKNOWN and adds_rows):
         raise _refusal(name, labels)
     if not adds_rows and not names_products(name):
@@ -52,22 +54,19 @@ def _doubt_of_column(
     )
 
 
-def doubts_of_gained_products(grid: Grid, description: Description) -> list[Doubt]:
-    """Check again that no rows of several products are added up."""
-    account = Account()
-    top, body = selected(grid, description, account)
-    keys = [column(top, name) for name in (description.period, description.value) if name]
-    picked = {top.find(name) for name in description.where}
-    doubts = []
+def check_products(draft: Draft) -> None:
+    """Check again that no rows of several products are added up, and none twice in silence."""
+    description = draft.hints
+    body = draft.demand_rows()
+    keys = draft.header.keys
+    picked = {draft.top.find(name) for name in description.where}
     for name, reason in description.skip_columns.items():
-        n = top.find(name)
+        n = draft.top.find(name)
         if n is None or n in picked or reason in _NO_PRODUCTS:
             continue
         if doubt := _doubt_of_column(body, n, name, keys, description):
-            doubts.append(doubt)
-    has_two_headers = any(part.reason.startswith(HEADER_AGAIN) for part in account.set_aside)
-    if has_two_headers and repeats_in(body, keys):
-        doubts.append(
-            Doubt("The header repeats above a second table, whose rows were added to the first's.")
-        )
-    return doubts
+            draft.doubts.append(doubt)
+    repeats = repeats_in(body, keys)
+    if repeats and draft.header_repeats:
+        draft.warn("The header repeats above a second table, whose rows were added to the first's.")
+    note_repeats(draft, repeats)

@@ -75,7 +75,8 @@ def skip_footer(draft: Draft) -> None:
     if too_wide.any():
         row = too_wide.argmax()
         cells = np.flatnonzero(body.codes[row])[-1] + 1
-        cure = "Give each column a heading, or clear the cells beside the table."
-        if draft.hints.delimiter:  # only a text file has one
-            cure = "Put quotes around any cell that holds the delimiter."
+        number = body.columns[cells - 1]
+        cure = f"Column {number} has no heading: give it one, or clear it."
+        if draft.hints.delimiter and draft.top.widths[0] < number:  # only a text file has one
+            cure += " Or put quotes around any cell that holds the delimiter."
         raise InputError(f"{body.place(row)} has {cells} cells under {width} headings. {cure}")

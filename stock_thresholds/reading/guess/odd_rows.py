@@ -1,21 +1,26 @@
-"""The rows of a wide table that may be no period: the fares, a title or a footer."""
+"""The rows and columns of a wide table that may be no period: fares, headings or a footer."""
 
 import numpy as np
 
 from pyomo_models.arrays import Array
 
 from ...errors import InputError
-from ..alternatives import Doubt
+from ..alternatives import Doubt, each_choice
 from ..sources.grid import Grid
-from ..vocabulary import Role, fit, numbered, shape
+from ..strict.periods import unlike_the_others
+from ..vocabulary import Role, fit, numbered, shape, tells_time
 from .draft import Draft
+from .facts import Reason
+from .header import Layout
 from .patterns import series_shape
 
 _FARE_ROW = 3  # a row this many times all others, under 1, 2, 3, may hold the fares
 
 
-def without_fares_row(draft: Draft) -> Grid:
-    """Note which row is labelled as the fares, if any, and return the others."""
+def find_fares_row(draft: Draft) -> None:
+    """Note which row is labelled as the fares, if any."""
+    if draft.header.layout != Layout.PERIODS_DOWN:
+        return
     body = draft.body
     labels = body.texts_down(draft.key.index)
     rows = [row for row, label in enumerate(labels) if fit(label, Role.VALUE)]
@@ -23,11 +28,12 @@ def without_fares_row(draft: Draft) -> Grid:
         raise InputError(f"{body.place(rows[1])}: there are two rows of fares. Keep one.")
     if rows:
         draft.fares_row = labels[rows[0]]
-    return body.rows(~np.isin(np.arange(len(body)), rows))
 
 
 def refuse_empty_rows(draft: Draft) -> None:
     """A row without any count must be one of the series of periods."""
+    if draft.header.layout != Layout.PERIODS_DOWN:
+        return
     body = draft.body
     labels = body.texts_down(draft.key.index)
     series = series_shape(labels)
@@ -44,7 +50,7 @@ def _outside_the_series(labels: list[str]) -> list[bool]:
     return [series is not None and shape(label) != series for label in labels]
 
 
-def refuse_unlabelled_fares(body: Grid, labels: list[str], values: Array, counts: Array) -> None:
+def _refuse_unlabelled_fares(body: Grid, labels: list[str], values: Array, counts: Array) -> None:
     """Under the headings 1, 2, 3, an odd first or last row may hold the fares of those classes."""
     are_consecutive = len(values) > 1 and (np.diff(np.sort(values)) == 1).all()
     if len(labels) < 2 or not are_consecutive:
@@ -60,7 +66,7 @@ def refuse_unlabelled_fares(body: Grid, labels: list[str], values: Array, counts
             )
 
 
-def refuse_rows_apart(body: Grid, labels: list[str]) -> None:
+def _refuse_rows_apart(body: Grid, labels: list[str]) -> None:
     """Rows after the last gap, with labels unlike the others', may be a footer with numbers."""
     gaps = np.flatnonzero(np.diff(body.lines) > 1)
     if not len(gaps):
@@ -72,3 +78,38 @@ def refuse_rows_apart(body: Grid, labels: list[str]) -> None:
             "start the line with #.",
             {"layout": "periods-down"},
         )
+
+
+def _settle_odd_ends(draft: Draft, body: Grid, labels: list[str]) -> None:
+    """Labels of another kind, before or after the periods, may head more headings or a footer."""
+    unlike = unlike_the_others(list(dict.fromkeys(labels)))
+    odd = {label for label in unlike if not (numbered(label) and tells_time(label))}
+    is_odd = np.array([label in odd for label in labels])
+    at_an_end = np.minimum.accumulate(is_odd) | np.minimum.accumulate(is_odd[::-1])[::-1]
+    if draft.totals == "keep" or not at_an_end.any():
+        return
+    if draft.totals != "drop":
+        row = at_an_end.argmax()
+        cause = f"{body.place(row)}: {labels[row]!r} is unlike the periods, and may be none."
+        raise Doubt(cause, *each_choice("totals", ("drop", "keep")))
+    lines = body.lines[at_an_end]
+    draft.skip_rows(np.isin(draft.body.lines, lines), Reason.NO_PERIOD, loudly=True)
+
+
+def settle_odd_periods(draft: Draft) -> None:
+    """Refuse what may be no period, unless the user has given the layout."""
+    if draft.header.is_long or draft.hints.layout:
+        return
+    if draft.header.layout == Layout.FARES_DOWN:
+        for column in (draft.columns[n] for n in draft.header.demand):
+            if not column.is_numbered:
+                cause = f"{column.text!r} does not look like a period. If it is none, remove it."
+                place = draft.top.place(0, column.index)
+                raise Doubt(f"{place}: {cause}", {"layout": "fares-down"})
+        return
+    body = draft.demand_rows()
+    found = draft.counts()
+    labels = [found.periods[n] for n in found.places.ravel()]
+    _refuse_unlabelled_fares(body, labels, found.values.ravel(), np.nan_to_num(found.counts))
+    _refuse_rows_apart(body, labels)
+    _settle_odd_ends(draft, body, labels)

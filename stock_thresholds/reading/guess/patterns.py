@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyomo_models.arrays import Array
+from pyomo_models.arrays import Array, Integers
 
 from ..sources.grid import Grid
-from ..strict.periods import BAND_WORDS
 from ..vocabulary import numbered, says, shape, tells_time
 
 _CLASSES = 30  # no airline numbers more classes
@@ -90,14 +89,7 @@ def timeless(labels: list[str]) -> bool:
     return bool(numbers) and not counting(numbers)
 
 
-def _series(label: str) -> str:
-    """What the periods of one series share, be they numbers, bands or dates."""
-    return re.sub(BAND_WORDS, "", shape(label)) if numbered(label) else label
-
-
-def unlike_the_others(labels: Sequence[str]) -> list[str]:
-    """The labels outside a series that holds most of them."""
-    usual, count = Counter(map(_series, labels)).most_common(1)[0]
-    if count < 2 or 2 * count < len(labels):
-        return []
-    return [label for label in labels if _series(label) != usual and not says(label, "day itself")]
+def is_written_once(labels: Integers) -> bool:
+    """Whether blanks mean "as above". A label that stands on two rows in a row shows otherwise."""
+    never_twice = np.diff(labels[labels > 0]).all()
+    return bool(not labels.all() and never_twice)

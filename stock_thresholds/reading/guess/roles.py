@@ -53,8 +53,8 @@ def _refuse_tie(draft: Draft, role: Role, best_first: list[Column]) -> None:
 
 
 def _has_one_label(draft: Draft, column: Column) -> bool:
-    """Whether all rows of demand, but for totals, say the same in this column."""
-    is_data = draft.body.is_numeric(draft.header.needed).all(axis=1)
+    """Whether all rows with a value, but for totals, say the same in this column."""
+    is_data = draft.body.is_numeric(draft.header.needed[0])
     data = draft.body.rows(np.flatnonzero(is_data))
     labels = (label for label in data.distinct(column.index).names if not says(label, "total"))
     return len(list(islice(labels, 2))) == 1

@@ -7,9 +7,9 @@ import numpy as np
 from pyomo_models.arrays import Array
 
 from ...errors import InputError
-from ..alternatives import SHOWN, Doubt, LeftOut, Options, each_choice
+from ..alternatives import SHOWN, Doubt, LeftOut, Options
 from ..sources.grid import Grid
-from ..vocabulary import SPREADS, Role, fit, numbered, says, tells_time
+from ..vocabulary import SPREADS, Role, fit, says, tells_time
 from .booking_logs import refuse_log
 from .draft import Draft
 from .facts import Column, Reason
@@ -69,10 +69,12 @@ def _tells_rows_apart(draft: Draft, data: Grid, column: Column, labels: list[str
 
 def _may_be_the_period(draft: Draft, data: Grid, column: Column, labels: list[str]) -> Doubt:
     """The refusal of a table without periods, in which this column might hold them."""
-    options: list[Options] = []
-    if not data.is_numeric(column.index).all() or all(map(numbered, labels)):
-        options.append(draft.with_role(Role.PERIOD, column))
-    options += each_choice("arrivals", ("mixed", "cheapest-first"))
+    as_period = draft.with_role(Role.PERIOD, column)
+    options = [draft.with_role(Role.ARRIVALS, draft.demand), as_period]  # the first has no period
+    if all(map(tells_time, labels)) or counting(np.unique(data.numbers(column.index))):
+        options.reverse()
+    elif data.is_numeric(column.index).all():
+        options = [*_as_spread(draft, column), *options]
     cause = f"no column of {draft.top.row(0)} is known as the period."
     return Doubt(f"{draft.top.place(0)}: {cause}", *options)
 
@@ -176,5 +178,10 @@ def account_for_columns(draft: Draft) -> None:
     if unused and not (draft.spread or draft.hints.spread):
         shown = ", ".join(unused[:SHOWN])
         draft.warn(f"Demand is taken as Poisson, so the deviations in {shown} are not used.")
+    note_repeats(draft, repeats)
+
+
+def note_repeats(draft: Draft, repeats: int) -> None:
+    """Say how many rows are added to an earlier one."""
     if repeats:
         draft.notes.append(f"{repeats} rows repeat an earlier one's labels, and are added to it.")

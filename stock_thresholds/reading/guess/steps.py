@@ -1,5 +1,7 @@
 """Propose a description for a grid. `guess` has the steps in order, and each runs once."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +20,9 @@ from .count_kinds import check_counts
 from .draft import Draft
 from .fare_checks import doubt_the_fares, price_the_names
 from .header_search import best_header
+from .named_totals import skip_named_totals
 from .notes import doubt_data_above, skip_comments, skip_footer
+from .odd_rows import find_fares_row, refuse_empty_rows, settle_odd_periods
 from .rates import find_lengths
 from .roles import drop_single_period, settle_roles
 from .spare_columns import account_for_columns
@@ -81,6 +85,18 @@ def _period_heading(draft: Draft) -> str:
     return "" if draft.header.period is None else draft.key.text
 
 
+@contextmanager
+def _offering_other_columns(draft: Draft) -> Iterator[None]:
+    """A column that cannot be read may be the wrong one, if a rival was left out."""
+    try:
+        yield
+    except InputError as error:
+        rivals = [other for doubt in draft.doubts for other in doubt.options if "columns" in other]
+        if isinstance(error, Doubt) or not rivals:
+            raise
+        raise Doubt(str(error), *rivals) from None
+
+
 def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
     """A description that agrees with the hints. `totals` is the user's word on doubtful sums."""
     # 1. Where the table is.
@@ -97,14 +113,19 @@ def guess(grid: Grid, hints: Description, totals: str | None) -> Guess:
     skip_unlabelled_total(draft)
     fill_labels(draft)
     draft.body = picked(draft.top, draft.body, hints.where, Account())
+    find_fares_row(draft)
+    skip_named_totals(draft)
     drop_single_period(draft)
     account_for_columns(draft)
 
     # 3. Which rows and periods are demand.
-    skip_totals(draft)
+    with _offering_other_columns(draft):
+        refuse_empty_rows(draft)
+        skip_totals(draft)
+        settle_odd_periods(draft)
+        found = draft.counts()
 
     # 4. What the numbers mean.
-    found = draft.counts()
     heading = _period_heading(draft)
     order, reason = time_order(draft, found.periods, heading, _title(draft))
     in_time_order = arranged(found.periods, heading, order)

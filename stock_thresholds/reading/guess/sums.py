@@ -100,12 +100,10 @@ class _TotalSearch:
         self.reasons[n] = reason
 
     def drop_by_label(self) -> None:
-        """The rows that call themselves a total, or something else that is no period."""
+        """The rows that call themselves something that is no period."""
         for n, label in enumerate(self._labels):
             is_odd = not numbered(label) and (self._series is not None or " " not in label)
-            if says(label, "total"):
-                self.reasons[n] = Reason.TOTAL
-            elif is_odd and says(label, "deviation", "revenue", "other"):
+            if is_odd and says(label, "deviation", "revenue", "other"):
                 self.reasons[n] = Reason.NO_PERIOD
 
     def _sureness(self, label: str, rows: _Rows, n: int) -> bool | None:

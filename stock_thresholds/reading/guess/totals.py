@@ -1,4 +1,4 @@
-"""Leave out the rows, the periods and the columns of a table that add others up."""
+"""Leave out the rows, the periods and the columns that add others up, by any name."""
 
 import re
 
@@ -6,10 +6,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
-from ..alternatives import Doubt, LeftOut
 from ..strict.row_kinds import is_total_row
-from ..vocabulary import says
-from . import odd_rows
 from .draft import Draft
 from .facts import Reason
 from .header import Layout
@@ -20,18 +17,15 @@ _SUSPECTS = 20_000  # rows without a value that are examined; the reader refuses
 
 
 def _is_class_total(draft: Draft, values: Array, demand: Array, row: int) -> bool:
-    """One class's demand often equals the others', so the label or the fare must agree too."""
+    """One class's demand often equals the others', so the label and the fare must agree too."""
     rest = np.isfinite(values + demand) & (np.arange(len(values)) != row)
     if rest.sum() < 2 or not demand[rest].any():
         return False
     is_sum = np.isclose(demand[row], demand[rest].sum(), _EXACT)
-    cells = draft.body.row(row)
-    names = [cell for cell in cells if says(cell, "total")]
-    if names:
-        return bool(is_sum or (draft.header.is_long and " " not in names[0]))
+    label = draft.body.text(row, 0)
     weighted_mean = np.average(values[rest], weights=demand[rest])
     summary_fares = [values[rest].sum(), values[rest].mean(), weighted_mean]
-    is_a_word = len(cells[0]) > 2 and cells[0].isalpha()
+    is_a_word = len(label) > 2 and label.isalpha()
     return bool(is_sum and is_a_word and np.isclose(summary_fares, values[row], _EXACT).any())
 
 
@@ -77,15 +71,7 @@ def _skip_total_columns(draft: Draft) -> None:
         found.periods, found.counts.T, lambda n: top.place(0, across[n]), draft.totals
     )
     for n, reason in totals.items():
-        draft.skip_column(across[n], reason)
-        cause = f"The column {found.periods[n]!r} is {reason}. It was left out."
-        draft.doubts.append(LeftOut(cause))
-    for column in (draft.columns[n] for n in draft.header.demand):
-        if not column.is_numbered and not draft.hints.layout:
-            cause = (
-                f"{column.text!r} does not look like a period. If it is none, remove the column."
-            )
-            raise Doubt(f"{top.place(0, column.index)}: {cause}", {"layout": "fares-down"})
+        draft.skip_column(across[n], reason, loudly=True)
 
 
 def _skip_total_periods(draft: Draft) -> None:
@@ -103,20 +89,12 @@ def _skip_total_periods(draft: Draft) -> None:
 
 def _skip_total_rows(draft: Draft) -> None:
     """In a table with periods down, each row stands alone, since subtotals may share a label."""
-    body = odd_rows.without_fares_row(draft)
-    odd_rows.refuse_empty_rows(draft)
+    body = draft.demand_rows()
     found = draft.counts()
     labels = [found.periods[n] for n in found.places.ravel()]
     totals = find_totals(labels, found.counts, body.place, draft.totals)
     for row, reason in totals.items():
         draft.skip_rows(draft.body.lines == body.lines[row], reason, loudly=True)
-    kept = [row for row in range(len(body)) if row not in totals]
-    if kept and not draft.hints.layout:
-        rest = body.rows(kept)
-        labels = [labels[row] for row in kept]
-        counts = np.nan_to_num(found.counts[kept])
-        odd_rows.refuse_unlabelled_fares(rest, labels, found.values.ravel(), counts)
-        odd_rows.refuse_rows_apart(rest, labels)
 
 
 def skip_totals(draft: Draft) -> None:

@@ -37,7 +37,9 @@ def _is_uncalculated(cell: ElementTree.Element, namespace: str, recalculate: boo
     result = cell.findtext(f"{namespace}v", "").strip()
     if result:
         return recalculate and result == "0"
-    return cell.get("t") not in ("str", "inlineStr")  # a text result may be empty
+    # A text result may be empty, but then its element is still there.
+    holder = {"str": "v", "inlineStr": "is"}.get(cell.get("t", ""))
+    return holder is None or cell.find(f"{namespace}{holder}") is None
 
 
 def _address(row: ElementTree.Element, line: int, cell: ElementTree.Element) -> str:

@@ -18,12 +18,6 @@ from .selection import column
 _SPELLINGS = 4  # of one period's label, at most; with more, the periods are surely too many
 
 
-def _run_starts(labels: Integers, values: Array) -> Integers:
-    """For each place, where its run of equal labels and equal values starts."""
-    is_new = np.append(True, (labels[1:] != labels[:-1]) | (values[1:] != values[:-1]))
-    return np.maximum.accumulate(np.where(is_new, np.arange(len(labels)), 0))
-
-
 class Counts(NamedTuple):
     """The counts as they stand in the table; a blank one is NaN.
 
@@ -37,26 +31,6 @@ class Counts(NamedTuple):
     counts: Array
     mark: str
     dashes: int
-
-    def carried_on(self, order: list[int]) -> "Counts":
-        """With each missing running total as the one before it, in this order of the periods.
-
-        Classes of one fare are carried apart, and are known by their order within a period.
-        """
-        places = np.broadcast_to(self.places, self.counts.shape).ravel()
-        values = np.broadcast_to(self.values, self.counts.shape).ravel()
-        steps = np.argsort(order)[places]
-        by_cell = np.lexsort((steps, values))
-        classes = np.empty(len(steps), int)
-        classes[by_cell] = np.arange(len(steps)) - _run_starts(steps[by_cell], values[by_cell])
-
-        by_class = np.lexsort((steps, classes, values))
-        totals = self.counts.ravel()[by_class]
-        last_given = np.maximum.accumulate(np.where(np.isnan(totals), 0, np.arange(len(totals))))
-        first_of_class = _run_starts(classes[by_class], values[by_class])
-        carried = np.empty(len(totals))
-        carried[by_class] = totals[np.maximum(last_given, first_of_class)]
-        return self._replace(counts=carried.reshape(self.counts.shape))
 
     def matrix(self) -> tuple[Array, Array]:
         """The distinct values, rising, and the counts added up by period and value."""
@@ -125,7 +99,7 @@ def periods_of(
     raise InputError(f"{top.place(0)}: the periods repeat or are missing. Give each one column.")
 
 
-def _fares_apart(top: Grid, body: Grid, description: Description) -> tuple[Grid, Grid]:
+def fares_apart(top: Grid, body: Grid, description: Description) -> tuple[Grid, Grid]:
     """The row that has a wide table's fares, and the rest of the body."""
     if not description.fares_row:
         return top, body
@@ -177,7 +151,7 @@ def _refuse_merged(body: Grid, demand_columns: list[int]) -> None:
 
 def read_counts(top: Grid, body: Grid, description: Description) -> Counts:
     """Check each value and count, under one decimal mark, and give each count its period."""
-    fares_row, body = _fares_apart(top, body, description)
+    fares_row, body = fares_apart(top, body, description)
     if not len(body):
         raise InputError("there is no row below the header but totals and notes. Add the demand.")
     contents = body.contents

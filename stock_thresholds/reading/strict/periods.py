@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
@@ -10,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import InputError
 from ..alternatives import Doubt
-from ..vocabulary import SERIES, places, plain, says, words
+from ..vocabulary import SERIES, numbered, places, plain, says, shape, words
 
 BAND_WORDS = r"\b(to|bis|a|and|or|more|over|under|plus|less|than|inf)\b|s\b|[\W\d_]"
 
@@ -179,6 +181,19 @@ def countdown(labels: list[str]) -> list[int] | None:
     return None
 
 
+def _series(label: str) -> str:
+    """What the periods of one series share, be they numbers, bands or dates."""
+    return re.sub(BAND_WORDS, "", shape(label)) if numbered(label) else label
+
+
+def unlike_the_others(labels: Sequence[str]) -> list[str]:
+    """The labels outside a series that holds most of them."""
+    usual, count = Counter(map(_series, labels)).most_common(1)[0]
+    if count < 2 or 2 * count < len(labels):
+        return []
+    return [label for label in labels if _series(label) != usual and not says(label, "day itself")]
+
+
 def arranged(labels: list[str], heading: str, order: str | None) -> list[int]:
     """The places of the labels in time order."""
     if order in (None, "file") or len(labels) < 2:
@@ -190,6 +205,11 @@ def arranged(labels: list[str], heading: str, order: str | None) -> list[int]:
         falling = countdown(labels)
         if falling:
             rising = {tuple(falling[::-1])}
+    if not rising and (odd := unlike_the_others(labels)):
+        raise InputError(
+            f"{odd[0]!r} is unlike the other periods, so they cannot be sorted. If it is none, "
+            "remove it, or skip it in the description. Otherwise give --order file."
+        )
     if len(rising) != 1:
         cause = "can be read day first or month first" if rising else "are no numbers or dates"
         raise Doubt(

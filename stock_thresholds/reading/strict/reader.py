@@ -13,6 +13,7 @@ from ...forecasts.classes import Classes
 from ...forecasts.description import Description
 from ...forecasts.forecast import Forecast, check_shape
 from ..sources.grid import Grid
+from .carrying import carried_on, class_names
 from .counts import Counts, read_counts
 from .periods import arranged
 from .running_totals import RUNNING_IN_TIME, per_period, total_as_curve
@@ -32,10 +33,13 @@ def _refuse_misfit_options(description: Description) -> None:
         raise InputError(f"it has no periods, so its counts cannot be {description.counts}.")
 
 
-def _without_gaps(found: Counts, order: list[int], description: Description) -> Counts:
-    if description.counts not in RUNNING_IN_TIME or not np.isnan(found.counts).any():
+def _without_gaps(
+    top: Grid, body: Grid, found: Counts, order: list[int], description: Description
+) -> Counts:
+    if description.counts not in RUNNING_IN_TIME:
         return found
-    return found.carried_on(order if description.counts == "to-date" else order[::-1])
+    names = class_names(top, body, description, found)
+    return carried_on(found, names, order if description.counts == "to-date" else order[::-1])
 
 
 def _record(account: Account, description: Description, top: Grid, found: Counts) -> None:
@@ -86,13 +90,13 @@ def read(grid: Grid, description: Description, account: Account) -> tuple[Foreca
     Those have the periods in time order and rising values, with NaN for a cell that is missing.
     """
     description = replace(description, layout=description.layout or "long")
-    top, body = selected(grid, description, account)
+    _, top, body = selected(grid, description, account)
     found = read_counts(top, body, description)
     _refuse_misfit_options(description)
     _doubt_the_header(top, description, account)
     order = arranged(found.periods, description.period or "", description.order)
     periods = [found.periods[n] for n in order]
-    values, matrix = _without_gaps(found, order, description).matrix()
+    values, matrix = _without_gaps(top, body, found, order, description).matrix()
     arrivals, cancelled = per_period(matrix[order], periods, values, description.counts)
     _record(account, description, top, found)
     if cancelled:

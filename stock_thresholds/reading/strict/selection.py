@@ -15,8 +15,6 @@ from ..sources.grid import Grid
 from ..vocabulary import SPREADS, says
 from .row_kinds import is_total_row, may_be_total
 
-HEADER_AGAIN = "the header again"
-
 _BY_NUMBER = re.compile(r"line (\d+)")
 _OFFERED = 20  # labels that a refusal lists
 
@@ -126,7 +124,7 @@ def _as_described(whole: Grid, description: Description, account: Account) -> Gr
 def _data_rows(top: Grid, body: Grid, description: Description, account: Account) -> Grid:
     """Skip rows and fill in labels. A row that goes by its text may have that from the fill."""
     repeats = body.lines[(body.codes == top.codes).all(axis=1)]
-    before_filling = {f"line {line}": HEADER_AGAIN for line in repeats}
+    before_filling = {f"line {line}": "the header again" for line in repeats}
     after_filling = {}
     for entry, reason in description.skip_rows.items():
         if _BY_NUMBER.fullmatch(entry) or entry.endswith("*"):
@@ -173,8 +171,8 @@ def under_numbers(grid: Grid) -> Grid:
     )
 
 
-def selected(grid: Grid, description: Description, account: Account) -> tuple[Grid, Grid]:
-    """The header, and the rows to read."""
+def selected(grid: Grid, description: Description, account: Account) -> tuple[Grid, Grid, Grid]:
+    """The grid as it is described, its header, and the rows to read."""
     grid = _as_described(grid, description, account)
     header = description.header
     if header == 0:
@@ -189,4 +187,4 @@ def selected(grid: Grid, description: Description, account: Account) -> tuple[Gr
     if description.fill:
         headings = " and ".join(map(repr, description.fill))
         account.notes.append(f"A blank under {headings} repeats the label above it.")
-    return top, picked(top, body, description.where, account)
+    return grid, top, picked(top, body, description.where, account)
