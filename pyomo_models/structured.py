@@ -1,7 +1,8 @@
 """PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments.
 
-The `ipopt` executable differentiates by the library ASL, which returns wrong derivatives for some
-named sums whose terms cancel. So `gain` and `held` are written without telescoping terms.
+The `ipopt` executable differentiates by the library ASL, whose reader gets wrong derivatives for
+some named sums of named expressions. Terms that cancel make that likelier, so `gain` and `held`
+are written without telescoping terms.
 """
 
 import math

@@ -1,6 +1,15 @@
 """Any Pyomo NLP in, a result out.
 
 Importing this package registers `cyipopt_ad`, `casadi_ad` and `scipy_ad` with `SolverFactory`.
+
+A model passes through these parts:
+
+- `records` describes each solver, and `selection` binds one to a model.
+- `compiler` turns the model into functions with exact derivatives.
+- The back ends `ipopt` and `slsqp` solve those in process, and share `compiled`. The back end
+  `external` hands the model itself to any other Pyomo solver, and `linear` does so for an LP.
+- `optimality` checks each claim of an optimum, to the `tolerances` and in the `natural_units`.
+- `plugin` offers the back ends through `SolverFactory`, and `multistart` runs one from many starts.
 """
 
 from .multistart import Attempt, StartReport, multistart, quasi_random, summarize

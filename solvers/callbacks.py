@@ -5,9 +5,9 @@ from collections.abc import Callable
 import casadi
 import numpy as np
 
+from .compiler.matrices import Array, Indices, NumericFunction, structure
+from .compiler.nlp import CompiledNLP
 from .interrupts import Watch
-from .matrices import Array, Indices, NumericFunction, structure
-from .nlp import CompiledNLP
 
 
 def _not_empty(matrix: casadi.SX) -> casadi.SX:

@@ -8,8 +8,8 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import TerminationCondition as Ended
 
 from . import interrupts
-from .matrices import Array
-from .nlp import CompiledNLP
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
 from .optimality import descent, infeasibility
 from .outcome import Outcome
 from .redundancy import needed_bounds
@@ -48,6 +48,11 @@ class CompiledBackend:
         """How exact a point must be that the solver calls optimal or feasible."""
         return Tolerances()
 
+    def descent(self, found: Iterate) -> str | None:
+        """Why the solver's last point, which is feasible, is not stationary, if it is not."""
+        # Forces balance at the solver's own point. In a stiff model the least move upsets them.
+        return descent(self.nlp, found.x, found.y, self.tolerances(found.termination))
+
     def checked(self) -> Iterate:
         """Solve without touching the model. The point is within its bounds."""
         return interrupts.run(self._checked, interrupts.Watch(holding=False))
@@ -63,10 +68,8 @@ class CompiledBackend:
             start = nlp.within_bounds(found.x)
             if found.termination not in (Ended.optimal, Ended.feasible):
                 return found._replace(x=start)
-            tolerances = self.tolerances(found.termination)
-            violation = infeasibility(nlp, start, tolerances)
-            # Forces balance at the solver's own point. In a stiff model the least move upsets them.
-            fault = violation or descent(nlp, found.x, found.y, tolerances)
+            violation = infeasibility(nlp, start, self.tolerances(found.termination))
+            fault = violation or self.descent(found)
             if fault is None:
                 return found._replace(termination=Ended.optimal, x=start)
         modest = found.termination == Ended.feasible and not violation

@@ -13,8 +13,8 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.util.infeasible import find_infeasible_constraints
 
+from .compiler.nlp import CompiledNLP
 from .ipopt_options import carried_by
-from .nlp import CompiledNLP
 from .optimality import descent, infeasibility
 from .outcome import Outcome, PyomoSolver, SolverUnavailableError, UnsupportedModelError
 from .records import Record

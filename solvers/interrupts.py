@@ -121,7 +121,7 @@ def uninterrupted(work: Callable[[], Value]) -> Value:
     return run(work, Watch(holding=True))
 
 
-def held(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+def deferring(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
     """The function, with a signal's exception held until it ends or calls `stop_if_asked`."""
 
     @wraps(function)

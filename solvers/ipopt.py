@@ -12,11 +12,11 @@ from pyomo.opt import TerminationCondition as Ended
 from . import interrupts, ipopt_options, suffixes
 from .callbacks import Callbacks
 from .compiled import CompiledBackend, Iterate
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
 from .installation import has_cyipopt
 from .interrupts import Watch
 from .ipopt_options import Options, Setting, number
-from .matrices import Array
-from .nlp import CompiledNLP
 from .tolerances import Shrinking, Tolerances, asked_for
 
 # IPOPT's return codes, by number (cyipopt) and by name (CasADi), and the executable's for each.
@@ -73,7 +73,7 @@ class _Ipopt(CompiledBackend):
     It prints its log if `tee` says so, and by default if a `print_level` is in force.
     """
 
-    @interrupts.held
+    @interrupts.deferring
     def __init__(
         self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
     ) -> None:
@@ -169,7 +169,7 @@ class CyipoptBackend(_Ipopt):
         return self._iterate(info["status"], x, info["mult_g"], info["mult_x_L"], info["mult_x_U"])
 
 
-@interrupts.held
+@interrupts.deferring
 def _matrices(arrays: Mapping[str, Array]) -> dict[str, casadi.DM]:
     """CasADi drops Ctrl-C while it converts an array, so that is done before the run."""
     return {name: casadi.DM(numbers) for name, numbers in arrays.items()}

@@ -1,5 +1,6 @@
 """Any Pyomo solver as a solver of linear programs."""
 
+import math
 from collections.abc import Mapping
 
 import pyomo.environ as pyo
@@ -7,7 +8,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.core.base.block import BlockData
 
 from .external import results_of
-from .outcome import PyomoSolver, SolverUnavailableError
+from .outcome import Outcome, PyomoSolver, SolverUnavailableError
 from .records import record_of
 from .selection import factory, prepare, reported_version, resolve, version_of
 
@@ -55,14 +56,19 @@ class LinearSolver:
             raise SolverUnavailableError(f"{self.name} does not run: {error}. Try highs.") from None
         self.version = reported_version(self._external, self._record)
 
-    def solve(self, model: BlockData) -> bool:
-        """Solve in place, and say if that converged. Duals, if any, are in `model.dual`."""
+    def solve(self, model: BlockData) -> Outcome:
+        """Solve in place, and say how that ended. Duals, if any, are in `model.dual`."""
         if self._external is None:
-            return prepare(model, self.name, self._options).solve().converged
+            return prepare(model, self.name, self._options).solve()
         if self._record.gives_duals:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         results = results_of(self._external, model, self._options, self._by_name)
+        ended = results.solver.termination_condition
+        if not Outcome(ended, "", math.nan).converged:
+            return Outcome(ended, str(ended), math.nan)
         if not pyo.check_optimal_termination(results):
-            return False
+            message = f"{ended}, but with the status {results.solver.status}"
+            return Outcome(pyo.TerminationCondition.other, message, math.nan)
         model.solutions.load_from(results)
-        return True
+        objective = next(model.component_data_objects(pyo.Objective, active=True))
+        return Outcome(ended, str(ended), pyo.value(objective))

@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy.stats import qmc
 
+from .compiler.matrices import Array
 from .interrupts import uninterrupted
-from .matrices import Array
 from .outcome import Backend
 
 Start = TypeVar("Start")

@@ -4,8 +4,9 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from .matrices import Array
-from .nlp import CompiledNLP
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
+from .natural_units import Units
 from .tolerances import Tolerances
 
 
@@ -14,6 +15,8 @@ def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | N
     bodies = nlp.bodies(x)
     if not np.isfinite([*nlp.objective(x), *bodies]).all():
         return "the objective or a constraint is not finite there"
+    if undefined := nlp.domain.undefined_row(x):
+        return f"{undefined} is undefined there"
     # IPOPT relaxes each bound, and putting the point back moves a steep row further still.
     slopes = np.nan_to_num(np.abs(nlp.jacobian(x)), posinf=0.0)
     steepness = np.bincount(nlp.rows, slopes * np.maximum(abs(x), 1)[nlp.columns], len(bodies))
@@ -27,40 +30,41 @@ def infeasibility(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> str | N
     return f"it violates {nlp.constraints[first].name} by {excess[first]:.1e}"
 
 
-def _least_scale(nlp: CompiledNLP, x: Array, tolerances: Tolerances) -> float:
+def _least_scale(nlp: CompiledNLP, x: Array, units: Units, tolerances: Tolerances) -> float:
     """What a force is measured against where the gradient is smaller, as it is at an optimum.
 
-    It is 1, unless the objective is flatter than that even a unit step away.
+    It is the objective's unit, unless the objective is flatter than that even a step away.
     """
     # Uneven steps, so that a function of differences changes too.
     uneven = np.linspace(0.5, 1.0, len(x)) ** 2
-    up = np.clip((nlp.x_upper - x) / 2, 0, 1) * uneven
-    down = np.clip((x - nlp.x_lower) / 2, 0, 1) * uneven[::-1]
+    up = np.clip((nlp.x_upper - x) / 2, 0, units.steps) * uneven
+    down = np.clip((x - nlp.x_lower) / 2, 0, units.steps) * uneven[::-1]
     is_free = nlp.x_lower < nlp.x_upper
-    slopes = np.append(nlp.gradient(x + up)[is_free], nlp.gradient(x - down)[is_free])
-    steepest = np.nan_to_num(abs(slopes), nan=1.0).max(initial=0.0)
-    return float(np.clip(steepest, tolerances.negligible / tolerances.stationary, 1.0))
+    slopes = np.array([nlp.gradient(x + up), nlp.gradient(x - down)]) * units.steps
+    steepest = np.nan_to_num(abs(slopes[:, is_free]), nan=units.objective).max(initial=0.0)
+    flattest = tolerances.negligible / tolerances.stationary
+    return float(np.clip(steepest, flattest, units.objective))
 
 
 class _Conditions:
     """The first-order conditions at x, as weights on the multipliers y and on r = df + y dg.
 
-    A force counts in full if the bound that should bear it is a unit step away or more, and not
-    at all if that bound is active. Forces are relative to the objective's gradient, or to `scale`
-    where that is larger.
+    Slopes are taken over the variables' `steps`. A force counts in full if the bound that should
+    bear it is a step away or more, and not at all if that bound is active. Forces are relative to
+    the objective's gradient, or to `scale` where that is larger.
     """
 
-    def __init__(self, nlp: CompiledNLP, x: Array, scale: float) -> None:
+    def __init__(self, nlp: CompiledNLP, x: Array, steps: Array, scale: float) -> None:
         self.nlp = nlp
-        self.df = nlp.gradient(x)
-        self.dg = nlp.jacobian(x)
+        self.df = nlp.gradient(x) * steps
+        self.dg = nlp.jacobian(x) * steps[nlp.columns]
         pinned = nlp.x_lower == nlp.x_upper  # a constant, so its slopes may be infinite
         self.df[pinned] = 0.0
         self.dg[pinned[nlp.columns]] = 0.0
         largest = max(abs(self.df).max(), scale)
         size = np.maximum(abs(self.df), max(1e-3 * largest, scale))
-        self.down = np.clip(x - nlp.x_lower, 0, 1) / size
-        self.up = np.clip(nlp.x_upper - x, 0, 1) / size
+        self.down = np.clip((x - nlp.x_lower) / steps, 0, 1) / size
+        self.up = np.clip((nlp.x_upper - x) / steps, 0, 1) / size
         bodies = nlp.bodies(x)
         steepest = np.zeros(len(nlp.constraints))
         np.maximum.at(steepest, nlp.rows, abs(self.dg))
@@ -100,18 +104,24 @@ class _Conditions:
 
 
 @np.errstate(all="ignore")
-def descent(nlp: CompiledNLP, x: Array, y: Array | None, tolerances: Tolerances) -> str | None:
-    """Why a feasible point is not stationary, if it is not. `y` are multipliers to try first."""
+def descent(
+    nlp: CompiledNLP, x: Array, y: Array | None, tolerances: Tolerances, units: Units | None = None
+) -> str | None:
+    """Why a feasible point is not stationary, if it is not.
+
+    `y` are multipliers to try first. Without `units`, those of the model are taken.
+    """
+    units = units or Units(np.ones(len(x)), 1.0)
     tolerance = tolerances.stationary
-    scale = _least_scale(nlp, x, tolerances)
-    here = _Conditions(nlp, x, scale)
+    scale = _least_scale(nlp, x, units, tolerances)
+    here = _Conditions(nlp, x, units.steps, scale)
     if y is not None and here.error(y) <= tolerance:
         return None
     if not np.isfinite([*here.df, *here.dg]).all():
         return "a derivative is not finite there"
     # In a badly scaled model, rounding x alone moves the gradient by more than the tolerance.
     lowest, highest = np.minimum(nlp.x_lower, x), np.maximum(nlp.x_upper, x)
-    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest), scale)
+    beside = _Conditions(nlp, np.clip(x * (1 + 1e-11), lowest, highest), units.steps, scale)
     best = here.best_multipliers() if nlp.constraints else np.zeros(0)
     errors = []
     for tried in [best] if y is None else [best, y]:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+from numpy.typing import NDArray
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
-
-from .matrices import Array
 
 
 class SolverUnavailableError(ValueError):
@@ -36,7 +36,7 @@ class Outcome:
     termination: TerminationCondition
     message: str
     objective: float
-    duals: Array | None = field(default=None, repr=False)
+    duals: NDArray[np.float64] | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> bool:

@@ -6,7 +6,7 @@ from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Ended
 
 from .compiled import Iterate
-from .nlp import CompiledNLP
+from .compiler.nlp import CompiledNLP
 
 IMPORTS = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 
@@ -19,8 +19,15 @@ _STATUSES = {
     Ended.maxTimeLimit: (SolverStatus.warning, SolutionStatus.stoppedByLimit),
     Ended.other: (SolverStatus.warning, SolutionStatus.other),
 }
-# AMPL's numbers for the endings that are our own verdicts: doubtful, infeasible, failed.
-_CODES = {Ended.feasible: 100, Ended.infeasible: 200}
+# AMPL's numbers, for the endings that come without one.
+_CODES = {
+    Ended.optimal: 0,
+    Ended.feasible: 100,
+    Ended.infeasible: 200,
+    Ended.unbounded: 300,
+    Ended.maxIterations: 400,
+    Ended.maxTimeLimit: 402,
+}
 _FAILED = 599
 
 
@@ -36,7 +43,8 @@ def solver_results(nlp: CompiledNLP, found: Iterate, named: bool) -> SolverResul
     for n, variable in enumerate(nlp.variables):
         symbols.addSymbol(variable, label := variable.name if named else f"x{n}")
         entry = solution.variable[label] = {"Value": float(found.x[n])}
-        if found.z_lower is not None and found.z_upper is not None:
+        has_slope = id(variable) not in nlp.slopeless
+        if has_slope and found.z_lower is not None and found.z_upper is not None:
             entry["ipopt_zL_out"] = nlp.sign * float(found.z_lower[n])
             entry["ipopt_zU_out"] = -nlp.sign * float(found.z_upper[n])
     for n, constraint in enumerate(nlp.constraints):

@@ -4,8 +4,8 @@ import casadi
 import numpy as np
 from scipy.linalg import lstsq, qr
 
-from .matrices import Array
-from .nlp import CompiledNLP
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
 
 _DENSE_ENTRIES = 500_000  # past this the solver's own regularisation must cope
 

@@ -11,19 +11,45 @@ from pyomo.opt import TerminationCondition as Ended
 from scipy.optimize import Bounds, minimize
 
 from .compiled import CompiledBackend, Iterate
-from .matrices import Array
-from .nlp import CompiledNLP
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
+from .natural_units import natural_units
+from .optimality import descent, infeasibility
 from .outcome import UnsupportedModelError
+from .tolerances import Tolerances
 
 MAX_VARIABLES = 1500
 
+_DEFAULTS = {
+    "ftol": 1e-12,  # SLSQP stops on values, which leaves slopes of about the square root
+    "maxiter": 500,
+}
+_NUMERIC = ("ftol", "eps", "maxiter", "iprint", "max_wall_time")
+_DIVERGING = 1e20  # as in IPOPT
+# SLSQP relaxes no bound, so a row may miss its own only by the rounding of its terms.
+_TOLERANCES = Tolerances(relaxation=float(np.finfo(float).eps))
+# Status 8, a line search that cannot move, is how it often stops at an optimum.
+_ENDINGS = {0: Ended.optimal, 8: Ended.optimal, 9: Ended.maxIterations}
 
-class _OutOfTime(Exception):
-    """SLSQP has no time limit of its own. The argument is its last point."""
+
+class _Stopped(Exception):
+    """SLSQP has no limit on time or on the size of a point. The argument is the last Iterate."""
+
+
+def _number(name: str, setting: object) -> float:
+    """Scripts for `ipopt` often give a number as text."""
+    try:
+        number = float(str(setting))
+    except ValueError:
+        raise ValueError(f"SLSQP's option {name} must be a number, not {setting!r}.") from None
+    return int(number) if number.is_integer() else number
 
 
 class ScipyBackend(CompiledBackend):
-    """`options` go to `scipy.optimize.minimize(method="SLSQP")`, all but `max_wall_time`."""
+    """`options` go to `scipy.optimize.minimize(method="SLSQP")`, all but `max_wall_time`.
+
+    SLSQP's steps and its test for stopping depend on the units, so it works in natural ones.
+    """
 
     def __init__(
         self, model: BlockData, options: Mapping[str, object], tee: bool | None = None
@@ -35,49 +61,70 @@ class ScipyBackend(CompiledBackend):
                 f"The scipy solver is dense and takes at most {MAX_VARIABLES} variables, not "
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
-        self._options = {"ftol": 1e-9, "maxiter": 500, "disp": bool(tee), **options}
-        self._seconds = float(str(self._options.pop("max_wall_time", math.inf)))
-        lower, upper = self.g_lower, self.g_upper
-        self._constraints = [
-            self._constraint("eq", lower == upper, lower, 1),
-            self._constraint("ineq", (lower < upper) & np.isfinite(lower), lower, 1),
-            self._constraint("ineq", (lower < upper) & np.isfinite(upper), upper, -1),
-        ]
+        numbers = {name: _number(name, options[name]) for name in _NUMERIC if name in options}
+        self._options = {**_DEFAULTS, "disp": bool(tee), **options, **numbers}
+        self._options.pop("max_wall_time", None)
+        self._seconds = numbers.get("max_wall_time", math.inf)
+
+    def tolerances(self, claim: Ended) -> Tolerances:
+        return _TOLERANCES
+
+    def descent(self, found: Iterate) -> str | None:
+        """A slope that is small only because its variable has small units must not pass."""
+        units = natural_units(self.nlp, found.x)
+        return super().descent(found) or descent(self.nlp, found.x, None, _TOLERANCES, units)
 
     def _dense_jacobian(self, x: Array) -> Array:
         matrix = np.zeros((len(self.nlp.constraints), len(x)))
         matrix[self.nlp.rows, self.nlp.columns] = self.nlp.jacobian(x)
         return matrix
 
-    def _constraint(
-        self, kind: str, rows: NDArray[np.bool_], bound: Array, sign: int
-    ) -> dict[str, object]:
-        return {
-            "type": kind,
-            "fun": lambda x: sign * (self.nlp.bodies(x)[rows] - bound[rows]),
-            "jac": lambda x: sign * self._dense_jacobian(x)[rows],
-        }
+    def _constraints(self, steps: Array) -> list[dict[str, object]]:
+        def side(kind: str, rows: NDArray[np.bool_], bound: Array, sign: int) -> dict[str, object]:
+            return {
+                "type": kind,
+                "fun": lambda z: sign * (self.nlp.bodies(z * steps)[rows] - bound[rows]),
+                "jac": lambda z: sign * self._dense_jacobian(z * steps)[rows] * steps,
+            }
+
+        lower, upper = self.g_lower, self.g_upper
+        return [
+            side("eq", lower == upper, lower, 1),
+            side("ineq", (lower < upper) & np.isfinite(lower), lower, 1),
+            side("ineq", (lower < upper) & np.isfinite(upper), upper, -1),
+        ]
+
+    def _diverged(self, x: Array) -> Iterate:
+        if infeasibility(self.nlp, x, _TOLERANCES):
+            return Iterate(Ended.solverFailure, "Diverging iterates, and none feasible", x)
+        return Iterate(Ended.unbounded, "Diverging iterates", x)
 
     def run(self, start: Array) -> Iterate:
         deadline = time.monotonic() + self._seconds
+        nlp = self.nlp
+        start = nlp.within_bounds(start)
+        natural, size = natural_units(nlp, start)
+        steps = 2.0 ** np.round(np.log2(natural))  # so that a bound is met exactly in both units
 
-        def check_time(x: Array) -> None:
+        def watch(z: Array) -> None:
             if time.monotonic() > deadline:
-                raise _OutOfTime(x)
+                raise _Stopped(Iterate(Ended.maxTimeLimit, "Time limit reached", z * steps))
+            if abs(z * steps).max() > _DIVERGING:
+                raise _Stopped(self._diverged(z * steps))
 
         try:
             found = minimize(
-                lambda x: self.nlp.objective(x)[0],
-                self.nlp.within_bounds(start),
-                jac=self.nlp.gradient,
+                lambda z: nlp.objective(z * steps)[0] / size,
+                start / steps,
+                jac=lambda z: nlp.gradient(z * steps) * steps / size,
                 method="SLSQP",
-                bounds=Bounds(self.nlp.x_lower, self.nlp.x_upper),
-                constraints=self._constraints,
-                callback=check_time,
+                bounds=Bounds(nlp.x_lower / steps, nlp.x_upper / steps),
+                constraints=self._constraints(steps),
+                callback=watch,
                 options=self._options,
             )
-        except _OutOfTime as stopped:
-            return Iterate(Ended.maxTimeLimit, "Time limit reached", stopped.args[0])
-        # Status 8, a line search that cannot move, is how it often stops at an optimum.
-        endings = {0: Ended.optimal, 8: Ended.feasible, 9: Ended.maxIterations}
-        return Iterate(endings.get(found.status, Ended.solverFailure), found.message, found.x)
+        except _Stopped as stopped:
+            last: Iterate = stopped.args[0]
+            return last
+        ending = _ENDINGS.get(found.status, Ended.solverFailure)
+        return Iterate(ending, found.message, nlp.within_bounds(found.x * steps))

@@ -8,8 +8,8 @@ from pyomo.core import Objective, Suffix, value
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ComponentData
 
-from .matrices import Array
-from .nlp import CompiledNLP
+from .compiler.matrices import Array
+from .compiler.nlp import CompiledNLP
 
 _NEEDS = {
     "scaling_factor": ("nlp_scaling_method", "user-scaling"),

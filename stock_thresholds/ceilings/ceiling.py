@@ -29,8 +29,11 @@ class _Options(TypedDict, total=False):
 def _by_collocation(units: int, benchmark: str, solver: Solver) -> Ceiling:
     linear = lp_solver(solver)
     model = pyomo_models.ceiling_model(units, benchmark)
-    if not linear.solve(model):
-        raise SolveError(f"{linear.name} did not solve the model. Try another solver.")
+    outcome = linear.solve(model)
+    if not outcome.converged:
+        raise SolveError(
+            f"{linear.name} did not solve the model ({outcome.message}). Try another solver."
+        )
     ratio = float(model.theta.value)
     return Ceiling(units, benchmark, "collocation", ratio, (), linear.name, linear.version)
 

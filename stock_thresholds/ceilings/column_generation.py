@@ -24,8 +24,9 @@ if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
     from solvers.linear import LinearSolver
+    from solvers.outcome import Outcome
 
-SolveLp = Callable[["ConcreteModel"], bool]
+SolveLp = Callable[["ConcreteModel"], "Outcome"]
 
 GAP = 1e-6  # between the stream's figure and the lottery's cover, at which the search ends
 
@@ -67,8 +68,12 @@ def _equilibrium(covers: Array, solve: SolveLp) -> tuple[Array, Array]:
 
     def solved(matrix: Array) -> tuple["ConcreteModel", Array]:
         model = pyomo_models.lottery_model(matrix.tolist())
-        if not solve(model):
-            raise SolveError("The solver did not solve the LP over rules. Try another solver.")
+        outcome = solve(model)
+        if not outcome.converged:
+            raise SolveError(
+                f"The solver did not solve the LP over rules ({outcome.message}). Try another "
+                "solver."
+            )
         return model, _shares([chance.value for chance in model.chance.values()])
 
     model, chances = solved(covers)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pyomo.environ as pyo
 
 from pyomo_models import InputError
 from pyomo_models.arrays import Array
@@ -52,9 +51,13 @@ class WorstValues(Shown):
 def _solve(ranking: Ranking, policy: Policy, types: Array) -> tuple[float, int]:
     accepted = ranking.rates(policy.masses(ranking.forecast))
     model = valuation_model(policy.switches, accepted, ranking.rates(types))
-    if not LinearSolver("highs", {"small_matrix_value": 1e-12}).solve(model):
-        raise SolveError("HiGHS did not solve the LP over values. Use the cover ratio instead.")
-    return pyo.value(model.objective), int(np.argmax([v.value for v in model.share.values()]))
+    outcome = LinearSolver("highs").solve(model)
+    if not outcome.converged:
+        raise SolveError(
+            f"HiGHS did not solve the LP over values ({outcome.message}). Use the cover ratio "
+            "instead."
+        )
+    return outcome.objective, int(np.argmax([v.value for v in model.share.values()]))
 
 
 def worst_values(policy: Policy, forecast: ForecastSource) -> WorstValues:

@@ -118,7 +118,7 @@ def test_an_unfinished_search_is_too_high_and_says_so(monkeypatch):
 def test_a_failed_solve_is_no_result():
     failing = pyo.SolverFactory("highs")
     failing.options["time_limit"] = 0.0
-    with pytest.raises(SolveError, match="did not solve"):
+    with pytest.raises(SolveError, match=r"did not solve .*\(maxTimeLimit\)"):
         ceiling(3, 2, solver=failing)
 
 

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import solvers
-from solvers import expressions, pieces, polynomials, sums
-from solvers.derivatives import Derivatives
-from solvers.nlp import CompiledNLP
+from solvers.compiler import expressions, pieces, polynomials, sums
+from solvers.compiler.derivatives import Derivatives
+from solvers.compiler.nlp import CompiledNLP
 from tests.support.nlps import cut_finely, nlp, solve
 
 LEAK = 0.001

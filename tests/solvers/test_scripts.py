@@ -14,7 +14,7 @@ from pyomo.opt import TerminationCondition as Ended
 import solvers
 from solvers.callbacks import Callbacks
 from solvers.compiled import Iterate
-from solvers.expressions import Translator
+from solvers.compiler.expressions import Translator
 from solvers.installation import importable
 from tests.support import ROOT
 from tests.support.nlps import IPOPTS, UNSTARTED, hs71, nlp, solve

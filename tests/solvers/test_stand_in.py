@@ -156,7 +156,7 @@ def test_a_false_claim_is_caught(monkeypatch, either_ipopt, point, fault):
     class Boaster:
         def solve(self, model, **_):
             return solvers.pyomo_results.solver_results(
-                solvers.nlp.CompiledNLP(model), claim, False
+                solvers.compiler.nlp.CompiledNLP(model), claim, False
             )
 
     for solver in ("cyipopt", Boaster()):

@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 import pyomo.environ as pyo
 
-from solvers import pieces
+from solvers.compiler import pieces
 from solvers.installation import has_cyipopt  # importing `solvers` registers cyipopt_ad
 from solvers.ipopt import CasadiBackend, CyipoptBackend
 

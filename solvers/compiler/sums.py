@@ -3,7 +3,7 @@
 import casadi
 from casadi import SX
 
-from .interrupts import stop_if_asked
+from ..interrupts import stop_if_asked
 
 Parts = list[tuple[float, SX]]  # factors, and the nodes that they multiply
 

@@ -1,7 +1,7 @@
 """Translate Pyomo expressions into CasADi, visiting each shared node once."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial, reduce
 from typing import NamedTuple, TypeAlias
 
@@ -13,8 +13,8 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import ExpressionBase, NumericValue
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-from .interrupts import stop_if_asked
-from .outcome import UnsupportedModelError
+from ..interrupts import stop_if_asked
+from ..outcome import UnsupportedModelError
 from .polynomials import Polynomial
 
 _NAMES = "exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh floor ceil"
@@ -25,15 +25,30 @@ _FUNCTIONS: dict[str, Callable[..., SX]] = {
     # A slope of 0 at the kink would make every start at 0 look stationary.
     "abs": lambda a: a * (1 - 2 * (a < 0)),
 }
+# The size of the argument at the edge of the domain, for each operation whose domain has one.
+EDGES = {
+    **dict.fromkeys([casadi.OP_SQRT, casadi.OP_LOG, casadi.OP_POW, casadi.OP_CONSTPOW], 0.0),
+    **dict.fromkeys([casadi.OP_ASIN, casadi.OP_ACOS, casadi.OP_ACOSH, casadi.OP_ATANH], 1.0),
+}
+
+
+def _power(base: SX, exponent: SX) -> SX:
+    """The usual slope in the exponent has the factor log(base), which a base of 0 lacks."""
+    if base.is_zero():
+        return casadi.if_else(exponent > 0, 0, casadi.if_else(exponent == 0, 1, math.inf))
+    return _binary(casadi.OP_POW, base, exponent)
+
+
 _OPERATORS: list[tuple[type, Callable[..., SX]]] = [
     (expr.SumExpression, lambda *terms: reduce(partial(_binary, casadi.OP_ADD), terms)),
     (expr.ProductExpression, partial(_binary, casadi.OP_MUL)),
     (expr.DivisionExpression, partial(_binary, casadi.OP_DIV)),
-    (expr.PowExpression, partial(_binary, casadi.OP_POW)),
+    (expr.PowExpression, _power),
     (expr.NegationExpression, partial(_unary, casadi.OP_NEG)),
     (expr.EqualityExpression, partial(_binary, casadi.OP_EQ)),
     (expr.Expr_ifExpression, casadi.if_else),
 ]
+_MAYBE_PARTIAL = (expr.UnaryFunctionExpression, expr.PowExpression)
 
 
 class _Undefined(NamedTuple):
@@ -59,8 +74,10 @@ def _is_short(node: ExpressionBase) -> bool:
 
 
 def _undefined(node: ExpressionBase, data: list[Walked]) -> _Undefined:
-    shown = node if _is_short(node) else node.create_node_with_local_data(tuple(data))
-    return _Undefined(str(shown))
+    if _is_short(node):
+        return _Undefined(str(node))
+    shown = ["..." if term.__class__ is SX else term for term in data]
+    return _Undefined(str(node.create_node_with_local_data(tuple(shown))))
 
 
 def _constant(node: ExpressionBase, data: list[Walked]) -> Walked:
@@ -68,7 +85,9 @@ def _constant(node: ExpressionBase, data: list[Walked]) -> Walked:
         number = node._apply_operation(data)
     except (ValueError, ArithmeticError):
         return _undefined(node, data)
-    return _undefined(node, data) if isinstance(number, complex) else number
+    if isinstance(number, complex) or math.isnan(number):
+        return _undefined(node, data)
+    return number
 
 
 @cache
@@ -91,10 +110,16 @@ def _operation(node: ExpressionBase) -> Callable[..., SX] | None:
 
 
 class Translator(StreamBasedExpressionVisitor):
-    """Walks expressions and gives each free variable a symbol, in order of appearance."""
+    """Walks expressions and gives each free variable a symbol, in order of appearance.
 
-    def __init__(self) -> None:
+    `numbers` stand in for some variables, by their ids. `partial_terms` gathers the terms that are
+    not defined everywhere, also those that CasADi goes on to simplify away.
+    """
+
+    def __init__(self, numbers: Mapping[int, float] | None = None) -> None:
         super().__init__()
+        self._numbers = numbers or {}
+        self.partial_terms: list[SX] = []
         self.variables: list[VarData] = []
         self.symbols: list[SX] = []
         self.fixed_variables: list[VarData] = []
@@ -143,7 +168,7 @@ class Translator(StreamBasedExpressionVisitor):
             return False, self._known[id(child)]
         return False, self._symbol_of(child)
 
-    def _symbol_of(self, variable: VarData) -> SX:
+    def _symbol_of(self, variable: VarData) -> SX | float:
         if id(variable) in self._known:
             return self._known[id(variable)]
         if not variable.is_continuous():
@@ -152,10 +177,10 @@ class Translator(StreamBasedExpressionVisitor):
                 "continuous variables. Fix it, relax its domain, or use a MINLP solver."
             )
         symbol = SX.sym("x")
-        self._known[id(variable)] = symbol
+        self._known[id(variable)] = self._numbers.get(id(variable), symbol)
         self.variables.append(variable)
         self.symbols.append(symbol)
-        return symbol
+        return self._known[id(variable)]
 
     def enterNode(self, node: ExpressionBase) -> tuple[Sequence[Node], list[Walked]]:
         if not isinstance(node, expr.SumExpression) or node.nargs() < _LONG_SUM:
@@ -196,10 +221,19 @@ class Translator(StreamBasedExpressionVisitor):
             return 0 if self._has_zero_factor(node, data) else undefined
         if SX not in kinds:
             return _constant(node, data)
+        infinite = [term for term in data if isinstance(term, float) and not math.isfinite(term)]
+        if infinite and isinstance(node, expr.SumExpression):
+            total = sum(infinite)
+            return _undefined(node, data) if math.isnan(total) else total
+        if infinite and isinstance(node, expr.ProductExpression):
+            return _undefined(node, data)
         operation = _operation(node)
         if operation is None:
             raise UnsupportedModelError(
                 f"Unsupported expression {node.getname()}(...): this solver cannot differentiate "
                 "it. Rewrite it with arithmetic, Pyomo's own functions, abs or Expr_if."
             )
-        return operation(*map(self._symbolic, data))
+        term = operation(*map(self._symbolic, data))
+        if isinstance(node, _MAYBE_PARTIAL) and term.op() in EDGES:
+            self.partial_terms.append(term)
+        return term

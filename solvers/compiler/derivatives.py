@@ -11,7 +11,7 @@ import casadi
 import numpy as np
 from casadi import SX
 
-from .interrupts import stop_if_asked
+from ..interrupts import stop_if_asked
 from .matrices import Block, Indices, added
 from .pieces import Piece
 from .sums import expanded

@@ -11,11 +11,12 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.var import VarData
 
-from . import interrupts
+from .. import interrupts
+from ..outcome import UnsupportedModelError
 from .derivatives import Derivatives
+from .domains import Domain, pinned_at_an_edge
 from .expressions import Translator
 from .matrices import Array, NumericFunction, structure
-from .outcome import UnsupportedModelError
 
 _DATA_COMPONENTS = {Block, Constraint, Objective, Suffix}
 _ROUNDING = 1e-8  # by which a constant may miss its bound, as in Pyomo's NL writer
@@ -57,9 +58,10 @@ class CompiledNLP:
     Fixed variables, parameters and bounds are read when it is made; compile again to change them.
     `conflict` names a bound or a constant constraint that no point can meet, and `misfixed` a
     variable that is fixed outside its bounds. With `reverse`, the objective's sense is turned.
+    `slopeless` has the ids of variables with equal bounds in which the model has no derivative.
     """
 
-    @interrupts.held
+    @interrupts.deferring
     def __init__(self, model: BlockData, reverse: bool = False) -> None:
         _refuse_other_components(model)
         self.objectives = list(model.component_data_objects(Objective, active=True))
@@ -72,8 +74,12 @@ class CompiledNLP:
             self.sign = -self.sign
         self.constraints = list(model.component_data_objects(Constraint, active=True))
         translator = Translator()
-        objective = self.sign * translator.translate(sum(o.expr for o in self.objectives))
-        bodies = [translator.translate(constraint.body) for constraint in self.constraints]
+        objective, bodies = self._translated(translator)
+        self.slopeless = pinned_at_an_edge(translator)
+        if self.slopeless:
+            translator = Translator(self.slopeless)
+            objective, bodies = self._translated(translator)
+        self.domain = Domain(translator, [*self.objectives, *self.constraints])
         self.variables = translator.variables
         if not self.variables:
             raise UnsupportedModelError("The model has no free variable. Unfix at least one.")
@@ -102,15 +108,25 @@ class CompiledNLP:
         self.gradient = NumericFunction([self.x], self.df)
         self.jacobian = NumericFunction([self.x], self.dg)
 
+    def _translated(self, translator: Translator) -> tuple[casadi.SX, list[casadi.SX]]:
+        objective = self.sign * translator.translate(sum(o.expr for o in self.objectives))
+        if objective.is_constant() and not math.isfinite(float(objective)):
+            raise UnsupportedModelError(
+                f"The objective {self.objectives[0].name} is infinite at the values of its "
+                "parameters and fixed variables. Change them."
+            )
+        return objective, [translator.translate(constraint.body) for constraint in self.constraints]
+
     def _conflict(self, bodies: list[casadi.SX]) -> str | None:
         """Settle the constant constraints here, and free their rows."""
         for n, (constraint, body) in enumerate(zip(self.constraints, bodies, strict=True)):
             if body.is_constant():
                 level = float(body)
-                slack = _ROUNDING * max(1.0, abs(level))
+                slack = _ROUNDING * max(1.0, abs(level)) if math.isfinite(level) else 0.0
                 if not self.g_lower[n] - slack <= level <= self.g_upper[n] + slack:
                     return f"The constraint {constraint.name} has no free variable and is violated"
                 self.g_lower[n], self.g_upper[n] = -math.inf, math.inf
+                bodies[n] = casadi.SX(0)  # no solver takes an infinite level
         for items in (self.variables, self.constraints):
             crossed = np.flatnonzero(np.greater(*_limits(items)))
             if len(crossed):

@@ -8,7 +8,7 @@ from casadi import SX
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .interrupts import stop_if_asked
+from ..interrupts import stop_if_asked
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int_]

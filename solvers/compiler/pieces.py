@@ -5,7 +5,7 @@ from functools import cached_property
 import casadi
 from casadi import SX
 
-from .interrupts import stop_if_asked
+from ..interrupts import stop_if_asked
 
 # Pieces smaller than these cost more in calls than they save in sweeps.
 _MANY_VARIABLES = 400

@@ -3,6 +3,7 @@
 A call from Python for each term costs more than all else in a dense quadratic.
 """
 
+import math
 from collections.abc import Callable
 
 import casadi
@@ -40,7 +41,7 @@ def _monomial(term: NumericValue) -> tuple[float, list[VarData]] | None:
 class Polynomial:
     """Terms of degree 1 or 2. `symbol_of` gives a free variable's symbol."""
 
-    def __init__(self, symbol_of: Callable[[VarData], SX]) -> None:
+    def __init__(self, symbol_of: Callable[[VarData], SX | float]) -> None:
         self._symbol_of = symbol_of
         self._place: dict[int, int] = {}
         self._factors = [SX(1)]  # a linear term has this as its first factor
@@ -54,7 +55,7 @@ class Polynomial:
         if monomial is None:
             return False
         coefficient, variables = monomial
-        if len(variables) not in (1, 2):
+        if len(variables) not in (1, 2) or not math.isfinite(coefficient):
             return False
         self._coefficients.append(coefficient)
         self._firsts.append(self._place_of(variables[0]) if len(variables) == 2 else 0)
