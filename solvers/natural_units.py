@@ -49,15 +49,16 @@ def _changes(nlp: CompiledNLP, x: Array, column: int) -> _Changes:
 
 
 @np.errstate(all="ignore")
-def natural_units(nlp: CompiledNLP, x: Array) -> Units:
+def natural_units(nlp: CompiledNLP, x: Array, share: float) -> Units:
     """Units that the model's functions give to the variables at a point within its bounds.
 
-    A variable of the objective gets the step that changes the objective by about its size, or by
-    about 1 if that is more. Such steps give a size to the constraints that hold these variables,
-    and the constraints pass it on to their other variables. A variable that none reaches keeps 1.
+    A variable of the objective gets the step that changes the objective by about this `share` of
+    its size, or by about 1 if that is more. Such steps give a size to the constraints that hold
+    these variables, and the constraints pass it on to their other variables. A variable that none
+    reaches keeps 1.
     """
     row_sizes = np.zeros(1 + len(nlp.constraints))
-    row_sizes[0] = max(np.nan_to_num(abs(nlp.objective(x)[0]), posinf=0.0), 1.0)
+    row_sizes[0] = max(share * np.nan_to_num(abs(nlp.objective(x)[0]), posinf=0.0), 1.0)
     steps = np.ones(len(x))
     waiting = {column: _changes(nlp, x, column) for column in range(len(x))}
     while True:

@@ -13,18 +13,20 @@ from scipy.optimize import Bounds, minimize
 from .compiled import CompiledBackend, Iterate
 from .compiler.matrices import Array
 from .compiler.nlp import CompiledNLP
-from .natural_units import natural_units
+from .natural_units import Units, natural_units
 from .optimality import descent, infeasibility
 from .outcome import UnsupportedModelError
 from .tolerances import Tolerances
 
 MAX_VARIABLES = 1500
 
-_DEFAULTS = {
-    "ftol": 1e-12,  # SLSQP stops on values, which leaves slopes of about the square root
-    "maxiter": 500,
-}
+_MOST_ITERATIONS = 500
+# SLSQP stops on values, which leaves slopes of about the square root. Held much tighter than
+# the first of these, it can circle an optimum until its iterations run out.
+_FTOL = 1e-9
+_NATURAL_FTOL = 1e-12  # it is relative to the objective, and a last resort
 _NUMERIC = ("ftol", "eps", "maxiter", "iprint", "max_wall_time")
+_CHECKED_SHARE = 1e-6  # of the objective; much more, and a constant in it would hide a descent
 _DIVERGING = 1e20  # as in IPOPT
 # SLSQP relaxes no bound, so a row may miss its own only by the rounding of its terms.
 _TOLERANCES = Tolerances(relaxation=float(np.finfo(float).eps))
@@ -48,7 +50,8 @@ def _number(name: str, setting: object) -> float:
 class ScipyBackend(CompiledBackend):
     """`options` go to `scipy.optimize.minimize(method="SLSQP")`, all but `max_wall_time`.
 
-    SLSQP's steps and its test for stopping depend on the units, so it works in natural ones.
+    SLSQP's steps and its test for stopping depend on the units, so where those of the
+    model fail, it starts again in natural ones.
     """
 
     def __init__(
@@ -62,7 +65,7 @@ class ScipyBackend(CompiledBackend):
                 f"{len(nlp.variables)}. Use cyipopt or a smaller model."
             )
         numbers = {name: _number(name, options[name]) for name in _NUMERIC if name in options}
-        self._options = {**_DEFAULTS, "disp": bool(tee), **options, **numbers}
+        self._options = {"maxiter": _MOST_ITERATIONS, "disp": bool(tee), **options, **numbers}
         self._options.pop("max_wall_time", None)
         self._seconds = numbers.get("max_wall_time", math.inf)
 
@@ -71,7 +74,7 @@ class ScipyBackend(CompiledBackend):
 
     def descent(self, found: Iterate) -> str | None:
         """A slope that is small only because its variable has small units must not pass."""
-        units = natural_units(self.nlp, found.x)
+        units = natural_units(self.nlp, found.x, _CHECKED_SHARE)
         return super().descent(found) or descent(self.nlp, found.x, None, _TOLERANCES, units)
 
     def _dense_jacobian(self, x: Array) -> Array:
@@ -99,12 +102,9 @@ class ScipyBackend(CompiledBackend):
             return Iterate(Ended.solverFailure, "Diverging iterates, and none feasible", x)
         return Iterate(Ended.unbounded, "Diverging iterates", x)
 
-    def run(self, start: Array) -> Iterate:
-        deadline = time.monotonic() + self._seconds
+    def _minimize(self, start: Array, units: Units, ftol: float, deadline: float) -> Iterate:
         nlp = self.nlp
-        start = nlp.within_bounds(start)
-        natural, size = natural_units(nlp, start)
-        steps = 2.0 ** np.round(np.log2(natural))  # so that a bound is met exactly in both units
+        steps = 2.0 ** np.round(np.log2(units.steps))  # so that a bound is met exactly in both
 
         def watch(z: Array) -> None:
             if time.monotonic() > deadline:
@@ -114,17 +114,31 @@ class ScipyBackend(CompiledBackend):
 
         try:
             found = minimize(
-                lambda z: nlp.objective(z * steps)[0] / size,
+                lambda z: nlp.objective(z * steps)[0] / units.objective,
                 start / steps,
-                jac=lambda z: nlp.gradient(z * steps) * steps / size,
+                jac=lambda z: nlp.gradient(z * steps) * steps / units.objective,
                 method="SLSQP",
                 bounds=Bounds(nlp.x_lower / steps, nlp.x_upper / steps),
                 constraints=self._constraints(steps),
                 callback=watch,
-                options=self._options,
+                options={"ftol": ftol, **self._options},
             )
         except _Stopped as stopped:
             last: Iterate = stopped.args[0]
             return last
         ending = _ENDINGS.get(found.status, Ended.solverFailure)
         return Iterate(ending, found.message, nlp.within_bounds(found.x * steps))
+
+    def _passes(self, found: Iterate) -> bool:
+        if found.termination != Ended.optimal:
+            return False
+        return not (infeasibility(self.nlp, found.x, _TOLERANCES) or self.descent(found))
+
+    def run(self, start: Array) -> Iterate:
+        deadline = time.monotonic() + self._seconds
+        start = self.nlp.within_bounds(start)
+        found = self._minimize(start, Units(np.ones(len(start)), 1.0), _FTOL, deadline)
+        if self._passes(found):
+            return found
+        units = natural_units(self.nlp, start, share=1.0)
+        return self._minimize(start, units, _NATURAL_FTOL, deadline)

@@ -36,7 +36,7 @@ def test_an_exponent_is_fitted_to_data_that_start_at_zero(name, kind):
 
     model = nlp([1, 1], squares, bounds=(0.1, 10))
     assert ending(name, model) == "optimal"
-    fitted, _ = curve_fit(lambda t, *x: curve(t, *x, np.exp), TIMES, data, bounds=(0.1, 10))
+    fitted, _ = curve_fit(lambda t, *x: curve(t, *x, np.exp), TIMES, data, [1, 1], bounds=(0.1, 10))
     assert [x.value for x in model.x.values()] == pytest.approx(fitted, rel=1e-4)
 
 

@@ -81,6 +81,18 @@ def test_a_start_that_the_solver_calls_optimal_is_refused_in_any_units(name, mon
         assert solve(in_units(name, seed)).termination_condition == "other"
 
 
+def test_a_constant_in_the_objective_hides_no_descent(monkeypatch):
+    """The second variable has large units, and can still gain 2."""
+    model = nlp([1, 0], lambda a, b: 1e6 + (a - 1) ** 2 - 2e-6 * b)
+    model.x[1].bounds = (0, 1e6)
+    assert solve(model).termination_condition == "optimal"
+    assert pyo.value(model.objective) == pytest.approx(1e6 - 2, abs=1e-4)
+    model.x[1].value = 0
+    claim = pyo.TerminationCondition.optimal
+    monkeypatch.setattr(ScipyBackend, "run", lambda _, start: Iterate(claim, "Done", start))
+    assert solve(model).termination_condition == "other"
+
+
 @pytest.mark.parametrize("size", [1, 3e7, 1e12])
 def test_rows_that_contradict_each_other_are_not_met_by_large_numbers(size, monkeypatch):
     rows = (lambda x, y: x - y >= 1), (lambda x, y: x - y <= 0)
