@@ -1,3 +1,4 @@
+from .ceiling import ceiling_model as ceiling_model
 from .collocation import collocation_model as collocation_model
 from .collocation_values import load_controls as load_controls
 from .collocation_values import read_controls as read_controls
@@ -11,7 +12,6 @@ from .islands import paper_variables as paper_variables
 from .islands import schedule_from_islands as schedule_from_islands
 from .islands import two_threshold_schedule as two_threshold_schedule
 from .lottery import lottery_model as lottery_model
-from .online import ceiling_model as ceiling_model
 from .options import IPOPT_OPTIONS as IPOPT_OPTIONS
 from .problem import InputError as InputError
 from .problem import Problem as Problem

@@ -17,7 +17,7 @@ def _small_lp() -> BlockData:
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0, 3))
     model.objective = pyo.Objective(expr=model.x)
-    model.floor = pyo.Constraint(expr=model.x >= 1)
+    model.least = pyo.Constraint(expr=model.x >= 1)
     return model
 
 

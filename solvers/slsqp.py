@@ -104,7 +104,8 @@ class ScipyBackend(CompiledBackend):
 
     def _minimize(self, start: Array, units: Units, ftol: float, deadline: float) -> Iterate:
         nlp = self.nlp
-        steps = 2.0 ** np.round(np.log2(units.steps))  # so that a bound is met exactly in both
+        # Powers of two, so that a bound is met exactly in both units.
+        steps: Array = np.exp2(np.round(np.log2(units.steps)))
 
         def watch(z: Array) -> None:
             if time.monotonic() > deadline:

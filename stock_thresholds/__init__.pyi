@@ -9,7 +9,7 @@ from .certificates.verify_file import Verification as Verification
 from .certificates.verify_file import verify as verify
 from .class_limits.optimal import limits as limits
 from .class_limits.result import LimitsResult as LimitsResult
-from .crosscheck.comparing import compare as compare
+from .crosscheck.both_models import compare as compare
 from .crosscheck.comparison import Comparison as Comparison
 from .crosscheck.result import CollocationResult as CollocationResult
 from .errors import InputError as InputError
@@ -18,9 +18,9 @@ from .forecasts.description import Description as Description
 from .forecasts.distributions import discretize as discretize
 from .forecasts.forecast import Forecast as Forecast
 from .guarantees.best_vector import guarantee as guarantee
+from .guarantees.problem import Problem as Problem
 from .guarantees.result import Result as Result
 from .guarantees.result import Schedule as Schedule
-from .guarantees.settings import Problem as Problem
 from .model_choice import solve as solve
 from .policies.for_forecast import policy as policy
 from .policies.result import PolicyResult as PolicyResult

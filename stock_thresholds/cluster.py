@@ -87,8 +87,8 @@ class Cluster(Executor):
         except Exception as error:
             self.shutdown()
             raise InputError(
-                f"The Dask scheduler at {self._address} cannot load this package ({error}). Install "
-                "this version of stock-thresholds where the scheduler runs, as for each worker."
+                f"The Dask scheduler at {self._address} cannot load this package ({error}). "
+                "Install this version of it where the scheduler runs, as for each worker."
             ) from None
 
     def submit(

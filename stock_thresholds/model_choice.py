@@ -18,8 +18,10 @@ from .errors import SolveError
 from .guarantees.best_vector import first_problem, guarantee
 from .guarantees.customized import warn_unless_theta
 from .guarantees.one_vector import solve_structured
+from .guarantees.problem import check_problem
 from .guarantees.result import Result
-from .guarantees.settings import Customize, Settings, Solver, Solving, check_problem
+from .guarantees.settings import Customize, Settings, Solving
+from .guarantees.solver_options import Solver
 from .parallel import Progress, workers
 
 _DEFAULT_MESH = Discretization(elements=40, mesh="moving")

@@ -115,7 +115,7 @@ def opened(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterato
         raise InputError(f"{path} is not a stock-thresholds {kind} file. Name another file.")
     if data.get("format_version") not in range(1, newest + 1):
         raise InputError(
-            f"{path} has format version {data.get('format_version')!r}, and this release reads "
+            f"{path} has format version {data.get('format_version')!r}, and this package reads "
             f"up to version {newest}. Upgrade stock-thresholds."
         )
     try:

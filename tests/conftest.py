@@ -20,9 +20,8 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    """Run the command line in an empty folder, and check its exit status."""
-    monkeypatch.chdir(tmp_path)
+def run():
+    """Run the command line, and check its exit status."""
 
     def invoke(*arguments, status=0):
         result = CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)

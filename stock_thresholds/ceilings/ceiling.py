@@ -7,7 +7,7 @@ import pyomo_models
 from pyomo_models import Problem
 
 from ..errors import InputError, SolveError
-from ..guarantees.settings import Solver
+from ..guarantees.solver_options import Solver
 from ..parallel import Progress
 from . import shooting
 from .column_generation import lp_solver

@@ -16,7 +16,7 @@ from pyomo_models.arrays import Array, Mask
 from pyomo_models.problem import Vector
 
 from ..errors import SolveError
-from ..guarantees.settings import Solver, options_for, refusals_as_input_errors
+from ..guarantees.solver_options import Solver, options_for, refusals_as_input_errors
 from ..parallel import Progress
 from .streams import CoverPoints, Releases, Stream, best_releases_of_each
 

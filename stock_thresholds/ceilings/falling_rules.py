@@ -1,8 +1,8 @@
 """Rules on a stream whose values fall inside each block: what they earn, and the best ones.
 
 A threshold lies in one block. Its band is open for the first part of that block, and for all
-later blocks. The value is smooth within a *cell*, which fixes each threshold's block, and has
-several local maxima. So every cell is scanned, and each peak of the scan is climbed.
+later blocks. The value is smooth within a *patch*, which fixes each threshold's block, and has
+several local maxima. So every patch is scanned, and each peak of the scan is climbed.
 """
 
 import math
@@ -24,7 +24,7 @@ _CONTENDER = 0.02  # a peak this share under the top is dropped; the grid's erro
 _TILT = 1e-12  # favours the start of a plateau, which would else be full of peaks by rounding
 _LEVEL = 1e-3  # a smaller rise from point to point may come only from the grid missing the crest
 _GRAIN = 1e-7  # of the prophet's value: of a plateau's points that are this alike, one is climbed
-_MOST_LEVEL = 100  # points of one cell; only a plateau of two or three dimensions has more
+_MOST_LEVEL = 100  # points of one patch; only a plateau of two or three dimensions has more
 _FINEST = 1e-6  # step, in the root of the mass; the value is then within about its square
 _CLIMBS = 200  # steps; a climb needs about 30, unless it follows a flat ridge
 
@@ -104,16 +104,16 @@ def _grid(units: int, mass: float) -> Array:
     return np.union1d(np.linspace(0, 1, steps + 1) ** 2 * (eventful / mass), 1.0)
 
 
-def _times_in_cell(stream: Stream, cell: Vector, grids: list[Array]) -> Iterator[Array]:
-    """By block, each band's time over the cell's grid, with no axis that does not matter yet."""
+def _times_in_patch(stream: Stream, patch: Vector, grids: list[Array]) -> Iterator[Array]:
+    """By block, each band's time over the patch's grid, with no axis that does not matter yet."""
     axes = np.meshgrid(*grids, indexing="ij", sparse=True)
-    for block in range(cell[0] + 1):
-        served = [axis if at == block else at > block for at, axis in zip(cell, axes, strict=True)]
+    for block in range(patch[0] + 1):
+        served = [axis if at == block else at > block for at, axis in zip(patch, axes, strict=True)]
         yield stream.masses[block] * np.stack(np.broadcast_arrays(*served), axis=-1)
 
 
 def peaks(stream: Stream, switches: Vector, ridges: bool) -> Rules:
-    """The local maxima of a scan of each cell, but for those that cannot win.
+    """The local maxima of a scan of each patch, but for those that cannot win.
 
     A band is not reached before the one above it opens, so the blocks can be taken in order.
     Within a block the thresholds may come in any order. A ridge can have a summit that the grid
@@ -123,9 +123,9 @@ def peaks(stream: Stream, switches: Vector, ridges: bool) -> Rules:
     grain = _GRAIN * prophet_value(stream, switches[0])
     found = []
     heights = []
-    for cell in combinations_with_replacement(reversed(range(len(grids))), len(switches)):
-        axes = [grids[block] for block in cell]
-        times = _times_in_cell(stream, cell, axes)
+    for patch in combinations_with_replacement(reversed(range(len(grids))), len(switches)):
+        axes = [grids[block] for block in patch]
+        times = _times_in_patch(stream, patch, axes)
         scanned = _earned(switches, stream.rare, np.array(stream.values), times)
         shares = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         tilted = scanned * (1 - _TILT * shares.sum(axis=-1))
@@ -136,14 +136,14 @@ def peaks(stream: Stream, switches: Vector, ridges: bool) -> Rules:
             _, distinct = np.unique(np.round(scanned.flat[level] / grain), return_index=True)
             stride = 1 + len(distinct) // _MOST_LEVEL
             is_start.flat[level[distinct[::stride]]] = True
-        found.append(Rules(np.tile(cell, (is_start.sum(), 1)), shares[is_start]))
+        found.append(Rules(np.tile(patch, (is_start.sum(), 1)), shares[is_start]))
         heights.append(scanned[is_start])
     height = np.concatenate(heights)
     return joined(found).picked(height >= (1 - _CONTENDER) * height.max())
 
 
 def climbed(stream: Stream, switches: Vector, starts: Rules) -> tuple[Rules, Array]:
-    """Improve each rule in its cell by a pattern search, for as long as it may become the best."""
+    """Improve each rule in its patch by a pattern search, for as long as it may become the best."""
     values = np.array(stream.values)
     masses = np.array(stream.masses)
     pattern = np.array(list(product((0, -1, 1), repeat=len(switches))))

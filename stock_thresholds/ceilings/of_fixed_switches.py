@@ -12,7 +12,7 @@ from ..display import Block, Shown, counted, with_commas
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
-from ..guarantees.settings import Solver
+from ..guarantees.solver_options import Solver
 from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress
 from ..version import __version__

@@ -18,7 +18,7 @@ from ..errors import InputError, SolveError
 from ..figures import panels
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
-from ..guarantees.settings import Solver
+from ..guarantees.solver_options import Solver
 from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress, no_progress
 from ..version import __version__

@@ -19,7 +19,8 @@ from ..display import Block, Shown, with_commas
 from ..errors import SolveError
 from ..guarantees.best_vector import first_problem, guarantee
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.settings import Settings, Solving, check_problem
+from ..guarantees.problem import check_problem
+from ..guarantees.settings import Settings, Solving
 from ..parallel import Progress, workers
 from . import verifier
 from .proving import is_provable, prove_over_modes, prove_over_word, reductions

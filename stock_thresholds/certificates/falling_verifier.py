@@ -1,8 +1,8 @@
 """Bound every rule with two thresholds on falling blocks, in Arb. docs/tightness.md has the proof.
 
-A rule is two masses, a and b, in one of finitely many cells. There its value is a bilinear form in
-T(a) and T(b), where T(x) = (1, Pr[N > 0], ..., Pr[N > K - 1]) for N ~ Poisson(x). The verifier
-makes the cells and cuts them into boxes itself, so a file cannot leave a rule out.
+A rule is two masses, a and b, in one of finitely many patches. There its value is a bilinear form
+in T(a) and T(b), where T(x) = (1, Pr[N > 0], ..., Pr[N > K - 1]) for N ~ Poisson(x). The verifier
+makes the patches and cuts them into boxes itself, so a file cannot leave a rule out.
 """
 
 import math
@@ -25,7 +25,7 @@ Worth = list[arb]  # of 0 to K units
 Side = tuple[float, float]  # of a box, in shares of a block's mass
 
 
-class Cell(NamedTuple):
+class Patch(NamedTuple):
     """Rules worth T(a) `form` T(b), with a and b up to `masses`, or if `shared` their sum so."""
 
     form: arb_mat
@@ -73,7 +73,7 @@ def _form(terms: list[Worth], floor: int, value: arb) -> arb_mat:
     return arb_mat(columns).transpose()
 
 
-def cells(switches: Sequence[int], values: list[arb], masses: list[arb]) -> Iterator[Cell]:
+def patches(switches: Sequence[int], values: list[arb], masses: list[arb]) -> Iterator[Patch]:
     """Every rule, on blocks that are listed from last to first. One threshold has no band 2."""
     units, low = [*switches, 0][:2]
     upper_band = range(low + 1, units + 1)
@@ -83,13 +83,13 @@ def cells(switches: Sequence[int], values: list[arb], masses: list[arb]) -> Iter
         # Both thresholds in this block: both bands sell for a, and then either alone for b.
         for band in (upper_band, lower_band):
             terms = [later, *_gains(later, value, band, band)]
-            yield Cell(_form(terms, 0, value), (mass, mass), shared=True)
+            yield Patch(_form(terms, 0, value), (mass, mass), shared=True)
 
         # Band 2 sells for b in this block. Band 1 sells for a in an earlier one, and in all since.
         gains = _gains(later, value, lower_band, range(1, units + 1))
         terms = [_through(later, low, value, mass), *gains]
         for earlier, length in zip(values[block + 1 :], masses[block + 1 :], strict=True):
-            yield Cell(_form(terms, low, earlier), (length, mass), shared=False)
+            yield Patch(_form(terms, low, earlier), (length, mass), shared=False)
             constant = _through(terms[0], low, earlier, length)
             terms = [constant, *(_through(term, low, arb(0), length) for term in terms[1:])]
         later = _through(later, 0, value, mass)
@@ -105,24 +105,24 @@ def _second_derivative(size: int) -> arb_mat:
 
 
 class _Boxes:
-    """Encloses a cell's value at the corners of a box, and its bend along each axis."""
+    """Encloses a patch's value at the corners of a box, and its bend along each axis."""
 
-    def __init__(self, cell: Cell) -> None:
-        self._cell = cell
-        self._twice = _second_derivative(cell.form.nrows())
-        self._form_by_a = self._twice.transpose() * cell.form
-        self._form_by_b = cell.form * self._twice
+    def __init__(self, patch: Patch) -> None:
+        self._patch = patch
+        self._twice = _second_derivative(patch.form.nrows())
+        self._form_by_a = self._twice.transpose() * patch.form
+        self._form_by_b = patch.form * self._twice
         self._left = cache(self._rows)
         self._right = cache(self._columns)
 
     def _ends_and_range(self, axis: int, side: Side) -> list[list[arb]]:
-        units = self._cell.form.nrows() - 1
-        start, end = (basis(units, self._cell.masses[axis] * share) for share in side)
+        units = self._patch.form.nrows() - 1
+        start, end = (basis(units, self._patch.masses[axis] * share) for share in side)
         return [start, end, list(map(arb.union, start, end))]
 
     def _rows(self, side: Side) -> arb_mat:
         start, end, between = self._ends_and_range(0, side)
-        at_ends = arb_mat([start, end]) * self._cell.form
+        at_ends = arb_mat([start, end]) * self._patch.form
         by_a = arb_mat([between]) * self._form_by_a
         by_b = arb_mat([between]) * self._form_by_b
         return arb_mat([*at_ends.tolist(), by_a.entries(), by_b.entries()])
@@ -136,7 +136,7 @@ class _Boxes:
         corners = [found[i, j] for i in (0, 1) for j in (0, 1)]
         bulges = []
         for axis, (start, end) in enumerate(box):
-            width = self._cell.masses[axis] * (end - start)
+            width = self._patch.masses[axis] * (end - start)
             bulges.append((-found[2 + axis, 2]).upper().max(0) * width * width / 8)
         return corners, bulges
 
@@ -164,13 +164,13 @@ def _halves(box: tuple[Side, Side], axis: int) -> list[tuple[Side, Side]]:
     return [(box[0], side) if axis else (side, box[1]) for side in sides]
 
 
-def _stays_within(cell: Cell, most: arb, budget: Budget) -> bool:
-    """Whether the cell can be covered by boxes on each of which the value is at most `most`."""
-    boxes = _Boxes(cell)
+def _stays_within(patch: Patch, most: arb, budget: Budget) -> bool:
+    """Whether the patch can be covered by boxes on each of which the value is at most `most`."""
+    boxes = _Boxes(patch)
     waiting = [((0.0, 1.0), (0.0, 1.0))]
     while waiting:
         box = waiting.pop()
-        rooms = [1 - a - b if cell.shared else 1.0 for a in box[0] for b in box[1]]
+        rooms = [1 - a - b if patch.shared else 1.0 for a in box[0] for b in box[1]]
         if max(rooms) < 0:
             continue
         budget.spend(BOX_WORK)
@@ -182,7 +182,7 @@ def _stays_within(cell: Cell, most: arb, budget: Budget) -> bool:
             return False
         if highest <= most:
             waiting += _halves(box, int(bulges[1].upper() > bulges[0].upper()))
-        else:  # a corner beyond the cell is in the way
+        else:  # a corner beyond the patch is in the way
             widths = [end - start for start, end in box]
             waiting += _halves(box, int(widths[1] > widths[0]))
     return True
@@ -196,8 +196,8 @@ def is_within(
     require(switches[0] <= MAX_PROVED_FALLING_UNITS, "K is past the limit for falling blocks")
     require(len(values) <= MAX_FALLING_BLOCKS, "it has too many falling blocks")
     held = 0
-    for cell in cells(switches, values, masses):
-        if not _stays_within(cell, most, budget):
+    for patch in patches(switches, values, masses):
+        if not _stays_within(patch, most, budget):
             return False
         held += 1
     return held == 2 * len(values) + math.comb(len(values), 2)  # two a block, and one a pair

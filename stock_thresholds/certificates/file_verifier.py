@@ -54,7 +54,7 @@ def _by_format(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
             return rule_ceiling_verifier.check(data, tick)
         case "stock-thresholds/fixed-ceiling-certificate", 1:
             return rule_ceiling_verifier.check_fixed(data, tick)
-    raise Rejected("it is no certificate in a format version that this release reads")
+    raise Rejected("it is no certificate in a format version that this package reads")
 
 
 def claims_of(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:

@@ -10,7 +10,7 @@ from .ceiling_verifier import require
 MAX_SIZE = 1_000_000_000
 MAX_WORK = 4_000_000_000
 
-BOX_WORK = 400  # of one box of a falling block's cell, as timed beside a step
+BOX_WORK = 400  # of one box of a falling block's patch, as timed beside a step
 _OVERHEAD = 10  # a step costs about as much again as this many more units would
 
 

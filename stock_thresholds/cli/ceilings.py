@@ -8,15 +8,9 @@ from typer import Option
 from .. import figures
 from ..errors import InputError
 from . import options
-from .terminal import (
-    check_csv,
-    check_distinct,
-    check_outputs,
-    progress_bar,
-    reporting,
-    show,
-    show_json,
-)
+from .outputs import check_csv, check_distinct, check_outputs
+from .progress import progress_bar
+from .terminal import reporting, show, show_json
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,7 +11,9 @@ from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
 from ..errors import InputError
 from . import options
-from .terminal import check_outputs, progress_bar, reporting, show
+from .outputs import check_outputs
+from .progress import progress_bar
+from .terminal import reporting, show
 
 
 def certify(

@@ -12,7 +12,9 @@ from pyomo_models import Problem
 from .. import figures
 from ..defaults import DEFAULT_STARTS
 from . import options
-from .terminal import check_outputs, progress_bar, reporting, show, showing
+from .outputs import check_outputs
+from .progress import progress_bar, showing
+from .terminal import reporting, show
 
 
 def compare(
@@ -51,14 +53,14 @@ def compare(
             counts = options.numbers("--elements", elements, "10,20,40", int)
         check_outputs(plot, output)
         from .. import guarantee
-        from ..crosscheck import comparing, comparison
+        from ..crosscheck import both_models, comparison
         from ..guarantees.settings import Solving
         from ..model_choice import MeshOptions, chosen_mesh
 
         if elements is None:
-            counts = comparing.USUAL_ELEMENTS
+            counts = both_models.USUAL_ELEMENTS
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
-        with progress_bar("Comparing") as progress, showing(comparing.LOG):
+        with progress_bar("Comparing") as progress, showing(both_models.LOG):
             if isinstance(wanted, options.Size):
                 finest = MeshOptions(
                     elements=max(counts, default=0),
@@ -71,7 +73,7 @@ def compare(
                 chosen_mesh(wanted.units, wanted.thresholds, horizon, "collocation", None, finest)
                 best = guarantee(wanted.units, wanted.thresholds, horizon=horizon, **solving)
                 wanted = best.switches
-            found = comparing.compare(
+            found = both_models.compare(
                 Problem(wanted, horizon),
                 counts,
                 word=word,

@@ -15,7 +15,9 @@ from ..defaults import DEFAULT_STARTS
 from ..display import Block, text
 from ..errors import InputError
 from . import options
-from .terminal import check_distinct, check_outputs, progress_bar, reporting, show, show_json
+from .outputs import check_distinct, check_outputs
+from .progress import progress_bar
+from .terminal import reporting, show, show_json
 
 if TYPE_CHECKING:
     from ..crosscheck.result import CollocationResult
@@ -38,7 +40,7 @@ def _check_formats(model: str, format: str, output: Path | None) -> None:
 def _show_mesh(
     result: "CollocationResult", format: str, output: Path | None, plot: Path | None
 ) -> None:
-    from ..crosscheck.result import figure
+    from ..crosscheck.figure import figure
 
     if output is not None:
         result.save(output)
@@ -48,7 +50,7 @@ def _show_mesh(
 
 
 def _show_row(result: "Result", format: str, output: Path | None, plot: Path | None) -> None:
-    from ..guarantees.result import figure
+    from ..guarantees.figure import figure
     from ..tables import formats
     from ..tables.rows import Row
 

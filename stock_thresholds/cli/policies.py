@@ -12,9 +12,11 @@ from ..defaults import DEFAULT_STARTS
 from ..errors import InputError
 from . import options
 from .options import Size, in_checking, in_output
+from .outputs import check_csv, check_distinct, check_outputs
 from .products import Each, ProductJobs, ProductScheduler, UnitsFrom, many_products, show_products
+from .progress import progress_bar
 from .reading import File, ReadingFlags, parsed, reads
-from .terminal import check_csv, check_distinct, check_outputs, progress_bar, reporting, show
+from .terminal import reporting, show
 
 if TYPE_CHECKING:
     from ..policies.result import PolicyResult

@@ -10,8 +10,9 @@ from typer import Exit, Option
 
 from ..display import one_line
 from ..errors import InputError
+from .progress import progress_bar
 from .reading import ReadingFlags, parsed
-from .terminal import progress_bar, show
+from .terminal import show
 
 if TYPE_CHECKING:
     from ..products.result import Products

@@ -13,7 +13,8 @@ from typer import Argument
 from .. import storage
 from ..errors import InputError
 from .options import Json, in_output, in_reading
-from .terminal import check_csv, check_distinct, reporting, show_json, show_text
+from .outputs import check_csv, check_distinct
+from .terminal import reporting, show_json, show_text
 
 if TYPE_CHECKING:
     from ..reading.options import ReadingOptions

@@ -1,26 +1,21 @@
-"""Errors, progress and aligned text. Results go to standard output and all else to error."""
+"""What a command says. Results go to standard output, and errors and warnings to error."""
 
 import errno
 import json
-import logging
 import os
 import re
 import sys
-import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import combinations
-from pathlib import Path
 from typing import Protocol
 
 import typer
 
-from .. import figures, storage
+from .. import storage
 from ..errors import InputError, SolveError
 from .stopping import Stopping
 
-_QUIET_SECONDS = 5  # between lines of progress in a log
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 _WARNED: list[str] = []  # the lines that this command has sent to standard error
@@ -84,67 +79,6 @@ def reporting_a_full_disk() -> Iterator[None]:
         cure = "Make room, or send it elsewhere."
         print(f"Error: Cannot write the output: {error.strerror}. {cure}", file=sys.stderr)
         sys.exit(2)
-
-
-@contextmanager
-def progress_bar(label: str, logged: bool = False) -> Iterator[Callable[[int, int], None]]:
-    """A callback for (done, total). It draws a bar; without a terminal, it may be `logged`."""
-    due = time.monotonic() + _QUIET_SECONDS
-
-    def log(done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + _QUIET_SECONDS
-            print(f"{label}: {done} of {total} done.", file=sys.stderr)
-
-    if not sys.stderr.isatty():
-        yield log if logged else lambda done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def showing(log: logging.Logger) -> Iterator[None]:
-    """Print what a logger says meanwhile. Within a progress bar, the lines go above it."""
-    handler = logging.StreamHandler(sys.stderr)
-    level = log.level
-    log.addHandler(handler)
-    log.setLevel(logging.INFO)
-    try:
-        yield
-    finally:
-        log.removeHandler(handler)
-        log.setLevel(level)
-
-
-def check_outputs(plot: Path | None = None, json_file: Path | None = None) -> None:
-    """Refuse now what could not be written after the work."""
-    if plot is not None:
-        figures.check_path(plot)
-    if json_file is not None:
-        if json_file.suffix.lower() in (".csv", ".md", ".tex", ".xlsx", ".tsv"):
-            raise InputError(f"This output is JSON. Name a .json file, not {json_file}.")
-        storage.check_writable(json_file)
-
-
-def check_csv(path: Path | None) -> None:
-    """Refuse now a CSV output that has another type's name or could not be written."""
-    if path is not None:
-        if path.suffix.lower() in (".json", ".xlsx", ".tsv"):
-            raise InputError(f"This output is CSV. Name a .csv file, not {path}.")
-        storage.check_writable(path)
-
-
-def check_distinct(*paths: Path | None) -> None:
-    """Refuse an output that would overwrite the input or another output."""
-    for a, b in combinations(filter(None, paths), 2):
-        if a.resolve() == b.resolve() or (a.exists() and b.exists() and a.samefile(b)):
-            raise InputError(f"Writing {b} would overwrite {a}. Name another file.")
 
 
 def show_json(data: Mapping[str, object]) -> None:

@@ -4,7 +4,7 @@ import math
 import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
-from .settings import AGREEMENT
+from .solver_options import AGREEMENT
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel

@@ -19,7 +19,8 @@ from ..parallel import Progress
 from .customized import objective_of
 from .runner import Point, Runner
 from .screening import Bound
-from .settings import AGREEMENT, Settings
+from .settings import Settings
+from .solver_options import AGREEMENT
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel

@@ -20,7 +20,8 @@ from pyomo_models.words import (
 from ..errors import SolveError
 from ..parallel import Progress
 from .many_starts import best_of_many_starts, solved_from
-from .result import Result, Structure
+from .method import Structure
+from .result import Result
 from .screening import Bound, screen
 from .settings import Settings
 from .switching import switching_functions

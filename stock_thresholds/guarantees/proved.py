@@ -12,7 +12,7 @@ _CEILINGS = storage.DATA / "ceiling-certificates"
 _FOR_ALL_ADVERSARIES = 2  # the format version of such a certificate; 1 is for one word
 
 
-class Floor(NamedTuple):
+class LowerBound(NamedTuple):
     """A proved guarantee, and the switches that reach it."""
 
     lower: float
@@ -20,7 +20,7 @@ class Floor(NamedTuple):
 
 
 @cache
-def _floors(units: int) -> list[Floor]:
+def _bounds(units: int) -> list[LowerBound]:
     found = []
     for path in sorted([*_FOLDER.glob(f"{units}.json"), *_FOLDER.glob(f"{units}-*.json")]):
         with storage.opened(path, "certificate", _FOR_ALL_ADVERSARIES) as data:
@@ -29,25 +29,25 @@ def _floors(units: int) -> list[Floor]:
                     f"{path} is a certificate for one word, so it proves no guarantee. Move it "
                     "out of the package's data, and give your own proofs to `table --proofs`."
                 )
-            found.append(Floor(float(data["lower"]), tuple(data["switches"])))
+            found.append(LowerBound(float(data["lower"]), tuple(data["switches"])))
     return found
 
 
-def certified(switches: tuple[int, ...], own: Iterable[Floor] = ()) -> Floor | None:
+def certified(switches: tuple[int, ...], own: Iterable[LowerBound] = ()) -> LowerBound | None:
     """The highest lower bound for these very switches, among the shipped and the user's `own`."""
-    floors = [*_floors(switches[0]), *own]
-    return max((floor for floor in floors if floor.switches == switches), default=None)
+    bounds = [*_bounds(switches[0]), *own]
+    return max((bound for bound in bounds if bound.switches == switches), default=None)
 
 
-def at_least(units: int, thresholds: int, own: Iterable[Floor] = ()) -> Floor | None:
+def at_least(units: int, thresholds: int, own: Iterable[LowerBound] = ()) -> LowerBound | None:
     """The highest lower bound on the seller's ratio. Thresholds may coincide, so fewer count."""
-    floors = [*_floors(units), *own]
-    return max((floor for floor in floors if bears_on(floor, units, thresholds)), default=None)
+    bounds = [*_bounds(units), *own]
+    return max((bound for bound in bounds if bears_on(bound, units, thresholds)), default=None)
 
 
-def bears_on(floor: Floor, units: int, thresholds: int) -> bool:
+def bears_on(bound: LowerBound, units: int, thresholds: int) -> bool:
     """Whether a seller with so many units and thresholds can use these switches."""
-    return floor.switches[0] == units and len(floor.switches) <= thresholds
+    return bound.switches[0] == units and len(bound.switches) <= thresholds
 
 
 def _uppers(pattern: str, kind: str, thresholds: int) -> list[float]:

@@ -17,80 +17,26 @@ from pyomo_models import (
 )
 
 from .. import storage
-from ..digits import rounded
-from ..display import Block, Shown, counted, frame, listed, with_commas
-from ..figures import panels
-from . import proved
-from .customized import CUSTOMIZED
+from ..display import Block, Shown, frame
+from . import proved, report
 from .drawing import controls
+from .method import Search, Structure
 from .stored_keys import (
     check_stored_ratio,
     evaluation_dict,
     origin_dict,
     problem_dict,
-    solver_text,
     stored_origin,
     stored_problem,
     stored_starts,
 )
-from .switching import SwitchingFunctions, plot_within, switching_functions
-from .time_axis import window_of
-from .wording import adversary_lines, promise, too_short
+from .switching import SwitchingFunctions, switching_functions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
     from pandas import DataFrame
 
     from solvers import StartReport
-
-# On a certificate, "covering" says that a bound is proved for all adversaries. Here it does not.
-_WORDS = {
-    "covering": "a word that holds the paper's shape",
-    "short": "a short word",
-    "custom": "a custom word",
-}
-
-
-@dataclass(frozen=True)
-class Structure:
-    """The word that was solved, and what the switching functions found.
-
-    Attributes
-    ----------
-    kind
-        "covering" holds every schedule of the paper's structure, which is no proof of the ratio.
-        "short" was grown until no level helps, and "custom" is the user's word or model.
-    word
-        Its levels.
-    insertions
-        How many levels were added to a short word.
-    gain
-        The rate at which inserting a level could still lower Theta.
-    """
-
-    kind: str
-    word: tuple[str, ...]
-    insertions: int
-    gain: float
-
-
-@dataclass(frozen=True)
-class Search:
-    """How far the search over switching vectors went.
-
-    Attributes
-    ----------
-    exhaustive
-        Whether every vector was examined. If not, another may have a better guarantee.
-    vectors, examined, solved
-        How many there are, how many got a bound, and how many were solved in full.
-    """
-
-    exhaustive: bool
-    vectors: int
-    examined: int
-    solved: int
 
 
 @dataclass(frozen=True)
@@ -170,21 +116,21 @@ class Result(storage.Stored, Shown):
         return math.isinf(self.problem.horizon) and not self.customized
 
     @property
-    def _own_floors(self) -> tuple[proved.Floor, ...]:
+    def _own_bounds(self) -> tuple[proved.LowerBound, ...]:
         """What the user has proved, besides what ships."""
         return ()
 
     @property
-    def _floor(self) -> proved.Floor | None:
+    def _bound(self) -> proved.LowerBound | None:
         if not self._is_plain:
             return None
-        return proved.at_least(self.units, self.thresholds, self._own_floors)
+        return proved.at_least(self.units, self.thresholds, self._own_bounds)
 
     @property
     def certified(self) -> float | None:
         """The proved lower bound for these switches, where a certificate ships."""
-        floor = proved.certified(self.switches, self._own_floors) if self._is_plain else None
-        return floor.lower if floor else None
+        bound = proved.certified(self.switches, self._own_bounds) if self._is_plain else None
+        return bound.lower if bound else None
 
     @property
     def at_least(self) -> float | None:
@@ -193,12 +139,12 @@ class Result(storage.Stored, Shown):
         It is reached with `at_least_switches`, which need not be these switches. So it bounds
         the seller's ratio, and not `guarantee`.
         """
-        return self._floor.lower if self._floor else None
+        return self._bound.lower if self._bound else None
 
     @property
     def at_least_switches(self) -> tuple[int, ...] | None:
         """The switches for which `at_least` is proved."""
-        return self._floor.switches if self._floor else None
+        return self._bound.switches if self._bound else None
 
     @property
     def at_most(self) -> float | None:
@@ -254,74 +200,8 @@ class Result(storage.Stored, Shown):
         """
         return frame(segment._asdict() for segment in self.schedule)
 
-    def _lead(self) -> str:
-        if self.guarantee is None:
-            reason = CUSTOMIZED if self.customized else "a custom word may miss the optimum"
-            return f"This result is no guarantee: {reason}."
-        if self.guarantee <= 0:
-            return f"This result is no guarantee: {too_short(self.units)}."
-        if self.certified is not None:
-            return promise(self.problem, self.certified, is_proved=True)
-        return promise(self.problem, self.guarantee, is_proved=False)
-
-    def _claims(self) -> list[tuple[str, str]]:
-        found = f"{rounded(self.ratio)} (the worst case found: can be too high)"
-        if self.guarantee is not None and math.isinf(self.problem.horizon):
-            return [("computed guarantee", found)]
-        lines = [("computed ratio", found)]
-        if self.objective is not None:
-            lines.append(("customized objective", rounded(self.objective)))
-        if self.guarantee is not None:
-            lines.append(("correction for M", rounded(self.correction, up=True)))
-            if self.guarantee > 0:
-                claim = f"{rounded(self.guarantee)} (ratio less correction)"
-                lines.append(("computed guarantee", claim))
-        return lines
-
-    def _proved_claims(self) -> list[tuple[str, str]]:
-        lines = []
-        if self.certified is not None:
-            bound = rounded(self.certified)
-            lines.append(("certified guarantee", f"{bound} (proved for these switches)"))
-        elif self._floor:
-            lower, switches = self._floor
-            aim = "to do better" if lower > self.ratio else "for a proof"
-            other = f"use the switches {with_commas(switches)} instead"
-            lines.append(("advice", f"{aim}, {other}: they are proved to reach {rounded(lower)}"))
-        if self.at_most_fixed is not None:
-            bound = rounded(self.at_most_fixed, up=True)
-            lines.append(("at most, fixed", f"{bound} (proved, for any switches fixed in advance)"))
-        if self.at_most is not None:
-            bound = rounded(self.at_most, up=True)
-            lines.append(("at most, free", f"{bound} (proved, for switches chosen per instance)"))
-        return lines
-
     def _blocks(self) -> list[Block]:
-        starts = self.starts
-        structure = self.structure
-        search = self.search
-        switches = f"{with_commas(self.switches)} (the stocks at which a threshold takes over)"
-        claims = [("switches", switches), *self._claims(), *self._proved_claims()]
-        if search:
-            reach = "exhaustive" if search.exhaustive else "local (another vector may do better)"
-            examined = f"{search.examined} of {search.vectors} vectors"
-            claims.append(("search over switches", f"{reach}, {examined}"))
-        schedule = self.schedule.simplified(1e-7)
-        segments = (f"{length:.5f} at level {level}" for level, length in schedule)
-        word = f"{_WORDS[structure.kind]}, of {counted(len(structure.word), 'level')}"
-        if structure.insertions:
-            word += f", with {structure.insertions} added"
-        endings = f"{starts.converged} converged, and {starts.reached_best} reached this value"
-        method = [
-            *adversary_lines(self.evaluation),
-            ("in the order of arrival", ", ".join(segments)),
-            ("schedules searched", word),
-            ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
-            ("solver", solver_text(self.solver, self.solver_version)),
-            ("starting points", f"{starts.total} were tried, {endings}"),
-            ("other local minima", listed(starts.other_values, ".7f")),
-        ]
-        return [Block([], [self._lead()]), Block(claims), Block(method)]
+        return report.blocks(self, self._bound)
 
     def to_dict(self) -> storage.JsonObject:
         evaluation = evaluation_dict(self.evaluation)
@@ -336,7 +216,7 @@ class Result(storage.Stored, Shown):
             "guarantee": self.guarantee,
             "certified": self.certified,
             "at_least": self.at_least,
-            "at_least_switches": list(self._floor.switches) if self._floor else None,
+            "at_least_switches": list(self._bound.switches) if self._bound else None,
             "at_most": self.at_most,
             "at_most_fixed": self.at_most_fixed,
             **origin_dict(self),
@@ -409,12 +289,3 @@ class Result(storage.Stored, Shown):
             f"solver={self.solver!r}, {self.starts.reached_best} of {self.starts.total} starts"
             f"{caveat})"
         )
-
-
-def figure(result: Result) -> "Figure":
-    """The worst adversary's controls, and its switching functions."""
-    window = window_of(result.problem, [Controls.of(result.schedule, result.thresholds)])
-    with panels(1, 2, f"Worst case for switches {result.switches}") as (drawn, axes):
-        result.plot(axes[0])
-        plot_within(result.problem, result.schedule, window, axes[1])
-    return drawn

@@ -8,7 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from ..parallel import Progress, in_order
-from .settings import Settings, refusals_as_input_errors
+from .settings import Settings
+from .solver_options import refusals_as_input_errors
 
 if TYPE_CHECKING:
     from pyomo.core.base.var import VarData

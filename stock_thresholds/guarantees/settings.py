@@ -3,40 +3,25 @@
 `solvers` loads Pyomo, so it is imported only once the other arguments have passed.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias, TypedDict, Union
+from typing import TYPE_CHECKING, TypeAlias, TypedDict
 
-from pyomo_models import InputError, Problem
+from pyomo_models import InputError
 from pyomo_models.problem import whole_number
 
 from ..parallel import check_jobs
 from ..version import __version__
+from .solver_options import Solver, options_for, refusals_as_input_errors
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-    from solvers.outcome import Backend, PyomoSolver
+    from solvers.outcome import Backend
 
-Solver: TypeAlias = Union[str, "PyomoSolver"]  # `Union`, since one of them is only a name here
 Customize: TypeAlias = Callable[["ConcreteModel"], object]
 
 MAX_STARTS = 10_000
-AGREEMENT = 1e-5  # between solver and evaluator; SCIP's tolerances alone leave about 1e-6
-
-# A large barrier drags the lengths onto Theta's plateaus, where all starts agree on a value
-# that is too high. So the barrier is kept small. Lengths must also never go below zero.
-_IPOPT = {
-    "tol": 1e-10,
-    "max_iter": 300,
-    "acceptable_iter": 0,
-    "bound_relax_factor": 0.0,
-    "mu_strategy": "adaptive",
-    "mu_oracle": "probing",
-    "mu_max": 1e-4,
-}
-_SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 
 
 class Solving(TypedDict):
@@ -56,37 +41,6 @@ class Origin(TypedDict):
     seed: int
     customized: bool
     package_version: str | None
-
-
-def check_problem(problem: object) -> None:
-    """Refuse a bare switching vector where a Problem belongs."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
-
-
-def options_for(solver: Solver, ipopt: Mapping[str, object]) -> dict[str, object]:
-    """Our options for a solver that is given by name. `ipopt` adds to those for IPOPT."""
-    from solvers.records import record_of
-
-    if not isinstance(solver, str):
-        return {}
-    record = record_of(solver)
-    if record.reads == "ipopt":
-        return {**_IPOPT, **ipopt, **record.needs}
-    if record.reads == "scip":
-        return {**_SCIP, **record.needs}
-    return dict(record.needs)
-
-
-@contextmanager
-def refusals_as_input_errors() -> Iterator[None]:
-    """A solver or a model that `solvers` refuses was the user's choice."""
-    from solvers import SolverUnavailableError, UnsupportedModelError
-
-    try:
-        yield
-    except (SolverUnavailableError, UnsupportedModelError) as error:
-        raise InputError(str(error)) from error.__cause__
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def _promise(units: int, thresholds: int, fixed: Problem | None, objective: str)
     return Promise(problem.switches, ratio)
 
 
-def _floor(promise: Promise, thresholds: int, fixed: Problem | None) -> proved.Floor | None:
+def _bound(promise: Promise, thresholds: int, fixed: Problem | None) -> proved.LowerBound | None:
     """The shipped lower bound for the switches that the search may use."""
     if fixed:
         return proved.certified(promise.switches)
@@ -188,8 +188,8 @@ def policy(
     guarantee = _kept_promise(result, promise, lottery)
     if guarantee is not None:
         result = replace(result, guarantee=guarantee)
-        floor = _floor(promise, thresholds, fixed)
-        if floor:
-            result = replace(result, certified=floor.lower, certified_switches=floor.switches)
+        bound = _bound(promise, thresholds, fixed)
+        if bound:
+            result = replace(result, certified=bound.lower, certified_switches=bound.switches)
     step(_STEPS, _STEPS)
     return result

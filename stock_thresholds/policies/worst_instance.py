@@ -15,7 +15,9 @@ from ..digits import rounded
 from ..display import Block, Shown, with_commas
 from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.settings import Settings, Solver, check_problem
+from ..guarantees.problem import check_problem
+from ..guarantees.settings import Settings
+from ..guarantees.solver_options import Solver
 from ..guarantees.stored_keys import problem_dict
 from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking

@@ -1,4 +1,4 @@
-"""One step of the search for value: the m bands that the gains of the cells favour most."""
+"""One step of the search for value: the m bands that the gains of opening fares favour most."""
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def _masses(edges: Array, rule: Candidate) -> Array:
 
 
 def steps(space: Space, rule: Candidate, time: Array, cost: Array) -> list[Candidate]:
-    """The rules that the gains of a rule's cells favour.
+    """The rules that a rule's gains of opening fares favour.
 
     There is one for each pair of charges, and one that does without each of the rule's fares.
     """

@@ -4,7 +4,7 @@ A switch often pays only once the thresholds have followed it. So each stage pro
 climbs from them side by side, and keeps the winner. The first adds one threshold at a time. The
 second shifts each switch, and scans each threshold over its whole range.
 
-The gains of the cells do not help here: they are slopes of one score.
+The gains of opening fares do not help here: they are slopes of one score.
 """
 
 from collections.abc import Sequence

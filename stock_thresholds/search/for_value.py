@@ -1,7 +1,7 @@
 """The search for the highest expected value.
 
 The value has a peak for each good choice of fares, so the search keeps the best rule of each
-choice. The leading ones take steps by the gains of their cells. Steps stall just short of a peak,
+choice. The leading ones take steps by the gains of opening fares. Steps stall just short of a peak,
 since switches are whole numbers, so a climb then tries the neighbouring ones. The two take turns.
 """
 
@@ -13,8 +13,8 @@ from pyomo_models.problem import all_vectors
 
 from ..rules.ranking import Ranking
 from .bands_step import evenly, nearest, steps
-from .cell_gains import cells
 from .moves import WORTHWHILE, Candidate, along, carried, shifted
+from .slopes import times_and_costs
 from .space import SCORE_ERROR, Objective, Space
 from .trust_region import Strides
 
@@ -73,7 +73,7 @@ class _Pool:
         while movers := self._still_gaining():
             switches = np.array([rule.switches for rule in movers.values()])
             masses = np.array([rule.masses for rule in movers.values()])
-            times, costs = cells(self._space.ranking, switches, masses)
+            times, costs = times_and_costs(self._space.ranking, switches, masses)
             proposed = []
             for (choice, rule), time, cost in zip(movers.items(), times, costs, strict=True):
                 proposed += steps(self._space, rule, time, cost)

@@ -41,14 +41,14 @@ class RuleSearch(Space):
 
     def plainest(self, best: Candidate) -> Candidate:
         """Drop each lottery, and each difference between bands, that gains next to nothing."""
-        floor = best.score - self.objective.no_loss
+        enough = best.score - self.objective.no_loss
         edges = self.ranking.edges[1:]
         for i in range(len(best.masses)):
             nearest = edges[np.argsort(abs(edges - best.masses[i]), kind="stable")[:2]]
             as_the_band_before = best.masses[:i][-1:]
             tried = moved(best.masses, i, np.append(as_the_band_before, nearest))
             scores = self.climber.line(best.switches, tried)
-            if (scores >= floor).any():
-                n = (scores >= floor).argmax()
+            if (scores >= enough).any():
+                n = (scores >= enough).argmax()
                 best = Candidate(scores[n], best.switches, tried[n])
         return best

@@ -7,13 +7,13 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..guarantees.proved import Floor, bears_on
+from ..guarantees.proved import LowerBound, bears_on
 from .rows import Row
 
 Proofs = str | Path | Iterable[str | Path]
 
 
-def _floor_of(path: str | Path) -> Floor:
+def _bound_of(path: str | Path) -> LowerBound:
     from ..certificates.verify_file import verify
 
     found = verify(path)
@@ -24,23 +24,23 @@ def _floor_of(path: str | Path) -> Floor:
     if not found.covering or found.lower is None or found.switches is None:
         what = "holds for one word only" if found.kind == "guarantee" else "is of a ceiling"
         raise InputError(f"The proof {path} {what}, so it gives no guarantee. Leave it out.")
-    return Floor(found.lower, found.switches)
+    return LowerBound(found.lower, found.switches)
 
 
-def verified(proofs: Proofs, entries: Sequence[Sequence[int]]) -> tuple[Floor, ...]:
+def verified(proofs: Proofs, entries: Sequence[Sequence[int]]) -> tuple[LowerBound, ...]:
     """What these files prove, with a warning of any that is of no use to these pairs (K, m)."""
     paths = (
         list(proofs) if isinstance(proofs, Iterable) and not isinstance(proofs, str) else [proofs]
     )
     if not all(isinstance(path, str | PathLike) for path in paths):
         raise InputError("Give the proofs as the paths of files that `Certificate.save` wrote.")
-    floors = tuple(map(_floor_of, paths))
-    for path, floor in zip(paths, floors, strict=True):
-        if not any(bears_on(floor, *entry) for entry in entries):
+    bounds = tuple(map(_bound_of, paths))
+    for path, bound in zip(paths, bounds, strict=True):
+        if not any(bears_on(bound, *entry) for entry in entries):
             warnings.warn(f"The proof {path} bears on no entry of this table.", stacklevel=3)
-    return floors
+    return bounds
 
 
-def with_proofs(row: Row, floors: tuple[Floor, ...]) -> Row:
+def with_proofs(row: Row, bounds: tuple[LowerBound, ...]) -> Row:
     """The row, counting these verified bounds."""
-    return replace(row, _proofs=floors)
+    return replace(row, _proofs=bounds)

@@ -7,7 +7,7 @@ from typing import Self
 
 from .. import storage
 from ..ceilings.shipped import known_ceiling
-from ..guarantees.proved import Floor
+from ..guarantees.proved import LowerBound
 from ..guarantees.result import Result
 
 _BESIDE = ("published", "differs", "adaptive", "ceiling", "share_of_ceiling")
@@ -32,10 +32,10 @@ class Row(Result):
     Its `certified` and `at_least` also count the proofs that were given to its table.
     """
 
-    _proofs: tuple[Floor, ...] = ()
+    _proofs: tuple[LowerBound, ...] = ()
 
     @property
-    def _own_floors(self) -> tuple[Floor, ...]:
+    def _own_bounds(self) -> tuple[LowerBound, ...]:
         return self._proofs
 
     @classmethod

@@ -14,7 +14,8 @@ from ..defaults import DEFAULT_STARTS
 from ..errors import SolveError, WorkersLost
 from ..guarantees.best_vector import best_vector, first_problem
 from ..guarantees.result import Result
-from ..guarantees.settings import Settings, Solver
+from ..guarantees.settings import Settings
+from ..guarantees.solver_options import Solver
 from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, completed, workers
 from . import formats
@@ -163,7 +164,7 @@ def table(
     wanted = _checked(entries, horizon)
     files = _files(output)
     settings = Settings.checked(solver, starts, seed, jobs)
-    floors = verified(proofs, wanted)
+    bounds = verified(proofs, wanted)
     record = {
         "entries": [list(entry) for entry in wanted],
         "horizon": problem_dict(Problem((1,), horizon))["horizon"],
@@ -175,7 +176,7 @@ def table(
     resumed = len(done)
 
     def saved() -> Table:
-        rows = [with_proofs(done[entry], floors) for entry in wanted if entry in done]
+        rows = [with_proofs(done[entry], bounds) for entry in wanted if entry in done]
         current = Table(tuple(rows), record, resumed)
         for file in files:
             current.save(file)

@@ -158,8 +158,8 @@ class Table(Shown):
             entries = [[row.units, row.thresholds] for row in rows]
             if entries != [entry for entry in settings["entries"] if entry in entries]:
                 raise ValueError("the rows are not those of its settings")
-        floors = verified(proofs, entries)
-        return cls(tuple(with_proofs(row, floors) for row in rows), settings)
+        bounds = verified(proofs, entries)
+        return cls(tuple(with_proofs(row, bounds) for row in rows), settings)
 
     def __repr__(self) -> str:
         return f"Table({len(self.rows)} of {len(self.settings['entries'])} rows)"

@@ -38,12 +38,12 @@ def random_case(seed):
 
 def by_equation(stream, switches):
     """The seller who may wait at the switches, and only there."""
-    floor = np.where(np.isin(np.arange(1, switches[0] + 1), switches), 0, -np.inf)
+    least_gain = np.where(np.isin(np.arange(1, switches[0] + 1), switches), 0, -np.inf)
     worth = np.full(switches[0], stream.rare)
     for value, mass in zip(stream.values, stream.masses, strict=True):
 
         def growth(_, worth, value=value):
-            return np.maximum(value - np.diff(worth, prepend=0), floor)
+            return np.maximum(value - np.diff(worth, prepend=0), least_gain)
 
         worth = solve_ivp(growth, (0, mass), worth, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
     return worth[-1]

@@ -71,9 +71,11 @@ def test_a_check_that_does_nothing_proves_nothing(module, check, name, monkeypat
     assert not verify_data(stored(name)).valid
 
 
-def test_a_vector_or_a_cell_that_is_left_out_is_missed(monkeypatch):
-    cells = falling_verifier.cells
-    monkeypatch.setattr(falling_verifier, "cells", lambda *given: islice(cells(*given), 1, None))
+def test_a_vector_or_a_patch_that_is_left_out_is_missed(monkeypatch):
+    patches = falling_verifier.patches
+    monkeypatch.setattr(
+        falling_verifier, "patches", lambda *given: islice(patches(*given), 1, None)
+    )
     assert not verify_data(stored("falling-certificate")).valid
     held = rule_ceiling_verifier._held
     monkeypatch.setattr(rule_ceiling_verifier, "_held", lambda *given: held(*given)[1:])

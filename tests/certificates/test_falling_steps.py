@@ -11,7 +11,7 @@ from scipy.stats import poisson
 from stock_thresholds.ceilings.falling_rules import best_rule
 from stock_thresholds.certificates import falling_verifier
 from stock_thresholds.certificates.ceiling_verifier import Rejected
-from stock_thresholds.certificates.falling_verifier import Cell
+from stock_thresholds.certificates.falling_verifier import Patch
 from stock_thresholds.certificates.workload import Budget
 from tests.support.balls import balls, ends, middles
 from tests.support.falling import random_stream, value_by_expm
@@ -37,34 +37,34 @@ def basis(size, masses):
     return poisson.sf(np.arange(-1, size - 1), np.reshape(masses, (-1, 1)))
 
 
-def values_in(cell, a, b):
-    """The cell's value at each pair of a share in `a` and one in `b`."""
-    size = cell.form.nrows()
-    form = middles(cell.form.entries()).reshape(size, size)
-    wide, high = middles(cell.masses)
+def values_in(patch, a, b):
+    """The patch's value at each pair of a share in `a` and one in `b`."""
+    size = patch.form.nrows()
+    form = middles(patch.form.entries()).reshape(size, size)
+    wide, high = middles(patch.masses)
     return basis(size, wide * np.array(a)) @ form @ basis(size, high * np.array(b)).T
 
 
-def random_cell(rng, shared):
+def random_patch(rng, shared):
     """Any bilinear form, so that its peak can be inside, on an edge or at a corner."""
     masses = [rng.uniform(2, 6)] * 2 if shared else rng.uniform(1, 6, 2)
-    return Cell(arb_mat(rng.normal(size=(4, 4)).tolist()), tuple(balls(masses)), shared)
+    return Patch(arb_mat(rng.normal(size=(4, 4)).tolist()), tuple(balls(masses)), shared)
 
 
-def is_settled(cell, most):
-    return falling_verifier._stays_within(cell, arb(most), Budget())
+def is_settled(patch, most):
+    return falling_verifier._stays_within(patch, arb(most), Budget())
 
 
-# Steps 2 and 3: the cells and their forms.
+# Steps 2 and 3: the patches and their forms.
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_every_rule_is_a_point_of_its_own_cell(seed):
+def test_every_rule_is_a_point_of_its_own_patch(seed):
     rng, switches, stream = random_case(seed)
     values, masses = balls(stream.values), balls(stream.masses)
     stream = stream._replace(rare=0.0)
     starts = np.cumsum(stream.masses) - stream.masses
-    cells = falling_verifier.cells(switches, values, masses)
+    patches = falling_verifier.patches(switches, values, masses)
     for block, mass in enumerate(stream.masses):
         a, b = rng.random(2) / 2
         both, one = starts[block] + a * mass, starts[block] + (a + b) * mass
@@ -73,11 +73,11 @@ def test_every_rule_is_a_point_of_its_own_cell(seed):
             first = starts[earlier] + a * stream.masses[earlier]
             rules.append(((first, starts[block] + b * mass), stream.masses[earlier], False))
         for above, wide, shared in rules:
-            cell = next(cells)
-            assert (*middles(cell.masses), cell.shared) == (wide, mass, shared)
+            patch = next(patches)
+            assert (*middles(patch.masses), patch.shared) == (wide, mass, shared)
             wanted = value_by_expm(stream, switches, above)
-            assert values_in(cell, a, b).item() == pytest.approx(wanted, abs=1e-10)
-    assert next(cells, None) is None
+            assert values_in(patch, a, b).item() == pytest.approx(wanted, abs=1e-10)
+    assert next(patches, None) is None
 
 
 def test_a_second_threshold_in_an_earlier_block_acts_like_one_at_the_end_of_the_firsts():
@@ -94,13 +94,13 @@ def test_a_second_threshold_in_an_earlier_block_acts_like_one_at_the_end_of_the_
 def test_a_boxs_corners_are_exact_and_its_bulges_cover_the_bend(width):
     rng = np.random.default_rng(0)
     for _ in range(25):
-        cell = random_cell(rng, shared=False)
+        patch = random_patch(rng, shared=False)
         box = tuple(
             (start, start + width * rng.uniform(0.5, 1)) for start in rng.uniform(0, 0.5, 2)
         )
-        corners, bulges = falling_verifier._Boxes(cell).enclose(box)
-        assert middles(corners) == pytest.approx(values_in(cell, *box).ravel(), abs=1e-12)
-        grid = values_in(cell, *(np.linspace(*side, 9) for side in box))
+        corners, bulges = falling_verifier._Boxes(patch).enclose(box)
+        assert middles(corners) == pytest.approx(values_in(patch, *box).ravel(), abs=1e-12)
+        grid = values_in(patch, *(np.linspace(*side, 9) for side in box))
         for axis, bulge in enumerate(middles(bulges)):
             # A second difference, over an eighth of the width, is 1 / 8 of c d^2 / 8.
             needed = 8 * max(-np.diff(grid, 2, axis=axis).min(), 0)
@@ -114,11 +114,11 @@ def test_a_bend_is_enclosed_across_the_other_axis_too():
     for first, second in itertools.product([(0, 1), (1, -1)], repeat=2):
         for sign, axis in itertools.product([1, -1], [0, 1]):
             form = arb_mat((sign * np.outer(first, second)).tolist())
-            cell = Cell(form, (arb(2), arb(3)), shared=False)
+            patch = Patch(form, (arb(2), arb(3)), shared=False)
             box = [(0.2, 0.9)] * 2
             box[axis] = (0.3, 0.301)
-            grid = values_in(cell, *(np.linspace(*side, 3) for side in box))
-            _, bulges = falling_verifier._Boxes(cell).enclose(tuple(box))
+            grid = values_in(patch, *(np.linspace(*side, 3) for side in box))
+            _, bulges = falling_verifier._Boxes(patch).enclose(tuple(box))
             assert float(bulges[axis]) >= max(-np.diff(grid, 2, axis=axis).min(), 0) / 2 - 1e-15
 
 
@@ -164,30 +164,30 @@ def test_a_box_is_not_halved_past_what_is_exact():
         falling_verifier._halves(((0.5, 0.5 + 2.0**-41), (0.0, 1.0)), 0)
 
 
-def peak_of(cell):
+def peak_of(patch):
     shares = np.linspace(0, 1, 65)
-    grid = values_in(cell, shares, shares)
-    if cell.shared:
+    grid = values_in(patch, shares, shares)
+    if patch.shared:
         grid[np.add.outer(shares, shares) > 1] = -np.inf
     start = shares[list(np.unravel_index(grid.argmax(), grid.shape))]
-    room = {"type": "ineq", "fun": lambda x: 1 - x.sum() * cell.shared}
+    room = {"type": "ineq", "fun": lambda x: 1 - x.sum() * patch.shared}
     found = minimize(
-        lambda x: -values_in(cell, *x).item(), start, bounds=UNIT_BOX, constraints=room, tol=1e-14
+        lambda x: -values_in(patch, *x).item(), start, bounds=UNIT_BOX, constraints=room, tol=1e-14
     )
     return -found.fun, found.x
 
 
 @pytest.mark.parametrize("shared", [False, True])
-def test_a_cell_stays_within_a_bound_just_if_its_peak_does(shared):
+def test_a_patch_stays_within_a_bound_just_if_its_peak_does(shared):
     rng = np.random.default_rng(1)
     places = set()
     for _ in range(40):
-        cell = random_cell(rng, shared)
-        peak, (a, b) = peak_of(cell)
+        patch = random_patch(rng, shared)
+        peak, (a, b) = peak_of(patch)
         rooms = (a, b, 1 - a - b) if shared else (a, b, 1 - a, 1 - b)
         places.add(tuple(room < 1e-6 for room in rooms))
-        assert is_settled(cell, peak + 1e-6)
-        assert not is_settled(cell, peak - 1e-9)
+        assert is_settled(patch, peak + 1e-6)
+        assert not is_settled(patch, peak - 1e-9)
     assert len(places) >= 7, "peaks must lie inside, on edges and at corners"
 
 
@@ -195,13 +195,13 @@ def test_both_bulges_add_up():
     """A dome that bends alike along both axes, with its top at the middle of the box."""
     form = np.zeros((3, 3))
     form[0, 1:] = form[1:, 0] = -1, 100  # T_1 - T_0 / 100 is least at 1 / 100
-    dome = Cell(arb_mat((-form).tolist()), (arb(0.02), arb(0.02)), shared=False)
+    dome = Patch(arb_mat((-form).tolist()), (arb(0.02), arb(0.02)), shared=False)
     top = values_in(dome, 0.5, 0.5).item()
     assert not is_settled(dome, top - 1e-9)
     assert is_settled(dome, top + 1e-9)
 
 
-def test_every_cell_is_checked(monkeypatch):
+def test_every_patch_is_checked(monkeypatch):
     values, masses = balls([3, 2, 1]), balls([1, 2, 3])
     for failing in range(10):
         verdicts = (n != failing for n in itertools.count())

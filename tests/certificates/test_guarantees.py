@@ -43,7 +43,7 @@ def test_the_shipped_certificates_are_valid(path):
     assert "-".join(map(str, found.switches)) == path.stem
 
 
-def test_every_shipped_entry_has_a_proved_floor():
+def test_every_shipped_entry_has_a_proved_bound():
     rows = shipped_table().rows
     assert set(SAMPLE) <= {path.stem for path in SHIPPED}
     for row in rows:
@@ -81,7 +81,7 @@ def test_a_result_has_the_proved_bounds_that_the_command_prints(run, tmp_path):
 def test_a_certificate_for_one_word_among_the_shipped_is_no_guarantee(tmp_path, monkeypatch):
     certify(Problem((3, 2)), 1e-2, word="1+ 2 1").save(tmp_path / "3-2.json")
     monkeypatch.setattr(proved, "_FOLDER", tmp_path)
-    monkeypatch.setattr(proved, "_floors", proved._floors.__wrapped__)
+    monkeypatch.setattr(proved, "_bounds", proved._bounds.__wrapped__)
     with pytest.raises(InputError, match=r"3-2\.json is a certificate for one word"):
         solve(Problem((3, 2)), starts=2).describe()
 
@@ -93,7 +93,7 @@ def test_a_certificate_for_one_word_names_it_before_any_figure(run):
         assert "certified" not in said
 
 
-def test_a_table_names_the_switches_of_a_borrowed_floor():
+def test_a_table_names_the_switches_of_a_borrowed_bound():
     table = shipped_table()
     assert f"{rounded(table[8, 3].certified)} (8,2,1)" in table.describe()
     assert table.render("csv").splitlines()[-1].endswith(",10 3 1")

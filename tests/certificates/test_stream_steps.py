@@ -22,10 +22,10 @@ def random_switches(rng):
 
 def of_the_free_seller(worth, switches, value, mass):
     """The worth of 0 to K units, for a seller who chooses at each moment whether to wait."""
-    floor = np.where(np.isin(np.arange(1, switches[0] + 1), switches), 0, -np.inf)
+    least_gain = np.where(np.isin(np.arange(1, switches[0] + 1), switches), 0, -np.inf)
 
     def growth(_, worth):
-        return np.append(0, np.maximum(value - np.diff(worth), floor))
+        return np.append(0, np.maximum(value - np.diff(worth), least_gain))
 
     return solve_ivp(growth, (0, mass), worth, "DOP853", rtol=1e-12, atol=1e-12).y[:, -1]
 

@@ -10,7 +10,7 @@ import pytest
 from pyomo_models import Controls, evaluate_controls
 from pyomo_models.discretization import Discretization
 from stock_thresholds import CollocationResult, InputError, Problem, compare, solve
-from stock_thresholds.crosscheck import comparing, refining
+from stock_thresholds.crosscheck import both_models, refining
 from stock_thresholds.crosscheck.meshes import subdivided
 
 
@@ -166,7 +166,7 @@ def test_finer_meshes_follow_while_the_gap_is_open_and_shrinking(
         for mesh, gap in zip(meshes, gaps, strict=False):
             yield replace(template, ratio=ratio + gap, discretization=mesh)
 
-    monkeypatch.setattr(comparing, "refine", scripted)
+    monkeypatch.setattr(both_models, "refine", scripted)
     assert [found.elements for found in compare(problem, starts=2).discretized] == elements
     assert len(compare(problem, (10, 20, 40), starts=2).discretized) == 3
 

@@ -17,20 +17,20 @@ from tests.support import ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(language):
-    return [
-        pytest.param(block, id=f"{page.stem}-{number}")
-        for page in PAGES
-        for number, block in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-        )
-    ]
+def python_blocks():
+    """A block without imports goes on from the one before. One with `ipopt` needs that program."""
+    for page in PAGES:
+        script = ""
+        text = page.read_text(encoding="utf-8")
+        for number, block in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL)):
+            script = block if "import " in block else script + block
+            marks = [pytest.mark.official] if 'SolverFactory("ipopt")' in script else []
+            yield pytest.param(script, id=f"{page.stem}-{number}", marks=marks)
 
 
 @pytest.fixture
-def beside_the_data(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
+def beside_the_data():
+    shutil.copytree(ROOT / "data", "data")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -40,7 +40,7 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.usefixtures("beside_the_data")
-@pytest.mark.parametrize("block", blocks("python"))
+@pytest.mark.parametrize("block", list(python_blocks()))
 def test_a_snippet_prints_what_its_arrows_say(block, capsys):
     expected = "".join(re.findall(r"# -> (.*\n)", block))
     exec(block, {})

@@ -88,7 +88,7 @@ def test_no_certified_figure_is_given_for_other_switches(size):
     assert "certified" not in found.describe()
 
 
-def test_a_borrowed_floor_is_printed_with_its_own_figure_and_switches():
+def test_a_borrowed_bound_is_printed_with_its_own_figure_and_switches():
     found = policy(SAMPLE, 8, 4, objective="robust")
     assert (found.certified, found.certified_switches) == (
         shipped_table()[8, 3].certified,

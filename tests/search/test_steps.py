@@ -1,4 +1,4 @@
-"""The gains of the cells against differences of the exact value, and the step that uses them."""
+"""The gains of opening fares against differences of the exact value, and their step."""
 
 import runpy
 from itertools import combinations, combinations_with_replacement, pairwise
@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from stock_thresholds import Forecast, Policy, policy
 from stock_thresholds.rules.ranking import Ranking
 from stock_thresholds.search.bands_step import best_bands
-from stock_thresholds.search.cell_gains import cells
+from stock_thresholds.search.slopes import times_and_costs
 from tests.support import ROOT
 
 MADE_UP = runpy.run_path(str(ROOT / "benchmarks" / "made_up_forecasts.py"))
@@ -42,7 +42,7 @@ def test_the_slopes_are_differences_of_the_exact_value(units, demand):
     vectors = -np.sort(-vectors)
     masses = -np.sort(-(rng.uniform(0, 1, (2, count)) ** 2) * demand)
     for switches, mass, time, cost in zip(
-        vectors, masses, *cells(ranking, vectors, masses), strict=True
+        vectors, masses, *times_and_costs(ranking, vectors, masses), strict=True
     ):
         bands = (switches >= np.arange(1, units + 1)[:, None]).sum(axis=1) - 1
         rates = ranking.rates(mass[bands])

@@ -95,7 +95,7 @@ def _forward(slots: Integers, rates: Array) -> list[_Piece]:
     return pieces
 
 
-def cells(ranking: Ranking, vectors: Integers, masses: Array) -> tuple[Array, Array]:
+def times_and_costs(ranking: Ranking, vectors: Integers, masses: Array) -> tuple[Array, Array]:
     """`time` and `cost`, by rule, period and stock from 1 up. Costs are shares of the prophet."""
     slots = slots_of(vectors, np.arange(ranking.units, 0, -1))
     units, rules = slots.shape

@@ -15,7 +15,9 @@ from ..digits import rounded
 from ..errors import SolveError
 from ..guarantees.customized import warn_unless_theta
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.settings import Customize, Settings, Solver, check_problem
+from ..guarantees.problem import check_problem
+from ..guarantees.settings import Customize, Settings
+from ..guarantees.solver_options import Solver
 from ..parallel import Progress, workers
 from .comparison import Comparison, mesh_name
 from .obstacles import is_shrinking

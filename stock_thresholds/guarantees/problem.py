@@ -1,0 +1,10 @@
+"""The Problem that this package takes, and its check."""
+
+from pyomo_models import InputError
+from pyomo_models import Problem as Problem
+
+
+def check_problem(problem: object) -> None:
+    """Refuse a bare switching vector where a Problem belongs."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"Give a Problem, like Problem(switches=(3, 2, 1)), not {problem!r}.")
