@@ -38,11 +38,12 @@ toc_object_entries_show_parents = "hide"
 def menu(readme):
     """The site's menu, from the README's table of pages, so that there is one list."""
     text = ""
-    for group, title, path in re.findall(r"(?m)^\|([^|]*)\| \[(.*?)\]\((.*?)\)", readme):
-        if group.strip():
-            text += f"```\n\n```{{toctree}}\n:hidden:\n:caption: {group.strip()}\n\n"
-        text += f"{title} <{path}>\n"
-    return text.removeprefix("```") + "```\n"
+    for group, pages in re.findall(r"(?m)^\| (To .*?) \| (.*)", readme):
+        text += f"\n```{{toctree}}\n:hidden:\n:caption: {group}\n\n"
+        for title, path in re.findall(r"\[(.*?)\]\((.*?)\)", pages):
+            text += f"{title} <{path}>\n"
+        text += "```\n"
+    return text
 
 
 def adapt_to_the_site(app, name, source):

@@ -4,6 +4,9 @@ A trust-region step moves the values and masses so that the best of the known ru
 best rules on the new stream become known, and so on. A step exploits any rule that is not known,
 so a stream's figure always comes from a fresh search over all rules.
 
+The first stream is the worst rising one, with near-equal blocks merged. One vector gets a second
+start, with a second flood after the first, which is worse for high switches.
+
 A *point* is a stream with a rare reward of 1: each block's rise in value, then each block's mass
 but the flood's.
 """

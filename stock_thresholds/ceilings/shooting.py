@@ -1,7 +1,12 @@
-"""The ceiling by shooting, and its two witnesses. docs/ceiling.md derives them.
+"""The ceiling by shooting, and its two witnesses, which docs/ceiling.md defines.
 
 A is the expected number of arrivals still to come, and U_k = Pr[stock >= k]. The best policy sells
-at rate theta P(A), fullest stocks first. In phase j, stock j sells at a part of its full rate.
+at rate theta P(A), fullest stocks first. In phase j, stock j sells at a part of its full rate, and
+U_j follows from the total sold. The phase ends at the break where U_j = theta P(A). The ceiling is
+the theta for which phase 1 ends at A = 0. With min(A, K) in place of H, it is that against the LP.
+
+From the end backward, the instance has a rare value whose expected reward is 1, a block between
+each two breaks, and a flood. Each block's value is the price D_j at its break.
 """
 
 import math

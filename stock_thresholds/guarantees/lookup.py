@@ -1,4 +1,8 @@
-"""A computed guarantee without Pyomo where that is safe, for those who want the number alone."""
+"""A computed guarantee without Pyomo where that is safe, for those who want the number alone.
+
+Outside the shipped table, an SQP descent climbs over the switches. Its value counts if a random
+start repeats it and the switching functions find no descent. Otherwise the full solve runs.
+"""
 
 import math
 from functools import cache

@@ -1,4 +1,7 @@
-"""One step of the search for value: the m bands that the gains of opening fares favour most."""
+"""One step of the search for value: the m bands that the gains of opening fares favour most.
+
+A small dynamic program finds them, and so moves all switches and thresholds at once.
+"""
 
 import numpy as np
 

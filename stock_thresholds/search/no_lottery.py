@@ -1,4 +1,7 @@
-"""The best rule found among those that toss no coin: each threshold is a whole value."""
+"""The best rule found among those that toss no coin: each threshold is a whole value.
+
+All are scored if they are few. Otherwise the search goes outward from the best rule with a lottery.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

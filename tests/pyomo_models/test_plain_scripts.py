@@ -180,6 +180,10 @@ def test_the_multipliers_are_the_duals_as_the_manual_says(horizon):
         assert weight == pytest.approx(-factor * model.dual[row], abs=1e-4)
 
 
+def times_of(variable):
+    return {key if variable.dim() == 1 else key[-1] for key in variable}
+
+
 def documented_components(*models):
     """The rows of the manual's table for one model, as {name: (index sets, kind)}."""
     page = (ROOT / "docs" / "components.md").read_text(encoding="utf-8")
@@ -207,6 +211,8 @@ def test_the_manual_lists_every_component(name, build):
         (pyo.Var, pyo.Expression, pyo.Constraint, pyo.Param, pyo.Objective)
     ):
         index = [factor.name for factor in part.index_set().subsets()] if part.is_indexed() else []
+        if part.ctype is pyo.Var and "t" in index and times_of(part) == set(model.nodes):
+            index[-1] = "nodes"
         found[part.name] = (index, part.ctype.__name__)
     assert documented_components(*name.split()) == found
 
