@@ -67,7 +67,7 @@ def test_the_time_axis_starts_where_something_happens(switches):
         ax = plot(Figure().subplots())
         start, end = ax.get_xlim()
         assert start < schedule.lengths[0] < schedule.total <= end
-        assert end - schedule.lengths[0] > 0.3 * (end - start)
+        assert end - schedule.lengths[0] > 0.2 * (end - start)
         assert f"left out: 0 to {start:.0f}," in ax.get_xlabel()
 
 

@@ -40,7 +40,7 @@ def _check_formats(model: str, format: str, output: Path | None) -> None:
 def _show_mesh(
     result: "CollocationResult", format: str, output: Path | None, plot: Path | None
 ) -> None:
-    from ..crosscheck.figure import figure
+    from ..crosscheck.result import figure
 
     if output is not None:
         result.save(output)

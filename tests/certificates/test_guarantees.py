@@ -144,7 +144,7 @@ def test_other_switches_are_told_beforehand_that_they_get_no_guarantee(run):
 
 
 def test_a_long_proof_reports_to_a_log(run, monkeypatch):
-    monkeypatch.setattr("stock_thresholds.cli.terminal._QUIET_SECONDS", -1)
+    monkeypatch.setattr("stock_thresholds.cli.progress._QUIET_SECONDS", -1)
     assert "done." in run("certify", "--switches", "2,1").stderr
 
 

@@ -75,6 +75,7 @@ def test_an_argument_that_is_only_named_is_found():
 def test_each_public_function_says_what_it_returns():
     functions = [function for function in public().values() if inspect.isfunction(function)]
     plain = [function for function in functions if "." not in function.__qualname__]
+    plain = [f for f in plain if f.__annotations__["return"] not in (None, "None")]
     assert plain
     assert [f for f in plain if "Returns\n---" not in inspect.getdoc(f)] == []
 

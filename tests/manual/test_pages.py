@@ -100,7 +100,7 @@ def test_the_page_of_results_quotes_the_certificates():
     assert quoted(page, r"m = \d(?:, fixed)?: at most") == fixed
     free = [rounded(row.at_most, 6, up=True) for row in rows]
     assert quoted(page, r"m = \d(?:, free)?: at most") == free
-    ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("?.json"))
+    ceilings = sorted((ROOT / "data" / "ceiling-certificates").glob("[1-8].json"))
     uppers = [rounded(json.loads(path.read_text())["upper"], 6, up=True) for path in ceilings]
     assert quoted(page, "any online policy: at most") == uppers
     for m in (1, 2, 3):

@@ -11,7 +11,7 @@ from stock_thresholds import (
     policy,
     read_forecast,
 )
-from stock_thresholds.cli import terminal
+from stock_thresholds.cli import progress
 from stock_thresholds.guarantees import lookup
 from tests.support.forecasts import SAMPLE, TWO_FARES, nested_by_expm
 
@@ -54,5 +54,5 @@ def test_the_text_merges_bands_and_says_who_wins(run):
 
 
 def test_a_long_search_shows_progress(run, monkeypatch):
-    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     assert "Searching: 1 of 4 done." in run("policy", SAMPLE, "-K", 3, "-m", 2, "--json").stderr

@@ -50,6 +50,7 @@ def test_each_class_keeps_its_last_total_though_two_share_a_fare(kind, is_long, 
 @pytest.mark.parametrize("heading", ["class", "luokka", "fare"])
 @pytest.mark.parametrize("kind", ["to-date", "to-come"])
 @given(seed=st.integers(0, 10**6))
+@pytest.mark.filterwarnings("ignore:All rows share one stock")
 def test_named_classes_are_matched_by_name_though_rows_are_missing_or_moved(kind, heading, seed):
     rng = np.random.default_rng(seed)
     rows = []

@@ -15,10 +15,9 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request, tmp_path, monkeypatch):
+def release(request, tmp_path):
     """Work in a copy of a release's files."""
     shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
     return tmp_path
 
 

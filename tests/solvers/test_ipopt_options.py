@@ -19,11 +19,6 @@ from tests.support.requests import LOOSE, NEAREST, REQUESTS, nearest
 DONE = "EXIT: Optimal Solution Found."
 
 
-@pytest.fixture(autouse=True)
-def empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.usefixtures("either_ipopt")
 @pytest.mark.parametrize("asked", REQUESTS.values(), ids=REQUESTS)
 def test_a_point_is_judged_by_the_options_in_force(asked):

@@ -143,8 +143,7 @@ def test_the_manuals_snippet_for_the_executable():
 
 
 @pytest.mark.parametrize("asked", REQUESTS.values(), ids=REQUESTS)
-def test_the_same_answer_to_the_same_request(asked, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_same_answer_to_the_same_request(asked):
     ours, our_point = asked.solve("cyipopt_ad")
     theirs, their_point = asked.solve("ipopt")
     assert ours.solver.termination_condition == theirs.solver.termination_condition
@@ -224,8 +223,7 @@ def test_the_same_point_from_no_starting_values(utility):
 
 
 @pytest.mark.parametrize("name", ["ipopt", "ipopt_v2", "appsi_ipopt", "cyipopt"])
-def test_a_named_solver_of_the_ceiling_reads_no_options_file(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_named_solver_of_the_ceiling_reads_no_options_file(name, tmp_path):
     (tmp_path / "ipopt.opt").write_text("max_iter 0")
     assert st.ceiling(2, 1, solver=name).ratio == pytest.approx(0.5859, abs=1e-3)
 

@@ -10,7 +10,7 @@ from pyomo.opt import TerminationCondition as Ended
 import solvers
 from pyomo_models import Problem, structured_model
 from stock_thresholds import SolveError, solve
-from stock_thresholds.guarantees import settings
+from stock_thresholds.guarantees import solver_options
 
 NAMES = ["cyipopt_ad", "casadi_ad", "scipy_ad"]
 
@@ -75,7 +75,7 @@ def test_scipy_keeps_a_time_limit_and_admits_to_having_no_duals():
 
 def test_a_global_solver_out_of_time_is_not_told_to_take_more_starts(monkeypatch):
     pytest.importorskip("pyscipopt")
-    monkeypatch.setitem(settings._SCIP, "limits/time", 0.2)
+    monkeypatch.setitem(solver_options._SCIP, "limits/time", 0.2)
     with pytest.raises(SolveError, match="ran out of time") as caught:
         solve(Problem((4, 2, 1)), solver="scip_direct")
     assert "starts" not in str(caught.value)

@@ -15,7 +15,7 @@ from pyomo_models.starts import informed_schedule
 from stock_thresholds.ceilings import of_policies, of_thresholds
 from stock_thresholds.crosscheck import comparison
 from stock_thresholds.crosscheck import result as mesh_result
-from stock_thresholds.guarantees import result
+from stock_thresholds.guarantees import figure as schedule_figure
 from stock_thresholds.policies import drawing as policy_drawing
 from stock_thresholds.tables import drawing as table_drawing
 from tests.support.forecasts import SAMPLE
@@ -64,7 +64,7 @@ def largest_policy():
 
 
 def worst_case(switches):
-    return result.figure(made_up_comparison(switches, ()).structured)
+    return schedule_figure.figure(made_up_comparison(switches, ()).structured)
 
 
 def on_a_mesh(switches):
