@@ -64,11 +64,8 @@ class LinearSolver:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         results = results_of(self._external, model, self._options, self._by_name)
         ended = results.solver.termination_condition
-        if not Outcome(ended, "", math.nan).converged:
-            return Outcome(ended, str(ended), math.nan)
         if not pyo.check_optimal_termination(results):
-            message = f"{ended}, but with the status {results.solver.status}"
-            return Outcome(pyo.TerminationCondition.other, message, math.nan)
+            return Outcome(pyo.TerminationCondition.other, str(ended), math.nan)
         model.solutions.load_from(results)
         objective = next(model.component_data_objects(pyo.Objective, active=True))
         return Outcome(ended, str(ended), pyo.value(objective))
