@@ -111,6 +111,7 @@ FIGURES = {
 def faults(figure):
     """What overlaps, leaves the page or is squeezed. A warning of the layout is raised."""
     with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", DeprecationWarning)  # an old Matplotlib's own
         figure.draw_without_rendering()
     found = []
     boxes = {}
