@@ -41,7 +41,12 @@ def is_restrained(mesh: Discretization, customized: bool) -> bool:
 
 
 def price_of_time(problem: Problem, mesh: Discretization) -> float:
-    """What a unit of S adds to the objective."""
+    """What a unit of S adds to the objective.
+
+    Low bands of single units have no flat tail, and a price would only cut their true one short.
+    """
+    if problem.floor(1) == problem.thresholds - 1:
+        return 0.0
     return float(_COARSE_PRICE * min(COARSE / mesh.elements, 1.0) ** _PRICE_ORDER / problem.units)
 
 
