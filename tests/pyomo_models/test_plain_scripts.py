@@ -158,7 +158,9 @@ def test_any_schedule_can_be_cut_to_the_bound_on_its_total(switches):
         assert evaluate(problem, cut).theta <= evaluate(problem, long).theta + 1e-9
 
 
-@pytest.mark.parametrize("switches", [(20, 10), (20, 19, 18), (30, 4, 1)], ids=str)
+@pytest.mark.parametrize(
+    "switches", [(20, 10), pytest.param((20, 19, 18), marks=pytest.mark.slow), (30, 4, 1)], ids=str
+)
 def test_collocation_converges_from_its_own_start(switches):
     model = collocation_model(Problem(switches))
     pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))

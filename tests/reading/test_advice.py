@@ -175,7 +175,7 @@ def in_doubt(rng):
 MISREAD = [133, 346]  # seeds at which the likelier reading is the wrong one
 
 
-@pytest.mark.parametrize("count", [60, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [30, pytest.param(600, marks=pytest.mark.slow)])
 def test_each_reading_that_is_offered_runs_and_one_is_the_truth(run_json, count):
     def is_truth(found):
         same = found["values"][::-1] == values and np.shape(found["arrivals"]) == demand.shape

@@ -47,8 +47,12 @@ def without_needs(line):
     return re.sub(r" requires \[.*", " requires []", line)
 
 
-def test_nothing_public_is_gone(release):
-    today = surface.surface()
+@pytest.fixture(scope="module")
+def today():
+    return surface.surface()
+
+
+def test_nothing_public_is_gone(release, today):
     then = {as_of_today(line) for line in surface.recorded(release)}
     # A call that requires nothing accepts all the calls that it did before.
     gone = [line for line in then - today if without_needs(line) not in today]

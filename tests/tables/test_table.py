@@ -58,7 +58,9 @@ def test_an_interrupted_sweep_resumes(small, tmp_path, name):
     assert path.read_text() == small.render(formats.of_path(path))
 
 
-@pytest.mark.parametrize(("stop", "jobs"), [("kill", "1"), ("terminate", "2")])
+@pytest.mark.parametrize(
+    ("stop", "jobs"), [("kill", "1"), pytest.param("terminate", "2", marks=pytest.mark.slow)]
+)
 def test_a_killed_sweep_loses_nothing(tmp_path, stop, jobs):
     path = tmp_path / "t.json"
     command = [sys.executable, "-m", "stock_thresholds", "table", "--output", path]
