@@ -11,8 +11,13 @@ from stock_thresholds.guarantees.time_axis import window_of
 from stock_thresholds.tables import drawing
 from tests.support.figures import FIGURES, faults, made_up_comparison
 
+# A layout breaks first at the extremes, so the usual shapes are left to the long checks.
+SHAPES = [
+    pytest.param(name, marks=pytest.mark.slow) if "usual" in name else name for name in FIGURES
+]
 
-@pytest.mark.parametrize("name", FIGURES)
+
+@pytest.mark.parametrize("name", SHAPES)
 def test_nothing_overlaps_or_leaves_the_page_or_is_squeezed(name):
     assert faults(FIGURES[name]()) == []
 

@@ -137,7 +137,9 @@ def test_bad_requests(run, options, message):
     assert message in run("ceiling", *options.split(), status=2).stderr
 
 
-@pytest.mark.parametrize(("units", "thresholds"), [(3, 2), (7, 2), (4, 3)])
+@pytest.mark.parametrize(
+    ("units", "thresholds"), [(3, 2), pytest.param(7, 2, marks=pytest.mark.slow), (4, 3)]
+)
 def test_our_own_policy_reaches_the_figure_on_the_instance(run_json, tmp_path, units, thresholds):
     size = "-K", units, "-m", thresholds
     files = (

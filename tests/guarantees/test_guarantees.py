@@ -52,7 +52,7 @@ def test_one_threshold_matches_its_closed_form(papers_table, units):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 7, *(pytest.param(n, marks=pytest.mark.slow) for n in range(10, 40))]
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (7, *range(10, 40)))]
 )
 @pytest.mark.parametrize(("problem", "value"), KNOWN)
 def test_known_values(problem, value, seed):
@@ -61,7 +61,11 @@ def test_known_values(problem, value, seed):
 
 @pytest.mark.parametrize(
     ("switches", "value"),
-    [((4, 3, 2, 1), 0.7141819), ((20, 3, 1), 0.8312244), ((1000, 10), 0.9538690)],
+    [
+        ((4, 3, 2, 1), 0.7141819),
+        ((20, 3, 1), 0.8312244),
+        pytest.param((1000, 10), 0.9538690, marks=pytest.mark.slow),
+    ],
 )
 def test_beyond_the_paper(switches, value):
     found = guarantee(switches[0], len(switches))

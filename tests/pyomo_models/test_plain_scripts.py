@@ -31,8 +31,14 @@ from tests.support import ROOT
 from tests.support.entries import ENTRIES, MESH_ERROR, solved_once
 
 
+def slow_in_the_middle(row):
+    return pytest.param(row, marks=pytest.mark.slow) if 4 < row.units < 8 else row
+
+
 @pytest.mark.usefixtures("either_ipopt")
-@pytest.mark.parametrize("row", ENTRIES, ids=lambda row: str(row.switches))
+@pytest.mark.parametrize(
+    "row", [slow_in_the_middle(row) for row in ENTRIES], ids=lambda row: str(row.switches)
+)
 def test_one_solve_reaches_the_certified_value(row):
     exact = solved_once(structured_model, row, "cyipopt_ad")
     assert exact == pytest.approx(row.certified, abs=1e-6)
