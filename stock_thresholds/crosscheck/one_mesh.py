@@ -14,7 +14,7 @@ from pyomo_models.discretization import Discretization
 from ..guarantees.customized import objective_of
 from ..guarantees.runner import Runner
 from ..guarantees.settings import Customize, Settings
-from .restraints import is_restrained, keep_elements_short, keep_total_short
+from .restraints import is_restrained, keep_elements_short, keep_total_short, may_have_a_flat_tail
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -98,7 +98,7 @@ def _fitted(
         # The stiffness is meant for active time, which is this many times the mesh's own.
         pace = start.in_active_time().edges[-1] / start.edges[-1]
         model.stiffness = _FITTED_STIFFNESS * pace**2
-        if mesh.clock == "active":
+        if mesh.clock == "active" and may_have_a_flat_tail(problem):
             keep_elements_short(model, after_lead)
     return model
 

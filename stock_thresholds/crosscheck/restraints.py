@@ -40,12 +40,14 @@ def is_restrained(mesh: Discretization, customized: bool) -> bool:
     return mesh.clock == "active" and not customized
 
 
-def price_of_time(problem: Problem, mesh: Discretization) -> float:
-    """What a unit of S adds to the objective.
+def may_have_a_flat_tail(problem: Problem) -> bool:
+    """With one unit in each band there is none, and a price or a cap cuts the true tail short."""
+    return problem.units > problem.thresholds
 
-    Low bands of single units have no flat tail, and a price would only cut their true one short.
-    """
-    if problem.floor(1) == problem.thresholds - 1:
+
+def price_of_time(problem: Problem, mesh: Discretization) -> float:
+    """What a unit of S adds to the objective."""
+    if not may_have_a_flat_tail(problem):
         return 0.0
     return float(_COARSE_PRICE * min(COARSE / mesh.elements, 1.0) ** _PRICE_ORDER / problem.units)
 

@@ -78,6 +78,6 @@ def test_a_poor_word_is_still_caught():
     assert compare(Problem((20, 15)), (10,), word="1 2", starts=2).verdict == "structure-beaten"
 
 
-def test_low_bands_of_single_units_pay_no_price_on_time():
+def test_bands_of_single_units_pay_no_price_on_time():
     """With one, this gap is 5e-6, and eight such bands stall at 3e-5."""
     assert compare(Problem((3, 2, 1)), elements=(10,)).gaps[0] < 2e-6
