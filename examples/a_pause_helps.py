@@ -12,10 +12,9 @@ def fix_the_masses(model):
 
 
 def main():
-    comparison = compare(PROBLEM, (10, 20), starts=4, customize=fix_the_masses)
+    comparison = compare(PROBLEM, (10, 20, 40), starts=4, customize=fix_the_masses)
     print(f"one interval: {comparison.structured.ratio:.7f}")
-    gain = comparison.structured.ratio - comparison.discretized[-1].ratio
-    print(f"free controls, with no hint: lower by {gain:.0e}")
+    print(f"free controls, with no hint: {comparison.discretized[-1].ratio:.6f}")
     paused = solve(PROBLEM, word="1 3 1 3 2+", customize=fix_the_masses)
     print(f"with a pause: {paused.ratio:.7f}")
     return paused.ratio, 0.7361885
