@@ -15,7 +15,7 @@ from typing import NamedTuple
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "4b50c65"
+RELEASE = "26bd07a"
 
 
 class Run(NamedTuple):

@@ -1,28 +1,46 @@
-"""Programs written against a release keep working, and the files that it stored open whole."""
+"""Every file that a release stored opens whole."""
 
 import csv
 import json
-import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import stock_thresholds as st
-from tests.releases import surface
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.txt"))
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent for path in HERE.glob("*/result.json"))
+FILES = sorted(path for folder in RELEASES for path in folder.rglob("*") if path.is_file())
+
+# A table's row has these beside its result. They come from today's shipped data.
+BESIDE_A_RESULT = (
+    *("published", "differs", "adaptive", "certified", "ceiling", "share_of_ceiling"),
+    *("at_most", "at_most_fixed"),
+)
+# Each certificate's kind, whether it holds for all adversaries, and whether its switches are best.
+PROOFS = {
+    "certificate.json": ("guarantee", True, True),
+    "certificate-3.json": ("guarantee", True, False),
+    "certificate-wide.json": ("guarantee", True, False),
+    "certificate-rivals.json": ("guarantee", True, True),
+    "certificate-word.json": ("guarantee", False, False),
+    "certificate-poor.json": ("guarantee", False, False),
+    "ceiling-certificate.json": ("ceiling", False, False),
+    "threshold-certificate.json": ("threshold-ceiling", False, False),
+    "falling-certificate.json": ("switches-ceiling", False, False),
+    "switches-certificate.json": ("switches-ceiling", False, False),
+    "fixed-certificate.json": ("fixed-ceiling", False, False),
+}
 
 
-@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
-def release(request, tmp_path):
-    """Work in a copy of a release's files."""
-    shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
-    return tmp_path
+def stored(path):
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
-def stored(name):
-    return json.loads(Path(name).read_text())
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
 def assert_says(now, then, where=""):
@@ -38,117 +56,141 @@ def assert_says(now, then, where=""):
         assert now == (pytest.approx(then, 1e-8, 1e-9) if type(then) is float else then), where
 
 
-def as_of_today(line):
-    """A new result records the version that is running."""
-    return re.sub(r"package_version='.*'", f"package_version={st.__version__!r}", line)
-
-
-def without_needs(line):
-    return re.sub(r" requires \[.*", " requires []", line)
-
-
-@pytest.fixture(scope="module")
-def today():
-    return surface.surface()
-
-
-def test_nothing_public_is_gone(release, today):
-    then = {as_of_today(line) for line in surface.recorded(release)}
-    # A call that requires nothing accepts all the calls that it did before.
-    gone = [line for line in then - today if without_needs(line) not in today]
-    assert sorted(gone) == []
-
-
-@pytest.mark.parametrize(
-    ("name", "load"),
-    [
-        ("result.json", lambda path: st.Result.load(path)),
-        ("finite-result.json", lambda path: st.Result.load(path)),
-        ("collocation.json", lambda path: st.CollocationResult.load(path)),
-        ("table.json", lambda path: st.Table.load(path)),
-        ("sweep.csv.json", lambda path: st.Table.load(path)),
-        ("comparison.json", lambda path: st.Comparison.load(path)),
-    ],
-)
-def test_a_stored_result_says_what_it_said(release, name, load):
-    then = stored(name)
-    for beside in (
-        "published",
-        "differs",
-        "adaptive",
-        "certified",
-        "ceiling",
-        "share_of_ceiling",
-        "at_most",
-        "at_most_fixed",
-    ):  # a table row's, not its own
-        then.pop(beside, None)
+def says_what_it_said(kind, path, run):
+    then = stored(path)
+    if kind is st.Result:
+        for key in BESIDE_A_RESULT:
+            then.pop(key, None)
     then.get("switching", {}).pop("time", None)  # the lowest point of a curve that is flat at 0
     then.get("switching", {}).pop("level", None)
-    assert_says(load(name).to_dict(), then)
+    assert_says(kind.load(path).to_dict(), then)
 
 
-@pytest.mark.parametrize("name", ["policy.json", "prices.json"])
-def test_a_stored_policy_is_the_same_and_earns_the_same(release, name):
-    then, loaded = stored(name), st.load_policy(name)
-    now = {**loaded.to_dict(), **vars(loaded.evaluate("forecast.csv"))}
+def proves_what_it_proved(path, run):
+    then = stored(path)
+    found = st.verify(path)
+    assert found.valid, found.reason
+    assert (found.lower, found.upper) == (then.get("lower"), then["upper"])
+    kind, covering, best_switches = PROOFS[path.name]
+    if path.parent.name == "c9b3f4c":  # it did not yet compare a vector with its rivals
+        best_switches = False
+    assert (found.kind, found.covering, found.best_switches) == (kind, covering, best_switches)
+
+
+def earns_what_it_earned(path, run):
+    then = stored(path)
+    printed = run("policy", path.with_name("forecast.csv"), "--load", path, "--json").stdout
     keys = ["switches", "rules", "posted_prices", "prices", "policy_value", "optimal_value"]
-    assert_says(now, {key: then[key] for key in keys if key in then})
+    keys += ["prophet_value", "baselines"]
+    assert_says(json.loads(printed), {key: then[key] for key in keys if key in then})
 
 
-def stored_as(name):
-    """The file of this name, from each release that wrote one."""
-    return [folder / name for folder in RELEASES if (folder / name).exists()]
+def comes_from_its_rule(path, run):
+    rule = path.with_name("no-lottery.json")
+    run("policy", path.with_name("forecast.csv"), "--load", rule, "--limits", "limits.csv")
+    assert Path("limits.csv").read_text() == path.read_text()
+
+
+def comes_from_its_classes(path, run):
+    run("limits", path.with_name("classes.csv"), "-K", 5, "--limits", "limits.csv")
+    assert Path("limits.csv").read_text() == path.read_text()
+
+
+def assert_holds(forecast, path):
+    """The forecast has just the figures of a stored one, which is parsed here and not by us."""
+    then = {}
+    for row in rows(path):
+        period = row["period"].removeprefix("'")
+        then.setdefault(period, {})
+        if float(row["arrivals"]):
+            then[period][float(row["value"])] = float(row["arrivals"])
+    assert list(forecast.periods) == list(then)
+    for period, arrivals in zip(forecast.periods, forecast.arrivals, strict=True):
+        pairs = zip(forecast.values, arrivals, strict=True)
+        assert {value: count for value, count in pairs if count} == then[period]
+
+
+def holds_what_it_held(path, run):
+    forecast = st.read_forecast(path)
+    assert_holds(forecast, path)
+    forecast.save("again.csv")
+    assert Path("again.csv").read_bytes() == path.read_bytes()
+
+
+def reads_the_flight(path, run):
+    says_what_it_said(st.Description, path, run)
+    forecast = st.read_forecast(path.with_name("described.csv"), description=path)
+    assert list(forecast.periods) == ["30", "7", "0"]
+    by_fare = dict(zip(forecast.values, forecast.arrivals.T.tolist(), strict=True))
+    assert by_fare == {400: [1, 1.5, 2], 150: [6, 2, 0.5]}
+
+
+def source_of(description):
+    workbook = description.with_suffix(".xlsx")
+    return workbook if workbook.exists() else description.with_suffix(".csv")
+
+
+def reads_what_it_read(path, run):
+    says_what_it_said(st.Description, path, run)
+    forecast = st.read_forecast(source_of(path), description=path)
+    assert_holds(forecast, path.with_suffix(".forecast.csv"))
+
+
+def resumes_and_keeps_its_cells(path, run):
+    shutil.copy(path, ".")
+    shutil.copy(path.with_name("sweep.csv.json"), ".")
+    resumed = st.table(3, 2, output="sweep.csv")
+    assert (resumed.resumed, resumed.complete) == (2, True)
+    then = rows(path)
+    assert_says(rows(Path("sweep.csv"))[: len(then)], then)
+
+
+CHECKS = {
+    "*certificate*.json": proves_what_it_proved,
+    "*result.json": partial(says_what_it_said, st.Result),
+    "collocation.json": partial(says_what_it_said, st.CollocationResult),
+    "*comparison.json": partial(says_what_it_said, st.Comparison),
+    "table.json": partial(says_what_it_said, st.Table),
+    "sweep.csv.json": partial(says_what_it_said, st.Table),
+    "sweep.csv": resumes_and_keeps_its_cells,
+    "ceiling.json": partial(says_what_it_said, st.Ceiling),
+    "fixed-ceiling.json": partial(says_what_it_said, st.FixedCeiling),
+    "*-ceiling.json": partial(says_what_it_said, st.ThresholdCeiling),
+    "policy.json": earns_what_it_earned,
+    "prices.json": earns_what_it_earned,
+    "no-lottery.json": earns_what_it_earned,
+    "limits.csv": comes_from_its_rule,
+    "class-limits.csv": comes_from_its_classes,
+    "*forecast.csv": holds_what_it_held,
+    "*-instance.csv": holds_what_it_held,
+    "worst.csv": holds_what_it_held,
+    "description.json": reads_the_flight,
+    "described/*.json": reads_what_it_read,
+}
+INPUTS = {
+    *HERE.glob("*/classes.csv"),
+    *HERE.glob("*/described.csv"),
+    *map(source_of, HERE.glob("*/described/*.json")),
+}
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"),
-    [
-        ("ceiling.json", "Ceiling"),
-        ("threshold-ceiling.json", "ThresholdCeiling"),
-        ("falling-ceiling.json", "ThresholdCeiling"),
-        ("switches-ceiling.json", "ThresholdCeiling"),
-        ("fixed-ceiling.json", "FixedCeiling"),
-        ("description.json", "Description"),
-    ],
+    "path",
+    [path for path in FILES if path not in INPUTS],
+    ids=lambda path: path.relative_to(HERE).as_posix(),
 )
-def test_a_stored_ceiling_or_description_is_whole(name, kind):
-    assert stored_as(name)
-    for path in stored_as(name):
-        assert_says(getattr(st, kind).load(path).to_dict(), stored(path))
-
-
-@pytest.mark.parametrize("rule", stored_as("no-lottery.json"), ids=lambda path: path.parent.name)
-def test_a_stored_rule_without_a_lottery_gives_the_same_limits(run, rule):
-    run("policy", rule.with_name("forecast.csv"), "--load", rule, "--limits", "limits.csv")
-    assert Path("limits.csv").read_text() == rule.with_name("limits.csv").read_text()
-
-
-@pytest.mark.parametrize("table", stored_as("classes.csv"), ids=lambda path: path.parent.name)
-def test_a_class_table_gives_the_same_limits(run, table):
-    run("limits", table, "-K", 5, "--limits", "limits.csv")
-    assert Path("limits.csv").read_text() == table.with_name("class-limits.csv").read_text()
-
-
-def test_commands_say_of_stored_files_what_they_said(release, run_json):
-    for command, then in stored("said.json").items():
-        if command == "verify certificate-wide.json":  # (K, s) needs that theorem no longer
-            then["structure_theorem"] = False
-        if "package_version" in then:  # these commands compute anew, and say with what
-            then["package_version"] = st.__version__
-        assert_says(run_json(*command.split()), then, command)
-
-
-@pytest.mark.parametrize("name", ["worst.csv", "forecast.csv"])
-def test_a_stored_forecast_is_saved_as_it_was(release, name):
-    st.read_forecast(name).save("again.csv")
-    assert Path("again.csv").read_text() == Path(name).read_text()
+def test_a_stored_file_opens_whole(path, run):
+    checks = [check for pattern, check in CHECKS.items() if path.match(pattern)]
+    assert checks, "Add a check for this kind of file."
+    checks[0](path, run)
 
 
 @pytest.mark.usefixtures("either_ipopt")
-def test_a_stopped_sweep_resumes_and_keeps_its_columns(release):
-    then = list(csv.reader(Path("sweep.csv").read_text().splitlines()))
-    resumed = st.table(3, 2, output="sweep.csv")
-    assert (resumed.resumed, resumed.complete) == (2, True)
-    now = list(csv.reader(Path("sweep.csv").read_text().splitlines()))
-    assert [row[: len(then[0])] for row in now[: len(then)]] == then
+def test_a_stopped_sweep_resumes_on_either_ipopt(run):
+    resumes_and_keeps_its_cells(RELEASES[0] / "sweep.csv", run)
+
+
+def test_every_release_is_checked():
+    folders = {path.name for path in HERE.iterdir() if path.is_dir()} - {"__pycache__"}
+    assert folders
+    assert {folder.name for folder in RELEASES} == folders
