@@ -1,10 +1,11 @@
 """How often one solve of the bare structured model fails, or ends above `solve`.
 
 Give a seed for other random vectors, and after it the solvers' names if not all are wanted.
-The targets are for the `ipopt` executable with no options: no small vector over 1e-4 too high; of
-the random ones at most 2 in 100 too high, and 3 in 100 failed. No tilt may exceed 2e-5.
+The targets are for the `ipopt` executable with no options: of all 375 vectors at most 1 fails, and
+at most 1 ends over 1e-4 too high. No tilt may exceed 2e-5.
 """
 
+import importlib
 import itertools
 import logging
 import math
@@ -18,7 +19,6 @@ from pyomo.common.errors import ApplicationError
 
 from pyomo_models import Problem, structured_model
 from solvers import list_solvers
-from solvers.selection import factory
 from stock_thresholds import SolveError, solve
 
 TOO_HIGH = 1e-4
@@ -67,8 +67,12 @@ def solved_once(problem, name, with_options):
 
 
 def tried(name, model, options, limit):
+    """As a user's script calls it."""
+    if name == "pounce":
+        importlib.import_module("pyomo_pounce")
+    solver = pyo.SolverFactory(name)
     try:
-        return factory(name).solve(model, options=options, timelimit=limit, load_solutions=False)
+        return solver.solve(model, options=options, timelimit=limit, load_solutions=False)
     except (ApplicationError, subprocess.TimeoutExpired):
         return None
 

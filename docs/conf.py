@@ -13,7 +13,8 @@ project = "stock-thresholds"
 release = __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
 root_doc = "README"
-include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*.rst", "docs/*.ipynb"]
+include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md"]
+include_patterns += ["docs/*.md", "docs/*.rst", "docs/*.ipynb"]
 
 html_theme = "furo"
 html_title = f"{project} {release}"

@@ -9,11 +9,13 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from . import poisson
 from .collocation_values import load_controls
 from .controls import evaluate_controls
-from .discretization import Discretization, even_shares, has_exact_first_band, lead, longest_on_mesh
+from .discretization import Discretization, even_shares, has_exact_first_band, lead
 from .options import IPOPT_OPTIONS
 from .poisson import Term
-from .problem import Problem, band_size
+from .problem import Problem, band_size, model_name, saturation, short_total
+from .scheme import collocate
 from .starts import informed_controls
+from .tilt import tilt_on_mesh
 
 _SPRING = 1e-3  # holds idle edges in place, yet moves the value by less than the mesh does
 # A tighter one chases ties for hundreds of iterations, to gain far less than the mesh's error.
@@ -41,9 +43,10 @@ def collocation_model(
     up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
     "moving" mesh the durations are free too, so that element edges can go to the switches.
 
-    This model needs `model.ipopt_options`. `cyipopt_ad` and `casadi_ad` read them. Pass them as
-    `options` to `ipopt` and `pounce`, which otherwise often fail or end "optimal" and too high.
-    Even so one local solve can end too high; `stock_thresholds.solve` uses many starts.
+    The rows `short_total` keep S <= K + 3 (sqrt(K) + 1), and the objective has a `tilt` towards
+    the start's S, which fades as the mesh gets finer. With them the model needs no options. If you
+    change the model, your optimum may need a longer S: call `model.short_total.deactivate()`.
+    One local solve can still end too high; `stock_thresholds.solve` uses many starts.
 
     Parameters
     ----------
@@ -88,7 +91,8 @@ def collocation_model(
     shape.check(problem)
     units = problem.units
     count = problem.thresholds
-    model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches} by collocation")
+    model = pyo.ConcreteModel(name=f"{model_name(problem)}_by_collocation")
+    model.switches = problem.switches
     model.t = dae.ContinuousSet(initialize=range(elements + 1))
     model.elements = pyo.RangeSet(elements)
     model.stocks = pyo.RangeSet(units if stocks == "all" else problem.floor(1))
@@ -96,16 +100,17 @@ def collocation_model(
     model.inner = pyo.RangeSet(count - 1)
     model.cells = pyo.RangeSet(0, count - 1)
 
-    model.theta = pyo.Var(bounds=(0, None))
+    model.theta = pyo.Var()
     model.objective = pyo.Objective(expr=model.theta)
     _add_controls(model, problem, clock)
     _add_mesh(model, problem, shape)
+    _keep_short(model, problem, shape)
     _add_dynamics(model, problem, shape)
 
     def left(m: pyo.ConcreteModel, i: int) -> Term:
         return _chance_above(m, problem.floor(i), elements)
 
-    model.mass = pyo.Var(model.inner, bounds=(0, None))
+    model.mass = pyo.Var(model.inner)
     model.mass_integral = pyo.Constraint(
         model.inner,
         rule=lambda m, i: m.mass[i] == sum(m.duration[e] * m.alpha[i, e] for e in m.elements),
@@ -144,9 +149,11 @@ def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str) -> Non
 
 
 def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
-    model.duration = pyo.Var(model.elements, bounds=(0, None))
-    model.total = pyo.Var(bounds=(0, None))
-    longest = longest_on_mesh(problem, shape)
+    model.lead = pyo.Param(initialize=lead(problem, shape))
+    # On a uniform mesh `total` bounds them. Bounds of their own would push IPOPT to a long S.
+    model.duration = pyo.Var(model.elements)
+    model.total = pyo.Var(bounds=(model.lead.value, None))
+    longest = saturation(problem.units)
     # A row, since a loose bound would draw IPOPT towards its middle.
     model.bounded_total = pyo.Constraint(expr=model.total / longest <= 1)
     if shape.clock == "calendar":
@@ -154,7 +161,6 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
     elif problem.horizon < longest:
         model.total.setub(problem.horizon)
 
-    model.lead = pyo.Param(initialize=lead(problem, shape))
     shares = dict(enumerate(even_shares(problem, shape).tolist(), start=1))
     model.share = pyo.Param(model.elements, initialize=shares, mutable=True)
 
@@ -166,6 +172,7 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
             model.elements, rule=lambda m, e: m.duration[e] == planned(m, e)
         )
         return
+    model.duration.setlb(0)
     if model.lead.value:
         model.duration[1].fix(model.lead.value)
     model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
@@ -174,6 +181,24 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
     model.stiffness = pyo.Param(initialize=_SPRING, mutable=True)
     model.spring = pyo.Expression(expr=model.stiffness * uneven)
     model.objective.expr += model.spring
+
+
+def _keep_short(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
+    """Add `short_total` and `tilt`, which keep the adversary from lasting longer than it must.
+
+    Both speak of each element's pace: the S that its rate would bring in the whole time. In active
+    time that is S itself. There the copies of the row let an interior-point solver approach S from
+    the short side, and they cost nothing once its barrier has gone.
+    """
+
+    def pace(m: pyo.ConcreteModel, e: int) -> Term:
+        return m.total * m.beta[1, e]
+
+    short = short_total(problem)
+    model.short_total = pyo.Constraint(model.elements, rule=lambda m, e: pace(m, e) / short <= 1)
+    tilts = [tilt_on_mesh(problem, shape, pace(model, e)) for e in model.elements]
+    model.tilt = pyo.Expression(expr=sum(tilts) / shape.elements)
+    model.objective.expr += model.tilt
 
 
 def _chance_above(model: pyo.ConcreteModel, floor: int, t: float) -> Term:
@@ -191,7 +216,7 @@ def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, shape: Discretizat
     if only_low:
         model.above = pyo.Var(model.t)
         model.dabove = dae.DerivativeVar(model.above, wrt=model.t)
-    _collocate(model, shape)
+    collocate(model, shape)
     model.x[:, 0].fix(0.0)
     model.gain[:, 0].fix(0.0)
     if only_low:
@@ -220,20 +245,6 @@ def _add_dynamics(model: pyo.ConcreteModel, problem: Problem, shape: Discretizat
 
     model.stock_flow = pyo.Constraint(model.stocks, model.nodes, rule=stock_flow)
     model.gain_flow = pyo.Constraint(model.cells, model.nodes, rule=gain_flow)
-
-
-def _collocate(model: pyo.ConcreteModel, shape: Discretization) -> None:
-    derivatives = list(model.component_objects(dae.DerivativeVar))
-    pyo.TransformationFactory("dae.collocation").apply_to(
-        model, nfe=shape.elements, ncp=shape.points, scheme=f"LAGRANGE-{shape.scheme.upper()}"
-    )
-    # Legendre points leave out both ends of an element, and Radau points its start.
-    nodes = [t for t in model.t if t % 1 or (shape.scheme == "radau" and t > 0)]
-    model.nodes = pyo.Set(initialize=nodes)
-    # No equation holds a derivative elsewhere, and a variable with no value cannot be stored.
-    for t in set(model.t) - set(nodes):
-        for derivative in derivatives:
-            del derivative[..., t]
 
 
 def _add_first_band(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:

@@ -11,6 +11,19 @@ from .controls import Controls, trajectory
 from .problem import InputError, Problem
 
 
+def _check_model(problem: Problem, model: pyo.ConcreteModel) -> None:
+    if not hasattr(model, "stock_flow"):
+        raise InputError(
+            "Controls belong to a model from collocation_model, and this is none. "
+            "For one from structured_model, use load_schedule and read_schedule."
+        )
+    if not isinstance(problem, Problem) or problem.switches != model.switches:
+        raise InputError(
+            f"This model was built for the switches {model.switches}. "
+            f"Pass that problem, not {problem!r}."
+        )
+
+
 def _chain(model: pyo.ConcreteModel, e: int) -> list[VarData]:
     """beta^1, alpha^1, ..., beta^m on one element."""
     chain = []
@@ -67,8 +80,10 @@ def load_controls(problem: Problem, model: pyo.ConcreteModel, controls: Controls
     Raises
     ------
     InputError
-        If the controls have another number of elements, or are for another m.
+        If the model is of another kind or for other switches, or the controls have another number
+        of elements or are for another m.
     """
+    _check_model(problem, model)
     wanted = len(model.elements), 2 * len(model.bands) - 1
     if not isinstance(controls, Controls) or controls.rates.shape != wanted:
         raise InputError(
@@ -112,7 +127,13 @@ def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
     -------
     Controls
         Feasible controls, which `evaluate_controls` values exactly.
+
+    Raises
+    ------
+    InputError
+        If the model is of another kind, or for other switches.
     """
+    _check_model(problem, model)
     durations = np.array([model.duration[e].value for e in model.elements])
     rates = np.array([[v.value for v in _chain(model, e)] for e in model.elements])
     durations = np.maximum(np.nan_to_num(durations), 0.0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
-from .problem import InputError, Problem, band_size, longest_total, saturation, whole_number
+from .problem import InputError, Problem, band_size, whole_number
 
 MAX_ELEMENTS = 1000
 MAX_COLLOCATION_UNITS = 1000
@@ -15,7 +15,6 @@ MAX_CALENDAR_HORIZON = 1000
 MAX_STATES = 60_000
 
 _LEAD_DEVIATIONS = 5  # at 4, so long an element integrates the inflow with an error of 2e-4
-_ELEMENTS_PER_SATURATION = 20  # on fewer, an objective can be over 1e-3 too low
 # The closed form has a term for each unit of the first band. A wider one empties slowly enough.
 _TERMS_PER_STATE = 4
 
@@ -104,12 +103,3 @@ def even_shares(problem: Problem, mesh: Discretization) -> Array:
     if lead(problem, mesh):
         shares[0] = 0.0
     return np.asarray(shares / shares.sum())
-
-
-def longest_on_mesh(problem: Problem, mesh: Discretization) -> float:
-    """The bound on S. Where a long tail is a tie, the solver would stretch the elements unchecked.
-
-    It would then profit from their integration error. So only a finer mesh may last longer.
-    """
-    saturations = max(mesh.elements / _ELEMENTS_PER_SATURATION, 1.0)
-    return min(saturations * saturation(problem.units), longest_total(problem))

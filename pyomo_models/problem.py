@@ -11,6 +11,8 @@ Vector = tuple[int, ...]  # of switches
 MAX_UNITS = 5000
 MAX_THRESHOLDS = 24
 
+_SHORT_DEVIATIONS = 3  # with 2, the bound on S raises some values by 2e-6
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the cure."""
@@ -143,6 +145,11 @@ class Problem:
         )
 
 
+def model_name(problem: Problem) -> str:
+    """Pyomo names a solver's files after the model, and some solvers trip over a space there."""
+    return "_".join(["PoisOPTRe", *map(str, problem.switches)])
+
+
 def band_size(problem: Problem, r: int) -> int:
     """The number of units that sell under threshold r."""
     return problem.switches[r - 1] - problem.floor(r)
@@ -155,3 +162,8 @@ def longest_total(problem: Problem) -> float:
     """
     bands = range(1, problem.thresholds + 1)
     return saturation(problem.units) + sum(saturation(band_size(problem, r)) for r in bands)
+
+
+def short_total(problem: Problem) -> float:
+    """An S that keeps a solver off the plateaus of Theta. What it cuts off is only measured."""
+    return problem.units + _SHORT_DEVIATIONS * (math.sqrt(problem.units) + 1)

@@ -9,7 +9,7 @@ from .arrays import Array
 from .controls import Controls, averaged
 from .discretization import Discretization, even_shares, lead
 from .evaluation import evaluate
-from .problem import Problem, band_size, saturation
+from .problem import Problem, band_size, saturation, short_total
 from .schedule import Schedule, mode
 from .words import Word, short_word
 
@@ -69,6 +69,13 @@ def informed_schedule(problem: Problem, word: Word) -> Schedule:
     return with_top(scipy.optimize.brentq(surplus, _SHORTEST_CLIMB, longest, xtol=_TOP_TOLERANCE))
 
 
+def short_schedule(problem: Problem, word: Word) -> Schedule:
+    """The informed schedule, shrunk to fit `short_total`. The models start from it."""
+    informed = informed_schedule(problem, word)
+    scale = min(1.0, short_total(problem) / informed.total)
+    return Schedule((level, scale * length) for level, length in informed)
+
+
 def scattered_schedule(problem: Problem, word: Word, point: Sequence[float]) -> Schedule:
     """Map a point of the unit cube, of dimension m + len(word), to a schedule.
 
@@ -125,6 +132,6 @@ def evened(problem: Problem, mesh: Discretization, controls: Controls) -> Contro
 
 
 def informed_controls(problem: Problem, mesh: Discretization) -> Controls:
-    """The informed schedule's means over the elements of a mesh."""
-    schedule = informed_schedule(problem, short_word(problem.thresholds))
+    """The short schedule's means over the elements of a mesh."""
+    schedule = short_schedule(problem, short_word(problem.thresholds))
     return on_clock(evened(problem, mesh, Controls.of(schedule, problem.thresholds)), mesh.clock)

@@ -14,9 +14,9 @@ from . import poisson
 from .evaluation import evaluate
 from .options import IPOPT_OPTIONS
 from .poisson import Term
-from .problem import InputError, Problem, longest_total
+from .problem import InputError, Problem, longest_total, model_name, short_total
 from .schedule import Schedule, alpha_on, mode
-from .starts import informed_schedule
+from .starts import short_schedule
 from .words import checked_word, contains
 
 # A few units from the start, the tilt's slope passes IPOPT's tolerance of 1e-8. Yet it moves an
@@ -36,12 +36,14 @@ def structured_model(
         horizon:      S <= M, when M is finite.
 
     `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i. The row
-    `bounded_total` keeps S short of overflow, and cuts off no better value.
+    `bounded_total` keeps S short of overflow, and cuts off no better value. The row `short_total`
+    is S <= K + 3 (sqrt(K) + 1), which has been seen to cost under 1e-7. If you change the model,
+    your optimum may need a longer S: call `model.short_total.deactivate()`.
 
     The objective is `theta` plus `tilt`, a tiny multiple of the lengths' squared distance from
     the start. It brings a solver back from the plateaus of Theta, so the model needs no options.
     One local solve is nearly always right, but it can fail or end too high;
-    `stock_thresholds.solve` uses many starts, and no tilt.
+    `stock_thresholds.solve` uses many starts, and neither the tilt nor `short_total`.
 
     Parameters
     ----------
@@ -72,7 +74,7 @@ def structured_model(
     levels = checked_word(problem, word)
     units, last = problem.units, len(levels)
 
-    model = pyo.ConcreteModel(name=f"PoisOPTRe{problem.switches}")
+    model = pyo.ConcreteModel(name=model_name(problem))
     model.segments = pyo.RangeSet(last)
     model.inner = pyo.RangeSet(problem.thresholds - 1)
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
@@ -111,8 +113,9 @@ def structured_model(
         model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
     # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
     model.bounded_total = pyo.Constraint(expr=model.total / longest_total(problem) <= 1)
+    model.short_total = pyo.Constraint(expr=model.total / short_total(problem) <= 1)
 
-    start = informed_schedule(problem, levels)
+    start = short_schedule(problem, levels)
     load_schedule(model, start)
     model.theta.set_value(evaluate(problem, start).theta)
     moved = sum((model.length[j] - length) ** 2 for j, length in enumerate(start.lengths, 1))
@@ -180,6 +183,14 @@ def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     model.sold = pyo.Expression(model.ends, rule=sold)
 
 
+def _check_kind(model: pyo.ConcreteModel) -> None:
+    if not hasattr(model, "segments"):
+        raise InputError(
+            "A schedule belongs to a model from structured_model, and this is none. "
+            "For one from collocation_model, use load_controls and read_controls."
+        )
+
+
 def load_schedule(model: pyo.ConcreteModel, schedule: Schedule) -> None:
     """Put a start into a structured model.
 
@@ -196,8 +207,9 @@ def load_schedule(model: pyo.ConcreteModel, schedule: Schedule) -> None:
     Raises
     ------
     InputError
-        If the model's word does not hold the schedule.
+        If the model is of another kind, or its word does not hold the schedule.
     """
+    _check_kind(model)
     word = [model.level[j] for j in model.segments]
     if not isinstance(schedule, Schedule) or not contains(word, schedule.word):
         raise InputError(
@@ -227,7 +239,13 @@ def read_schedule(model: pyo.ConcreteModel) -> Schedule:
     -------
     Schedule
         A feasible schedule, which `evaluate` values exactly.
+
+    Raises
+    ------
+    InputError
+        If the model is of another kind.
     """
+    _check_kind(model)
     lengths = [max(variable.value, 0.0) for variable in model.length.values()]
     horizon = pyo.value(model.horizon.upper) if hasattr(model, "horizon") else math.inf
     scale = horizon / sum(lengths) if sum(lengths) > horizon else 1.0

@@ -8,6 +8,7 @@ A model passes through these parts:
 - `compiler` turns the model into functions with exact derivatives.
 - The back ends `ipopt` and `slsqp` solve those in process, and share `compiled`. The back end
   `external` hands the model itself to any other Pyomo solver, and `linear` does so for an LP.
+  Both call it through `interfaces`. By name, the `executables` run in our own `environment`.
 - `optimality` checks each claim of an optimum, to the `tolerances` and in the `natural_units`.
 - `plugin` offers the back ends through `SolverFactory`, and `multistart` runs one from many starts.
 """

@@ -15,11 +15,15 @@ REPAIR = (
 UPGRADE = 'Upgrade it: conda install -c conda-forge "cyipopt>=1.3", or pip install -U cyipopt'
 
 
+def imported(module: str) -> ModuleType:
+    """Ctrl-C can turn into an ImportError, and the module would then seem to be absent."""
+    return uninterrupted(partial(importlib.import_module, module))
+
+
 def importable(module: str) -> bool:
     """Import a module if that is possible."""
     try:
-        # Ctrl-C can turn into an ImportError, and the module would then seem to be absent.
-        uninterrupted(partial(importlib.import_module, module))
+        imported(module)
     except (ImportError, OSError):
         return False
     return True

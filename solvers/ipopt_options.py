@@ -15,8 +15,6 @@ from pyomo.core.base.block import BlockData
 Setting = str | int | float
 Options = dict[str, Setting]
 
-EMPTY_FILE = str(Path(__file__).with_name("empty.opt"))
-
 _DEFAULTS: Options = {
     "sb": "yes",
     # MUMPS can crash the process on a NaN, so IPOPT must look first.

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 
 import pyomo.environ as pyo
-from pyomo.common.errors import ApplicationError
 from pyomo.core.base.block import BlockData
 
-from .external import results_of
+from .environment import our_environment
+from .interfaces import call
 from .outcome import Outcome, PyomoSolver, SolverUnavailableError
 from .records import record_of
 from .selection import factory, prepare, reported_version, resolve, version_of
@@ -21,12 +22,10 @@ def _small_lp() -> BlockData:
     return model
 
 
-def _available(solver: str | PyomoSolver) -> PyomoSolver:
-    if not isinstance(solver, str):
-        return solver
-    made = factory(solver)
+def _available(name: str) -> PyomoSolver:
+    made = factory(name)
     if not made.available(exception_flag=False):
-        raise SolverUnavailableError(f"Solver {solver!r} is unknown or not installed. Try highs.")
+        raise SolverUnavailableError(f"Solver {name!r} is unknown or not installed. Try highs.")
     return made
 
 
@@ -42,18 +41,17 @@ class LinearSolver:
         self._options = options or {}
         self._external: PyomoSolver | None = None
         self._record = record_of(solver)
-        self._by_name = isinstance(solver, str)
+        self._environment = our_environment if isinstance(solver, str) else nullcontext
         # These are called as for any NLP, and give no duals.
-        if self._by_name and (self._record.backend or not self._record.gives_duals):
+        if isinstance(solver, str) and (self._record.backend or not self._record.gives_duals):
             self.name = resolve(solver)
             self.version = version_of(solver)
             return
         self.name = solver if isinstance(solver, str) else resolve(solver)
-        self._external = _available(solver)
-        try:
-            self.solve(_small_lp())
-        except ApplicationError as error:
-            raise SolverUnavailableError(f"{self.name} does not run: {error}. Try highs.") from None
+        self._external = _available(solver) if isinstance(solver, str) else solver
+        tried = self.solve(_small_lp())
+        if tried.termination == pyo.TerminationCondition.error:
+            raise SolverUnavailableError(f"{self.name} does not run: {tried.message}. Try highs.")
         self.version = reported_version(self._external, self._record)
 
     def solve(self, model: BlockData) -> Outcome:
@@ -62,10 +60,10 @@ class LinearSolver:
             return prepare(model, self.name, self._options).solve()
         if self._record.gives_duals:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-        results = results_of(self._external, model, self._options, self._by_name)
-        ended = results.solver.termination_condition
-        if not pyo.check_optimal_termination(results):
-            return Outcome(pyo.TerminationCondition.other, str(ended), math.nan)
-        model.solutions.load_from(results)
+        with self._environment():
+            ended, message, load = call(self._external, model, self._options)
+        if load is None:
+            return Outcome(ended, message, math.nan)
+        load()
         objective = next(model.component_data_objects(pyo.Objective, active=True))
-        return Outcome(ended, str(ended), pyo.value(objective))
+        return Outcome(ended, message, pyo.value(objective))

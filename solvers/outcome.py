@@ -8,6 +8,12 @@ from numpy.typing import NDArray
 from pyomo.core.base.block import BlockData
 from pyomo.opt import SolverResults, TerminationCondition
 
+OPTIMAL = (
+    TerminationCondition.optimal,
+    TerminationCondition.locallyOptimal,
+    TerminationCondition.globallyOptimal,
+)
+
 
 class SolverUnavailableError(ValueError):
     """The solver is unknown or does not work here."""
@@ -41,15 +47,11 @@ class Outcome:
     @property
     def converged(self) -> bool:
         """Whether the solver claims a local optimum. Our back ends have checked the claim."""
-        return self.termination in (
-            TerminationCondition.optimal,
-            TerminationCondition.locallyOptimal,
-            TerminationCondition.globallyOptimal,
-        )
+        return self.termination in OPTIMAL
 
 
 class PyomoSolver(Protocol):
-    """An object like those from `pyomo.environ.SolverFactory`."""
+    """An object from the `SolverFactory` of `pyomo.environ` or `pyomo.contrib.solver`."""
 
     def solve(self, model: BlockData, **arguments: object) -> SolverResults:
         """Solve a model. We pass `load_solutions=False`, and perhaps `options`."""

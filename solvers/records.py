@@ -6,9 +6,9 @@ from typing import Literal
 
 import scipy
 
+from . import executables
 from .compiled import BackendKind
 from .ipopt import CasadiBackend, CyipoptBackend
-from .ipopt_options import EMPTY_FILE
 from .outcome import PyomoSolver
 from .probes import ipopt_version
 from .slsqp import ScipyBackend
@@ -31,7 +31,9 @@ class Record:
     backend
         Our own back end, if it runs in process.
     plugin
-        A module that registers it with Pyomo when it is imported.
+        The module that has its interface, if Pyomo does not.
+    make
+        Gives the object that we call it through, if that is not the factory's of its name.
     find_version
         Gives the program's version. By default Pyomo's solver object is asked.
     is_global
@@ -50,6 +52,7 @@ class Record:
     install: str | None = None
     backend: BackendKind | None = None
     plugin: str | None = None
+    make: Callable[[], PyomoSolver] | None = None
     find_version: Callable[[], str | None] | None = None
     is_global: bool = False
     gives_duals: bool = True
@@ -57,7 +60,9 @@ class Record:
     needs: Mapping[str, object] = field(default_factory=dict)
 
 
-_NO_STRAY_FILE = {"option_file_name": EMPTY_FILE}
+_NO_FILE = {"option_file_name": ""}
+# For an option like this one, the newer interface writes a file, which takes ipopt.opt's place.
+_OWN_FILE = {"sb": "yes"}
 
 RECORDS = (
     Record(
@@ -68,7 +73,7 @@ RECORDS = (
         backend=CyipoptBackend,
         find_version=lambda: ipopt_version(CyipoptBackend),
         reads="ipopt",
-        needs=_NO_STRAY_FILE,
+        needs=_NO_FILE,
     ),
     Record(
         name="casadi",
@@ -78,7 +83,7 @@ RECORDS = (
         backend=CasadiBackend,
         find_version=lambda: ipopt_version(CasadiBackend),
         reads="ipopt",
-        needs=_NO_STRAY_FILE,
+        needs=_NO_FILE,
     ),
     Record(
         name="scipy",
@@ -94,19 +99,21 @@ RECORDS = (
         factory_name="ipopt",
         program="IPOPT",
         install="put an ipopt executable on PATH (conda install -c conda-forge ipopt)",
+        make=executables.ipopt,
         reads="ipopt",
-        needs=_NO_STRAY_FILE,
+        needs=_OWN_FILE,
     ),
     Record(
         name="pounce",
         factory_name="pounce",
         program="pounce",
-        install='pip install pyomo-pounce "pounce-solver<0.14"',
+        install='pip install pyomo-pounce "pounce-solver>=0.12,<0.14"',
         plugin="pyomo_pounce",
+        make=executables.pounce,
         gives_duals=False,
         reads="ipopt",
         # It stalls under IPOPT's probing oracle.
-        needs={**_NO_STRAY_FILE, "mu_oracle": "quality-function"},
+        needs={"mu_oracle": "quality-function"},
     ),
     Record(
         name="scip_direct",
@@ -120,12 +127,7 @@ RECORDS = (
         needs={"display/verblevel": 0},
     ),
     Record(
-        name="ipopt_v2",
-        factory_name="ipopt_v2",
-        program="IPOPT",
-        reads="ipopt",
-        # It takes no `option_file_name`, but writes a file of its own for an option like this one.
-        needs={"sb": "yes"},
+        name="ipopt_v2", factory_name="ipopt_v2", program="IPOPT", reads="ipopt", needs=_OWN_FILE
     ),
     Record(name="highs", factory_name="highs", program="HiGHS"),
     *(

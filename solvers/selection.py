@@ -3,19 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 
 import pyomo.environ as pyo
+from pyomo.common import Executable
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
+from pyomo.opt.base.solvers import LegacySolverFactory
 
 from .external import ExternalBackend
-from .installation import REPAIR, UPGRADE, damage, has_cyipopt, importable, is_outdated
+from .installation import REPAIR, UPGRADE, damage, has_cyipopt, is_outdated
+from .interfaces import last_words
 from .outcome import Backend, PyomoSolver, SolverUnavailableError
 from .probes import small_model
 from .records import RECORDS, Record, name_of, record_of
 
 _LISTED = [record for record in RECORDS if record.install]
+_ABSENT = "is not installed"
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class SolverInfo:
         The program and its version, if it is available.
     factory_name
         What to pass to Pyomo's ``SolverFactory``.
+    failure
+        If it is installed and not available: what went wrong, in its own words. Else None.
     """
 
     name: str
@@ -44,15 +51,17 @@ class SolverInfo:
     install: str
     version: str | None = None
     factory_name: str | None = None
+    failure: str | None = None
 
 
 def factory(name: str) -> OptSolver:
-    """Pyomo's solver of this name, with no complaint in the log if there is none."""
-    plugin = record_of(name).plugin
-    if plugin:
-        importable(plugin)
+    """The solver object that we call for a name, with no complaint in the log if there is none.
+
+    A script may have changed what `pyomo.environ.SolverFactory` gives, but not this factory.
+    """
+    record = record_of(name)
     with LoggingIntercept(module="pyomo"):
-        return pyo.SolverFactory(name)
+        return record.make() if record.make else LegacySolverFactory(name)
 
 
 def running(name: str) -> Record:
@@ -63,17 +72,30 @@ def running(name: str) -> Record:
     return record
 
 
+def _is_installed(record: Record) -> bool:
+    """Whether a solver is there, working or not."""
+    if record.backend:
+        return running(record.name) is record
+    if record.plugin:
+        return find_spec(record.plugin) is not None
+    return bool(Executable(record.name) or factory(record.name).available(exception_flag=False))
+
+
 @cache
-def _works(name: str) -> bool:
-    """Whether a solver solves a small NLP. Pyomo's `available()` can be wrong."""
-    record = running(name)
-    if record.name != name:
-        return False
+def _fault(name: str) -> str | None:
+    """Why a solver does not solve a small NLP; None if it does. `available()` can be wrong."""
+    record = record_of(name)
+    if not _is_installed(record):
+        return _ABSENT
     try:
         outcome = prepare(small_model(), name, record.needs).solve()
-    except Exception:  # each plug-in fails in its own way
-        return False
-    return outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4
+    except Exception as error:  # each plug-in fails in its own way
+        said = last_words(str(error.__cause__ or error))
+    else:
+        if outcome.converged and abs(pyo.exp(outcome.objective) - 2) < 1e-4:
+            return None
+        said = outcome.message
+    return f"fails on a small NLP, and says '{said}'"
 
 
 def resolve(solver: str | PyomoSolver) -> str:
@@ -101,14 +123,16 @@ def resolve(solver: str | PyomoSolver) -> str:
             )
         return name_of(solver)
     record = running(solver)
-    if record.backend or _works(record.name):
+    fault = None if record.backend else _fault(record.name)
+    if fault is None:
         return record.name
-    if record.install:
-        raise SolverUnavailableError(f"Solver {solver!r} is not installed: {record.install}.")
-    choices = ", ".join(listed.name for listed in _LISTED)
+    if fault == _ABSENT and record.install:
+        raise SolverUnavailableError(f"Solver {solver!r} {fault}: {record.install}.")
+    if fault == _ABSENT:
+        fault = "is unknown or not installed"
+    choices = ", ".join(listed.name for listed in _LISTED if listed is not record)
     raise SolverUnavailableError(
-        f"Solver {solver!r} is unknown or cannot solve an NLP here. "
-        f"Choose from {choices}, or another installed Pyomo solver."
+        f"Solver {solver!r} {fault}. Choose from {choices}, or another installed Pyomo solver."
     )
 
 
@@ -190,6 +214,19 @@ def _how_to_install(name: str) -> str:
     return str(record_of(name).install)
 
 
+def _info(record: Record) -> SolverInfo:
+    fault = _fault(record.name)
+    return SolverInfo(
+        name=record.name,
+        available=fault is None,
+        kind="global" if record.is_global else "local",
+        install=_how_to_install(record.name),
+        version=None if fault else version_of(record.name),
+        factory_name=record.factory_name,
+        failure=None if fault == _ABSENT else fault,
+    )
+
+
 def list_solvers() -> list[SolverInfo]:
     """Try each known solver.
 
@@ -198,14 +235,4 @@ def list_solvers() -> list[SolverInfo]:
     list of SolverInfo
         One for each, available or not.
     """
-    return [
-        SolverInfo(
-            record.name,
-            _works(record.name),
-            "global" if record.is_global else "local",
-            _how_to_install(record.name),
-            version_of(record.name) if _works(record.name) else None,
-            record.factory_name,
-        )
-        for record in _LISTED
-    ]
+    return [_info(record) for record in _LISTED]

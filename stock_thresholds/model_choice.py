@@ -115,7 +115,7 @@ def solve(
     model
         "structured" is the exact NLP. "collocation" has free controls on a mesh, as a cross-check.
     solver
-        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+        A name from `solvers.list_solvers`, or an object from either of Pyomo's solver factories.
     starts
         How many points to start the solver from, 1 to 10,000.
     seed

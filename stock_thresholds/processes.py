@@ -14,7 +14,8 @@ import loky
 Value = TypeVar("Value")
 
 _IDLE_SECONDS = 30  # this ends workers whose parent was killed
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_THREADS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS")
+_ONE_THREAD = dict.fromkeys(_THREADS, "1")
 
 
 def _set_up_worker() -> None:

@@ -235,7 +235,7 @@ def solvers(as_json: options.Json = False) -> None:
             return
         rows = [("solver", "SolverFactory name", "kind", "version", "available")]
         for info in found:
-            available = "works" if info.available else f"no: {info.install}"
+            available = "works" if info.available else f"no: {info.failure or info.install}"
             factory_name = info.factory_name or info.name
             rows.append((info.name, factory_name, info.kind, info.version or "", available))
         notes = [

@@ -95,7 +95,7 @@ def compare(
         "all" gives each stock a state, for K <= 100; "low" only those up to s_2. By default it is
         "low" for K > 10, unless in calendar time or with `customize`, which may use any stock.
     solver
-        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+        A name from `solvers.list_solvers`, or an object from either of Pyomo's solver factories.
     starts
         How many points to start the solver from, 1 to 10,000.
     seed

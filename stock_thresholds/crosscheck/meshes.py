@@ -7,10 +7,8 @@ import numpy as np
 from pyomo_models import Controls, Problem
 from pyomo_models.arrays import Array
 from pyomo_models.discretization import Discretization, lead
-from pyomo_models.problem import band_size
+from pyomo_models.problem import band_size, short_total
 from pyomo_models.starts import on_clock, planned_durations
-
-from .restraints import longest_total_on
 
 _KNOTS = 4  # a start's controls can rise and fall again, and still need few random numbers
 _SHRUNK = 1e-4  # the solver leaves an element that it does not want far shorter than this
@@ -23,7 +21,7 @@ def _lasting_to_sell_out(
     bands = range(1, problem.thresholds + 1)
     needed = sum(band_size(problem, r) / rates[:, 2 * r - 2].mean() for r in bands)
     total = needed * (1 + deviations / (math.sqrt(problem.units) + 2))
-    total = min(total, problem.horizon, longest_total_on(problem, mesh))
+    total = min(total, problem.horizon, short_total(problem))
     return on_clock(Controls(planned_durations(problem, mesh, total), rates), mesh.clock)
 
 

@@ -14,7 +14,6 @@ from pyomo_models.discretization import Discretization
 from ..guarantees.customized import objective_of
 from ..guarantees.runner import Runner
 from ..guarantees.settings import Customize, Settings
-from .restraints import is_restrained, keep_elements_short, keep_total_short, may_have_a_flat_tail
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -28,8 +27,11 @@ _WARM = {**_IPOPT, "mu_max": 1e-6, "mu_oracle": "quality-function"}
 # From this m on, the same oracle saves more iterations of a cold start than it costs.
 _MANY_THRESHOLDS = 4
 _MOVING_ITERATIONS = 150  # a moving mesh that needs more is drifting, and is then held fixed
-# A mesh that is fitted to the jumps needs little holding. At 1e-6, solves begin to fail.
-_FITTED_STIFFNESS = 1e-5
+# A mesh that is fitted to the jumps needs little holding. At 1e-5, its edges often drift for long.
+_FITTED_STIFFNESS = 3e-5
+# So weak a pull would let elements merge, to profit from their integration error.
+_GROWTH = 1.2  # past the start's longest; at order 5, that is 2.5 times the error
+_HARMLESS = 1.0  # in customers; no element this short has an error that matters
 
 
 class Solution(NamedTuple):
@@ -46,7 +48,7 @@ def cold_runner(
     problem: Problem, mesh: Discretization, settings: Settings
 ) -> Runner[Controls, Solution]:
     """For starts that may be far from any optimum, on the model's own mesh."""
-    build = partial(_built, problem, mesh, settings.customize is not None)
+    build = partial(_built, problem, mesh)
     options: dict[str, object] = dict(_COLD)
     if problem.thresholds >= _MANY_THRESHOLDS:
         options["mu_oracle"] = "quality-function"
@@ -60,7 +62,7 @@ def warm_runner(
     options = dict(_WARM)
     if mesh.mesh == "moving":
         options["max_iter"] = _MOVING_ITERATIONS
-    build = partial(_fitted, problem, mesh, settings.customize is not None, start)
+    build = partial(_fitted, problem, mesh, start)
     return _runner(problem, mesh, settings, build, options)
 
 
@@ -71,25 +73,20 @@ def _runner(
     build: Callable[[], ConcreteModel],
     options: Mapping[str, object],
 ) -> Runner[Controls, Solution]:
-    if settings.customize and mesh.mesh == "moving":
-        customize = partial(_customize_then_add_spring, settings.customize)
+    if settings.customize:
+        customize = partial(_customize, settings.customize, mesh)
         settings = replace(settings, customize=customize)
     read = _read_customized if settings.customize else _read
     load = partial(pyomo_models.load_controls, problem)
     return Runner(settings, build, load, partial(read, problem), options)
 
 
-def _built(problem: Problem, mesh: Discretization, customized: bool) -> ConcreteModel:
-    model = pyomo_models.collocation_model(problem, **asdict(mesh))
-    if is_restrained(mesh, customized):
-        keep_total_short(problem, mesh, model)
-    return model
+def _built(problem: Problem, mesh: Discretization) -> ConcreteModel:
+    return pyomo_models.collocation_model(problem, **asdict(mesh))
 
 
-def _fitted(
-    problem: Problem, mesh: Discretization, customized: bool, start: Controls
-) -> ConcreteModel:
-    model = _built(problem, mesh, customized)
+def _fitted(problem: Problem, mesh: Discretization, start: Controls) -> ConcreteModel:
+    model = _built(problem, mesh)
     after_lead = start.durations.copy()
     after_lead[0] -= model.lead.value
     for e, share in zip(model.elements, after_lead / after_lead.sum(), strict=True):
@@ -98,19 +95,23 @@ def _fitted(
         # The stiffness is meant for active time, which is this many times the mesh's own.
         pace = start.in_active_time().edges[-1] / start.edges[-1]
         model.stiffness = _FITTED_STIFFNESS * pace**2
-        if mesh.clock == "active" and may_have_a_flat_tail(problem):
-            keep_elements_short(model, after_lead)
+        longest = max(_GROWTH * after_lead.max(), _HARMLESS / pace)
+        for duration in model.duration.values():
+            if not duration.fixed:
+                duration.setub(longest)
     return model
 
 
-def _customize_then_add_spring(customize: Customize, model: ConcreteModel) -> None:
-    """The user sees a plain objective, and the pull on the edges joins whichever they leave."""
+def _customize(customize: Customize, mesh: Discretization, model: ConcreteModel) -> None:
+    """The user sees a plain objective, and any pull on the edges joins whichever they leave."""
     from pyomo.environ import Objective
 
+    model.short_total.deactivate()  # their change may call for any S
     model.objective.expr = model.theta
     customize(model)
-    for objective in model.component_data_objects(Objective, active=True):
-        objective.expr += int(objective.sense) * model.spring
+    if mesh.mesh == "moving":
+        for objective in model.component_data_objects(Objective, active=True):
+            objective.expr += int(objective.sense) * model.spring
 
 
 def _read(problem: Problem, model: ConcreteModel) -> tuple[Solution, float]:

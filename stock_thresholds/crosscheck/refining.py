@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from pyomo_models import Controls, InputError, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
 from pyomo_models.starts import evened
+from pyomo_models.tilt import tilt_on_mesh
 
 from ..errors import SolveError
 from ..guarantees.many_starts import PLATEAU, none_converged
@@ -21,7 +22,6 @@ from ..guarantees.settings import Settings
 from ..parallel import Progress
 from .meshes import scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
-from .restraints import COARSE, is_restrained, price_of_time
 from .result import CollocationResult, uncertainty_of
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 Solved: TypeAlias = "Attempt[Solution]"
 
+_COARSE = 10  # elements; on more, cold starts begin to fail
 # With few elements for each threshold, a mesh's error exceeds the differences between local
 # optima. So several are followed, as far as the mesh that tells them apart.
 _FOLLOWED = 3
@@ -61,7 +62,7 @@ def check_solver(settings: Settings) -> None:
 
 def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
     """The meshes, with others before and between, so that no step more than doubles."""
-    rungs = [replace(meshes[0], elements=min(meshes[0].elements, COARSE))]
+    rungs = [replace(meshes[0], elements=min(meshes[0].elements, _COARSE))]
     for mesh in meshes:
         while rungs[-1] != mesh:
             rungs.append(replace(mesh, elements=min(2 * rungs[-1].elements, mesh.elements)))
@@ -69,13 +70,14 @@ def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
 
 
 def _cost(problem: Problem, mesh: Discretization, settings: Settings, attempt: Solved) -> float:
-    """The exact value with this mesh's price on S.
+    """The exact value with this mesh's tilt.
 
     By the value alone a long, flat tail would win on a coarse mesh, and finer ones never leave it.
     """
-    if not is_restrained(mesh, settings.customize is not None):
+    if settings.customize:
         return attempt.value
-    return attempt.value + price_of_time(problem, mesh) * attempt.point.controls.edges[-1]
+    total = attempt.point.controls.in_active_time().edges[-1]
+    return attempt.value + tilt_on_mesh(problem, mesh, total)
 
 
 def _leaders(

@@ -133,7 +133,7 @@ def guarantee(
     horizon
         M, a bound on the expected number of all customers.
     solver
-        A name from `solvers.list_solvers`, or an object from Pyomo's ``SolverFactory``.
+        A name from `solvers.list_solvers`, or an object from either of Pyomo's solver factories.
     starts
         How many points to start the solver from, 1 to 10,000.
     seed

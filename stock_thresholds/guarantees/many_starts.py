@@ -127,15 +127,19 @@ def _read_customized(model: ConcreteModel) -> tuple[Schedule, float]:
     return pyomo_models.read_schedule(model), objective_of(model).cost
 
 
-def _untilted(problem: Problem, word: Word) -> ConcreteModel:
-    """The tilt would cost the last digits. Many starts and a small barrier do its work here."""
+def _built(problem: Problem, word: Word, keep_short: bool) -> ConcreteModel:
+    """The tilt and `short_total` would cost the last digits. Many starts do their work here."""
     model = pyomo_models.structured_model(problem, word)
     model.objective.expr = model.theta
+    if not keep_short:
+        model.short_total.deactivate()
     return model
 
 
 def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Schedule, Schedule]:
-    build = partial(_untilted, problem, word)
+    # A global solver's relaxations fail on a long S, but a user's change may call for one.
+    keep_short = settings.is_global and not settings.customize
+    build = partial(_built, problem, word, keep_short)
     # On matrices this small, refining each step and choosing a pivot order are waste.
     quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
     read = _read_customized if settings.customize else partial(_read, problem)

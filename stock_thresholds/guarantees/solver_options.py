@@ -23,6 +23,9 @@ _IPOPT = {
     "mu_strategy": "adaptive",
     "mu_oracle": "probing",
     "mu_max": 1e-4,
+    # These models are well scaled as they are.
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
 }
 _SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 

@@ -121,15 +121,14 @@ def test_several_optima_are_followed_on_coarse_meshes_only():
     values = [0.7, 0.72, 0.7 + 1e-9, 0.71, 0.73]
     attempts = [Attempt(None, value, value, True, "") for value in values]
     attempts.append(Attempt(None, 0.6, 0.6, False, "failed"))
-    settings = refining.Settings.checked("cyipopt", 2, 0)
+    settings = refining.Settings.checked("cyipopt", 2, 0, customize=id)  # so ranked with no tilt
     for thresholds, elements, followed in [
         (4, 10, [0.7, 0.71, 0.72]),
         (3, 10, [0.7]),
         (8, 20, [0.7]),
     ]:
         problem = Problem(range(thresholds, 0, -1))
-        unpriced = Discretization(elements, clock="calendar")
-        leaders = refining._leaders(problem, unpriced, settings, attempts)
+        leaders = refining._leaders(problem, Discretization(elements), settings, attempts)
         assert [leader.value for leader in leaders] == followed
 
 

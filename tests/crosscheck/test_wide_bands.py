@@ -42,6 +42,7 @@ def test_moving_elements_are_not_merged():
 @pytest.mark.parametrize("switches", [(20, 15), (21, 19), (9, 8, 3)], ids=str)
 def test_long_elements_lose_no_probability_at_a_narrow_first_band(switches):
     model = collocation_model(Problem(switches), elements=4, stocks="low")
+    model.short_total.deactivate()
     model.total.fix(40)
     model.alpha.fix(0)
     for (band, _), control in model.beta.items():
@@ -50,7 +51,7 @@ def test_long_elements_lose_no_probability_at_a_narrow_first_band(switches):
     assert model.x[switches[1], 4].value == pytest.approx(1, abs=1e-6)
 
 
-def test_a_customized_model_may_last_longer_than_the_restraints_allow():
+def test_a_customized_model_may_last_longer_than_the_short_bound():
     def long_season(model):
         model.long = pyo.Constraint(expr=model.total >= 12)
 
@@ -78,6 +79,5 @@ def test_a_poor_word_is_still_caught():
     assert compare(Problem((20, 15)), (10,), word="1 2", starts=2).verdict == "structure-beaten"
 
 
-def test_bands_of_single_units_pay_no_price_on_time():
-    """With one, this gap is 5e-6, and eight such bands stall at 3e-5."""
+def test_the_tilt_does_not_cut_a_true_tail_short():
     assert compare(Problem((3, 2, 1)), elements=(10,)).gaps[0] < 2e-6

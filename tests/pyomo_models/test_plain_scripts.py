@@ -51,10 +51,10 @@ def test_a_model_starts_feasible_and_owns_its_options(build):
     model = build(Problem((3, 2, 1)))
     rows = [model.in_stock, model.flood, *model.tangency.values(), *model.cover.values()]
     assert min(row.slack() for row in rows) == pytest.approx(0, abs=1e-9)
-    assert pyo.value(model.objective) == model.theta.value
+    assert pyo.value(model.objective) == pytest.approx(model.theta.value, abs=1e-15)
     assert model.ipopt_options.items() >= IPOPT_OPTIONS.items()
-    model.ipopt_options["mu_init"] = 1
-    assert IPOPT_OPTIONS["mu_init"] < 1
+    model.ipopt_options["mu_max"] = 1
+    assert IPOPT_OPTIONS["mu_max"] < 1
 
 
 @pytest.mark.parametrize(
@@ -72,32 +72,6 @@ def test_one_solve_is_right_beyond_the_table(switches, horizon):
     model = structured_model(problem)
     pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
     assert model.theta.value == pytest.approx(solve(problem, starts=4).ratio, abs=1e-5)
-
-
-def with_no_options(model):
-    model.ipopt_options = {}
-    pyo.assert_optimal_termination(pyo.SolverFactory("cyipopt_ad").solve(model))
-    return model.theta.value
-
-
-@pytest.mark.parametrize("switches", [(6, 3), (10, 5), (7, 4, 3), (21, 19), (172, 20)], ids=str)
-def test_one_solve_needs_no_options(switches):
-    model = structured_model(Problem(switches))
-    best = solve(Problem(switches), starts=4).ratio
-    assert with_no_options(model) == pytest.approx(best, abs=2e-6)
-    assert 0 < pyo.value(model.objective) - model.theta.value < 2e-5
-
-
-def test_without_the_tilt_it_ends_on_a_plateau():
-    model = structured_model(Problem((6, 3)))
-    model.objective.expr = model.theta
-    assert with_no_options(model) > solve(Problem((6, 3)), starts=4).ratio + 1e-3
-
-
-def test_many_starts_have_no_tilt():
-    seen = []
-    solve(Problem((2, 1)), starts=2, customize=lambda m: seen.append(m.objective.expr is m.theta))
-    assert seen == [True]
 
 
 def test_a_result_can_be_put_back_into_either_model():
@@ -126,6 +100,27 @@ def test_a_start_that_does_not_fit_is_refused_and_changes_nothing():
     for start in (Controls.of(before, 2), Controls([1] * 4, [[1]] * 4), before):
         with pytest.raises(InputError, match="4 elements of 3 rates"):
             load_controls(problem, collocation_model(problem, 4), start)
+
+
+def test_a_model_of_the_other_kind_or_for_other_switches_is_refused():
+    problem = Problem((3, 1))
+    structured, on_a_mesh = structured_model(problem), collocation_model(problem, 2)
+    schedule, controls = read_schedule(structured), read_controls(problem, on_a_mesh)
+    for model in (on_a_mesh, pyo.ConcreteModel()):
+        with pytest.raises(InputError, match="use load_controls"):
+            load_schedule(model, schedule)
+        with pytest.raises(InputError, match="and read_controls"):
+            read_schedule(model)
+    with pytest.raises(InputError, match="use load_schedule"):
+        load_controls(problem, structured, controls)
+    with pytest.raises(InputError, match="and read_schedule"):
+        read_controls(problem, structured)
+    for other in (Problem((2, 1)), Problem((4, 1)), Problem((3, 2)), (3, 1)):
+        with pytest.raises(InputError, match=r"built for the switches \(3, 1\)"):
+            load_controls(other, on_a_mesh, controls)
+        with pytest.raises(InputError, match=r"built for the switches \(3, 1\)"):
+            read_controls(other, on_a_mesh)
+    load_controls(problem, on_a_mesh.clone(), controls)
 
 
 @pytest.mark.parametrize("switches", [(5,), (8, 7, 6), (200, 50), (40, 4, 1)], ids=str)

@@ -11,15 +11,17 @@ from pyomo.gdp import Disjunction
 import stock_thresholds as st
 from tests.support.nlps import nlp
 
-FOREIGN = [pytest.param(lambda: NewFactory("highs"), id="contrib"), pytest.param(Highs, id="appsi")]
+
+def test_objects_with_another_interface_are_refused():
+    with pytest.raises(st.InputError, match="SolverFactory"):
+        st.ceiling(2, thresholds=2, solver=Highs())
+    with pytest.raises(st.InputError, match="SolverFactory"):
+        st.solve(st.Problem((2, 1)), solver=Highs(), starts=2)
 
 
-@pytest.mark.parametrize("make", FOREIGN)
-def test_objects_with_another_interface_are_refused(make):
-    with pytest.raises(st.InputError, match="SolverFactory"):
-        st.ceiling(2, thresholds=2, solver=make())
-    with pytest.raises(st.InputError, match="SolverFactory"):
-        st.solve(st.Problem((2, 1)), solver=make(), starts=2)
+def test_a_ceiling_takes_an_object_of_the_newer_factory():
+    found = st.ceiling(2, thresholds=1, solver=NewFactory("highs"))
+    assert found.ratio == pytest.approx(0.585877, abs=2e-6)
 
 
 @pytest.mark.parametrize("name", ["multistart", "gdpopt", "mindtpy"])

@@ -18,7 +18,7 @@ import solvers
 import stock_thresholds as st
 from pyomo_models import IPOPT_OPTIONS, collocation_model, structured_model
 from tests.support import ROOT, nlps
-from tests.support.entries import ENTRIES, MESH_ERROR, solved_once
+from tests.support.entries import ENTRIES, MESH_ERROR, NEAR_A_PLATEAU, solved_once
 from tests.support.nlps import solved_and_then_made_infeasible
 from tests.support.requests import REQUESTS, nearest
 
@@ -135,11 +135,12 @@ def test_the_executable_gets_the_true_derivatives(switches, tmp_path):
     assert "No errors detected by derivative checker" in log.read_text()
 
 
-def test_the_manuals_snippet_for_the_executable():
-    page = (ROOT / "docs" / "mathematics.md").read_text(encoding="utf-8")
-    model = collocation_model(st.Problem((6, 3)))
-    exec(re.search(r"```py\n(.*?)```", page, re.DOTALL)[1], {"pyo": pyo, "model": model})
-    assert model.theta.value == pytest.approx(st.solve(st.Problem((6, 3))).ratio, abs=MESH_ERROR)
+@pytest.mark.parametrize("name", ["ipopt", "ipopt_v2"])
+@pytest.mark.parametrize(("problem", "mesh"), [*NEAR_A_PLATEAU, (st.Problem((19, 6)), {})], ids=str)
+def test_the_executable_needs_no_options_for_the_collocation_model(problem, mesh, name):
+    model = collocation_model(problem, **mesh)
+    pyo.assert_optimal_termination(pyo.SolverFactory(name).solve(model))
+    assert model.theta.value == pytest.approx(st.solve(problem).ratio, abs=1e-3)
 
 
 @pytest.mark.parametrize("asked", REQUESTS.values(), ids=REQUESTS)

@@ -13,11 +13,14 @@ from pyomo.opt import TerminationCondition as Ended
 
 import solvers
 from pyomo_models import IPOPT_OPTIONS, Problem, structured_model
-from solvers import external, selection
+from solvers import selection
+from solvers.environment import THREADS
 from solvers.linear import LinearSolver
 from stock_thresholds import SolveError, solve
+from stock_thresholds.parallel import workers
 from tests.support import ROOT
 
+THREAD_NAMES = [name for group in THREADS for name in group]
 NEWTON = """
 from .slsqp import ScipyBackend
 
@@ -65,7 +68,7 @@ class Listener:
 
     def solve(self, model, load_solutions, options=None):
         self.given = options or {}
-        self.threads = {name: os.environ.get(name) for name in external._THREADS}
+        self.threads = {name: os.environ.get(name) for name in THREAD_NAMES}
         results = SolverResults()
         results.solver.termination_condition = Ended.maxIterations
         return results
@@ -75,10 +78,10 @@ class Listener:
 def installed(monkeypatch):
     """Any name gives this one listener, and the user has set no threads."""
     listener = Listener("ipopt")
-    monkeypatch.setattr(selection, "_works", lambda name: True)
+    monkeypatch.setattr(selection, "_fault", lambda name: None)
     for module in (selection, solvers.linear):
         monkeypatch.setattr(module, "factory", lambda name: listener)
-    for name in external._THREADS:
+    for name in THREAD_NAMES:
         monkeypatch.delenv(name, raising=False)
     return listener
 
@@ -87,16 +90,16 @@ def installed(monkeypatch):
 def test_a_solver_by_name_gets_the_models_options_beneath_ours(name, installed):
     with pytest.raises(SolveError):
         solve(Problem((2, 1)), solver=name, starts=1)
-    assert installed.given["mumps_scaling"] == IPOPT_OPTIONS["mumps_scaling"]
-    assert installed.given["mu_init"] == IPOPT_OPTIONS["mu_init"]
+    assert installed.given["mu_strategy"] == IPOPT_OPTIONS["mu_strategy"]
     assert installed.given["mu_max"] > IPOPT_OPTIONS["mu_max"]
 
 
 def test_a_solver_object_gets_the_models_options_beneath_its_owners():
-    listener = Listener("ipopt", OF_mu_init=0.5, mu_max=7)
-    solvers.prepare(structured_model(Problem((2, 1))), listener, {"mumps_scaling": 8}).solve()
-    expected = {"mumps_scaling": 8, "mu_strategy": "adaptive", "mumps_permuting_scaling": 0}
-    assert listener.given == expected
+    listener = Listener("ipopt", OF_mu_max=0.5, max_iter=7)
+    model = structured_model(Problem((2, 1)))
+    model.ipopt_options |= {"max_iter": 3, "tol": 1e-3}
+    solvers.prepare(model, listener, {"tol": 1e-9}).solve()
+    assert listener.given == {"tol": 1e-9, "mu_strategy": "adaptive"}
 
 
 def test_another_solver_gets_none_of_ipopts_options():
@@ -123,6 +126,14 @@ def test_the_users_threads_and_solver_objects_are_left_alone(installed, monkeypa
     solvers.prepare(model, "ipopt").solve()
     assert installed.threads["OMP_NUM_THREADS"] == "4"
     assert installed.threads["OPENBLAS_NUM_THREADS"] is None
+    assert installed.threads["RAYON_NUM_THREADS"] == "1"
+
+
+def test_workers_get_one_thread_of_each_kind(monkeypatch):
+    for name in THREAD_NAMES:
+        monkeypatch.setenv(name, "4")
+    with workers(2) as pool:
+        assert {pool.submit(os.getenv, name).result() for name in THREAD_NAMES} == {"1"}
 
 
 def test_pounce_takes_the_models_options():
