@@ -14,7 +14,7 @@ from stock_thresholds import shipped_table, solve
 
 
 def random_results(seed):
-    """K is uniform to 30, and m to 10. A third have the highest switches, whose tails are longest."""
+    """K is uniform to 30, and m to 10. A third have the highest switches, with long tails."""
     chance = random.Random(seed)
     for number in range(60):
         units = chance.randint(2, 30)
