@@ -4,7 +4,7 @@ import itertools
 import statistics
 import time
 
-from measuring import command, head, row, timed
+from measuring import against_release, command, head, row, timed
 
 # isort: split
 import numpy as np
@@ -91,7 +91,17 @@ def growth():
             row(thresholds, units, f"{seconds:.1f} s", f"{memory:.0f} MiB", *ratios)
 
 
+def near_the_limit():
+    head("K", "time", "time / K = 500", "target", "ratio less the release's")
+    runs = {units: against_release("solve", "-K", units, "-m", 2) for units in (500, 5000)}
+    for units, (then, now) in runs.items():
+        growth = now.seconds / runs[500][1].seconds
+        change = now.output["ratio"] - then.output["ratio"]
+        row(units, f"{now.seconds:.1f} s", f"{growth:.1f}", 10, f"{change:.0e}")
+
+
 if __name__ == "__main__":
+    near_the_limit()
     ceilings()
     growth()
     baselines()

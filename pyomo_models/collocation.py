@@ -1,6 +1,7 @@
 """PoisOPTRe_K(s, M) as the paper states it, with free controls, discretized by `pyomo.dae`."""
 
 import math
+from functools import partial
 
 import pyomo.environ as pyo
 from pyomo import dae
@@ -10,6 +11,7 @@ from . import poisson
 from .collocation_values import load_controls
 from .controls import evaluate_controls
 from .discretization import Discretization, even_shares, has_exact_first_band, lead
+from .horizon import add_horizon, flood, of_horizon
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import Problem, band_size, model_name, saturation, short_total
@@ -42,6 +44,7 @@ def collocation_model(
     elements, and element e lasts `duration[e]`. In active time beta^1 = 1 and the durations add
     up to a free S <= M; in calendar time beta^1 <= M is free and they add up to 1. On a
     "moving" mesh the durations are free too, so that element edges can go to the switches.
+    `M` is a mutable Param.
 
     The rows `short_total` keep S <= K + 3 (sqrt(K) + 1), and the objective has a `tilt` towards
     the start's S, which fades as the mesh gets finer. With them the model needs no options. If you
@@ -102,7 +105,8 @@ def collocation_model(
 
     model.theta = pyo.Var()
     model.objective = pyo.Objective(expr=model.theta)
-    _add_controls(model, problem, clock)
+    add_horizon(model, problem)
+    _add_controls(model, clock)
     _add_mesh(model, problem, shape)
     _keep_short(model, problem, shape)
     _add_dynamics(model, problem, shape)
@@ -119,9 +123,8 @@ def collocation_model(
     model.H = pyo.Expression(
         model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
     )
-    flood = poisson.flood(units, problem.horizon)
     model.in_stock = pyo.Constraint(expr=model.theta >= left(model, count))
-    model.flood = pyo.Constraint(expr=model.theta >= model.gain[0, elements] / flood)
+    model.flood = pyo.Constraint(expr=model.theta >= model.gain[0, elements] / flood(model, units))
     model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.P[i] >= left(m, i))
     model.cover = pyo.Constraint(
         model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i, elements]
@@ -134,8 +137,8 @@ def collocation_model(
     return model
 
 
-def _add_controls(model: pyo.ConcreteModel, problem: Problem, clock: str) -> None:
-    top = 1.0 if clock == "active" else problem.horizon
+def _add_controls(model: pyo.ConcreteModel, clock: str) -> None:
+    top = 1.0 if clock == "active" else model.M
     model.beta = pyo.Var(model.bands, model.elements, bounds=(0, top))
     model.alpha = pyo.Var(model.inner, model.elements, bounds=(0, top))
     model.alpha_below = pyo.Constraint(
@@ -152,20 +155,20 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
     model.lead = pyo.Param(initialize=lead(problem, shape))
     # On a uniform mesh `total` bounds them. Bounds of their own would push IPOPT to a long S.
     model.duration = pyo.Var(model.elements)
-    model.total = pyo.Var(bounds=(model.lead.value, None))
-    longest = saturation(problem.units)
+    first = of_horizon(model, "lead_within", partial(min, model.lead.value))
+    model.total = pyo.Var(bounds=(first, None))
     # A row, since a loose bound would draw IPOPT towards its middle.
-    model.bounded_total = pyo.Constraint(expr=model.total / longest <= 1)
+    model.bounded_total = pyo.Constraint(expr=model.total / saturation(problem.units) <= 1)
     if shape.clock == "calendar":
         model.total.fix(1.0)
-    elif problem.horizon < longest:
-        model.total.setub(problem.horizon)
+    else:
+        model.total.setub(model.M)
 
     shares = dict(enumerate(even_shares(problem, shape).tolist(), start=1))
     model.share = pyo.Param(model.elements, initialize=shares, mutable=True)
 
     def planned(m: pyo.ConcreteModel, e: int) -> Term:
-        return m.share[e] * (m.total - m.lead) + (m.lead if e == 1 else 0)
+        return m.share[e] * (m.total - first) + (first if e == 1 else 0)
 
     if shape.mesh == "uniform":
         model.span = pyo.Constraint(
@@ -174,7 +177,7 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
         return
     model.duration.setlb(0)
     if model.lead.value:
-        model.duration[1].fix(model.lead.value)
+        model.duration[1].bounds = first, first
     model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
     # Most edges have no best place. Left free, they drift to profit from integration error.
     uneven = sum((model.duration[e] - planned(model, e)) ** 2 for e in model.elements)

@@ -119,7 +119,7 @@ def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
     Parameters
     ----------
     problem
-        The problem that the model was built for.
+        The problem that the model was built for. The horizon is taken from `model.M`.
     model
         A model from `collocation_model`, solved or not.
 
@@ -139,6 +139,6 @@ def read_controls(problem: Problem, model: pyo.ConcreteModel) -> Controls:
     durations = np.maximum(np.nan_to_num(durations), 0.0)
     rates = np.minimum.accumulate(np.maximum(np.nan_to_num(rates), 0.0), axis=1)
     arrivals = durations @ rates[:, 0]
-    if arrivals > problem.horizon:
-        durations = durations * problem.horizon / arrivals
+    if arrivals > model.M.value:
+        durations = durations * model.M.value / arrivals
     return Controls(durations, rates)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .evaluation import Evaluation
@@ -143,6 +144,19 @@ def trajectory(problem: Problem, controls: Controls, times: Array) -> Array:
         state = moved[-1]
     states[times >= controls.edges[-1]] = state
     return states
+
+
+def stock_distribution(problem: Problem, controls: Controls, times: ArrayLike) -> Array:
+    """Pr[stock = k] for k = 0..K, along a last axis, at these times of the active clock."""
+    try:
+        given = np.asarray(times, dtype=float)
+    except (TypeError, ValueError):
+        given = np.array(np.nan)
+    if not (given >= 0).all():
+        raise InputError(f"The times must be numbers from 0 on, not {times!r}.")
+    rising, places = np.unique(given.ravel(), return_inverse=True)
+    chances = trajectory(problem, controls.in_active_time(), rising)[:, : problem.units + 1]
+    return chances[places].reshape(*given.shape, problem.units + 1)
 
 
 def evaluate_controls(problem: Problem, controls: Controls) -> Evaluation:

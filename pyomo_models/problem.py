@@ -36,6 +36,14 @@ def check_size(units: int, thresholds: int) -> None:
         )
 
 
+def check_horizon(horizon: float) -> None:
+    """Refuse an M that is no positive number, or too small to compute with."""
+    if isinstance(horizon, bool) or not isinstance(horizon, Real) or not horizon > 0:
+        raise InputError(f"The horizon M must be a positive number or inf, not {horizon!r}.")
+    if horizon < 1e-6:
+        raise InputError(f"The horizon M must be at least 1e-6, not {horizon!r}.")
+
+
 def all_vectors(units: int, thresholds: int) -> Iterator[tuple[int, ...]]:
     """Every switching vector, the highest first."""
     return ((units, *tail) for tail in combinations(range(units - 1, 0, -1), thresholds - 1))
@@ -86,10 +94,7 @@ class Problem:
         if any(a <= b for a, b in pairwise(vector)):
             raise InputError(f"Switches must decrease strictly from K, like 8,2,1; got {vector}.")
         check_size(vector[0], len(vector))
-        if isinstance(horizon, bool) or not isinstance(horizon, Real) or not horizon > 0:
-            raise InputError(f"The horizon M must be a positive number or inf, not {horizon!r}.")
-        if horizon < 1e-6:
-            raise InputError(f"The horizon M must be at least 1e-6, not {horizon!r}.")
+        check_horizon(horizon)
         object.__setattr__(self, "switches", vector)
         object.__setattr__(self, "horizon", float(horizon))
 

@@ -22,7 +22,8 @@ _DESCENT_DEVIATIONS = 0.8  # a level r+ lasts this many times the root of its fl
 _TOP_TOLERANCE = 1e-3  # of the top level's length; a start needs no more
 
 
-def _within_horizon(problem: Problem, word: Word, lengths: Sequence[float]) -> Schedule:
+def within_horizon(problem: Problem, word: Word, lengths: Sequence[float]) -> Schedule:
+    """The schedule of these lengths, shrunk if it would last longer than M."""
     scale = min(1.0, problem.horizon / sum(lengths))
     return Schedule(zip(word, (scale * length for length in lengths), strict=True))
 
@@ -51,11 +52,11 @@ def informed_schedule(problem: Problem, word: Word) -> Schedule:
     lengths = _climb_and_descent(problem, word)
     top = str(problem.thresholds)
     if top not in word:
-        return _within_horizon(problem, word, lengths)
+        return within_horizon(problem, word, lengths)
 
     def with_top(length: float) -> Schedule:
         lengths[word.index(top)] = length
-        return _within_horizon(problem, word, lengths)
+        return within_horizon(problem, word, lengths)
 
     def surplus(length: float) -> float:
         ratios = evaluate(problem, with_top(length)).ratios
@@ -97,7 +98,7 @@ def scattered_schedule(problem: Problem, word: Word, point: Sequence[float]) -> 
         for j in places:
             lengths[j] = (time - bulk) * weights[j] / total
         lengths[places[0]] += bulk
-    return _within_horizon(problem, word, lengths)
+    return within_horizon(problem, word, lengths)
 
 
 def shifted_schedule(schedule: Schedule, source: Problem, target: Problem) -> Schedule:
@@ -107,7 +108,7 @@ def shifted_schedule(schedule: Schedule, source: Problem, target: Problem) -> Sc
         if not level.endswith("+") and level not in schedule.word[:j]:
             length += band_size(target, mode(level)) - band_size(source, mode(level))
         lengths.append(max(length, 0.01))
-    return _within_horizon(target, schedule.word, lengths)
+    return within_horizon(target, schedule.word, lengths)
 
 
 def planned_durations(problem: Problem, mesh: Discretization, total: float) -> Array:

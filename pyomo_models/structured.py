@@ -12,12 +12,13 @@ import pyomo.environ as pyo
 
 from . import poisson
 from .evaluation import evaluate
+from .horizon import add_horizon, flood
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import InputError, Problem, longest_total, model_name, short_total
 from .schedule import Schedule, alpha_on, mode
 from .starts import short_schedule
-from .words import checked_word, contains
+from .words import Word, checked_word, contains, islands_of_word
 
 # A few units from the start, the tilt's slope passes IPOPT's tolerance of 1e-8. Yet it moves an
 # optimum by less than 1e-6.
@@ -33,12 +34,14 @@ def structured_model(
         flood:        theta >= expected sales / H_K(M)
         tangency[i]:  theta >= R_i / P_K(A_i)
         cover[i]:     theta * H_K(A_i) >= G_i
-        horizon:      S <= M, when M is finite.
+        horizon:      S <= M.
 
-    `total` is S, `mass[i]` is A_i, `left[i]` is R_i and `gain[i]` is G_i. The row
-    `bounded_total` keeps S short of overflow, and cuts off no better value. The row `short_total`
-    is S <= K + 3 (sqrt(K) + 1), which has been seen to cost under 1e-7. If you change the model,
-    your optimum may need a longer S: call `model.short_total.deactivate()`.
+    `M` is a mutable Param, which may be infinite. `total` is S, `mass[i]` is A_i, `left[i]` is R_i
+    and `gain[i]` is G_i. `island_start[i, l]` and `island_end[i, l]` are the paper's a and b.
+
+    The row `bounded_total` keeps S short of overflow, and cuts off no better value. The row
+    `short_total` is S <= K + 3 (sqrt(K) + 1), which has been seen to cost under 1e-7. If you change
+    the model, your optimum may need a longer S: call `model.short_total.deactivate()`.
 
     The objective is `theta` plus `tilt`, a tiny multiple of the lengths' squared distance from
     the start. It brings a solver back from the plateaus of Theta, so the model needs no options.
@@ -80,7 +83,9 @@ def structured_model(
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
     model.length = pyo.Var(model.segments, bounds=(0, None))
     model.theta = pyo.Var(bounds=(0, None))
+    add_horizon(model, problem)
     _add_stock(model, problem)
+    _add_islands(model, levels)
 
     def during(i: int) -> list[int]:
         return [j for j in model.segments if alpha_on(model.level[j], i)]
@@ -103,14 +108,12 @@ def structured_model(
         model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
     )
 
-    flood = poisson.flood(units, problem.horizon)
     model.in_stock = pyo.Constraint(expr=model.theta >= left(model, problem.thresholds))
-    model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / flood)
+    model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / flood(model, units))
     # A quotient, since a tolerance would hide a violation of theta * P >= R when both are tiny.
     model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta >= m.left[i] / m.P[i])
     model.cover = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i])
-    if math.isfinite(problem.horizon):
-        model.horizon = pyo.Constraint(expr=model.total <= problem.horizon)
+    model.horizon = pyo.Constraint(expr=model.total <= model.M)
     # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
     model.bounded_total = pyo.Constraint(expr=model.total / longest_total(problem) <= 1)
     model.short_total = pyo.Constraint(expr=model.total / short_total(problem) <= 1)
@@ -183,6 +186,22 @@ def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
     model.sold = pyo.Expression(model.ends, rule=sold)
 
 
+def _add_islands(model: pyo.ConcreteModel, word: Word) -> None:
+    """Island l of beta^i, on the clock that runs while beta^(i-1) is on. It may have no length."""
+    places = islands_of_word(word)
+
+    def time_of(m: pyo.ConcreteModel, positions: list[int]) -> Term:
+        return sum(m.length[position + 1] for position in positions)
+
+    model.islands = pyo.Set(initialize=list(places), dimen=2)
+    model.island_start = pyo.Expression(
+        model.islands, rule=lambda m, i, n: time_of(m, places[i, n].before)
+    )
+    model.island_end = pyo.Expression(
+        model.islands, rule=lambda m, i, n: time_of(m, places[i, n].before + places[i, n].within)
+    )
+
+
 def _check_kind(model: pyo.ConcreteModel) -> None:
     if not hasattr(model, "segments"):
         raise InputError(
@@ -247,6 +266,6 @@ def read_schedule(model: pyo.ConcreteModel) -> Schedule:
     """
     _check_kind(model)
     lengths = [max(variable.value, 0.0) for variable in model.length.values()]
-    horizon = pyo.value(model.horizon.upper) if hasattr(model, "horizon") else math.inf
+    horizon = model.M.value
     scale = horizon / sum(lengths) if sum(lengths) > horizon else 1.0
     return Schedule((model.level[j], scale * lengths[j - 1]) for j in model.segments)

@@ -1,6 +1,9 @@
 """Words: the order of levels that a structured model may use."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
 
 from .problem import InputError, Problem
 from .schedule import check_levels, mode
@@ -94,6 +97,30 @@ def contains(word: Iterable[str], part: Iterable[str]) -> bool:
     """Whether `part` is what is left of `word` once some lengths are zero."""
     remaining = iter(word)
     return all(level in remaining for level in part)
+
+
+class Island(NamedTuple):
+    """The positions in a word that pass on an island's clock before it, and within it."""
+
+    before: list[int]
+    within: list[int]
+
+
+def islands_of_word(word: Word) -> dict[tuple[int, int], Island]:
+    """Each run of beta^i among the segments with beta^(i-1) on, by i and its number from 1."""
+    modes = [mode(level) for level in word]
+    islands = {}
+    for i in range(2, max(modes) + 1):
+        clock = [(position, r >= i) for position, r in enumerate(modes) if r >= i - 1]
+        passed: list[int] = []
+        number = 0
+        for is_on, run in groupby(clock, key=itemgetter(1)):
+            positions = [position for position, _ in run]
+            if is_on:
+                number += 1
+                islands[i, number] = Island(passed, positions)
+            passed = passed + positions
+    return islands
 
 
 def checked_word(problem: Problem, given: str | Sequence[str] | None = None) -> Word:

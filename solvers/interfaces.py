@@ -78,7 +78,7 @@ def _call_older(solver: PyomoSolver, model: BlockData, options: Mapping[str, obj
 def _call_newer(solver: SolverBase, model: BlockData, options: Mapping[str, object]) -> Reply:
     # A wrapper would keep each argument for good, so the call goes to what it wraps.
     is_wrapped = isinstance(solver, LegacySolverWrapper)
-    unwrapped = super(LegacySolverWrapper, solver) if is_wrapped else solver
+    unwrapped: SolverBase = super(LegacySolverWrapper, solver) if is_wrapped else solver
     results = unwrapped.solve(
         model,
         load_solutions=False,

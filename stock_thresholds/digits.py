@@ -17,6 +17,11 @@ def rounded(number: float | None, digits: int = 7, up: bool = False) -> str:
     return f"{Decimal(repr(float(number))).quantize(Decimal(10) ** -digits, way, _WIDE):f}"
 
 
+def nearest(number: float | None, digits: int = 7) -> str:
+    """Round to the nearest. Such a figure is no bound."""
+    return "" if number is None else f"{number:.{digits}f}"
+
+
 def money_format(amounts: Iterable[float]) -> str:
     """One format for the amounts of money in a table, so that they have the same decimals."""
     largest = max(map(abs, amounts), default=0.0)

@@ -24,6 +24,8 @@ _TITLE_LINE = 0.25
 _TITLE_LETTER = 0.1
 _CLEARANCE = 0.05  # between an axis's label and the legend
 
+_TRUETYPE = 42  # Matplotlib's default is Type 3, which journals refuse
+
 
 def check_path(path: Path) -> None:
     """Refuse a file that cannot be written or whose type is unknown."""
@@ -34,8 +36,11 @@ def check_path(path: Path) -> None:
 
 def save(figure: "Figure", path: Path) -> None:
     """Write a figure atomically."""
+    from matplotlib import rc_context
+
     stream = io.BytesIO()
-    figure.savefig(stream, format=path.suffix.lower()[1:], dpi=110)
+    with rc_context({"pdf.fonttype": _TRUETYPE}):
+        figure.savefig(stream, format=path.suffix.lower()[1:], dpi=110)
     storage.write_atomically(path, stream.getvalue())
 
 

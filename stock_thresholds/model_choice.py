@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import NotRequired, TypedDict
 
-from pyomo_models import InputError, Problem
+from pyomo_models import InputError, Problem, Schedule
 from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
@@ -17,6 +17,7 @@ from .defaults import DEFAULT_STARTS
 from .errors import SolveError
 from .guarantees.best_vector import first_problem, guarantee
 from .guarantees.customized import warn_unless_theta
+from .guarantees.given_start import checked_start
 from .guarantees.one_vector import solve_structured
 from .guarantees.problem import check_problem
 from .guarantees.result import Result
@@ -71,12 +72,13 @@ def _finest(
     settings: Settings,
     executor: Executor | None,
     progress: Progress | None,
+    start: Schedule | None,
 ) -> CollocationResult:
     """The result on this mesh; or, with a warning, on the last one before it that converged."""
     meshes = ladder([mesh])
     found = []
     try:
-        for result in refine(problem, meshes, settings, executor, progress):
+        for result in refine(problem, meshes, settings, executor, progress, start):
             found.append(result)
             if progress:
                 progress(len(found), len(meshes))
@@ -84,7 +86,7 @@ def _finest(
         if not found:
             raise
         warnings.warn(f"{error} This result is on {found[-1].elements} elements.", stacklevel=3)
-    return found[-1]
+    return replace(found[-1], seconds=sum(result.seconds or 0.0 for result in found))
 
 
 def solve(
@@ -105,6 +107,7 @@ def solve(
     executor: Executor | None = None,
     progress: Progress | None = None,
     customize: Customize | None = None,
+    start: Schedule | Result | CollocationResult | None = None,
 ) -> Result | CollocationResult:
     """Compute PoisOPTRe_K(s, M) for one switching vector, from many starts.
 
@@ -146,6 +149,10 @@ def solve(
     customize
         Called on each Pyomo model before it is solved, to change it in place. The ratio is then no
         guarantee.
+    start
+        One more start: a `Schedule`, or an earlier result, which may be for other switches or
+        another M. It is shrunk to the horizon. If the word does not hold its levels in their order,
+        only its time at each level is kept.
 
     Returns
     -------
@@ -174,15 +181,16 @@ def solve(
         checked_word(problem, word)
     else:
         check_meshes(problem, [chosen])
+    given = None if start is None else checked_start(problem, start)
     settings = Settings.checked(solver, starts, seed, jobs, customize)
     if chosen is not None:
         check_solver(settings)
     with workers(jobs, executor) as pool:
         if chosen is None:
-            structured = solve_structured(problem, word, settings, pool, progress=progress)
+            structured = solve_structured(problem, word, settings, pool, None, progress, given)
             warn_unless_theta(structured.objective, structured.ratio)
             return structured
-        discretized = _finest(problem, chosen, settings, pool, progress)
+        discretized = _finest(problem, chosen, settings, pool, progress, given)
     if discretized.customized:
         warn_unless_theta(discretized.objective, discretized.ratio, discretized.uncertainty)
     return discretized

@@ -92,3 +92,10 @@ def test_the_stock_panel_has_the_low_stocks_and_one_line_above():
     ends = [line.get_ydata()[-1] for line in ax.lines]
     assert ends == pytest.approx([*final[:11], sum(final[11:])], abs=1e-9)
     assert "k > 10" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_a_pdf_has_no_type_3_fonts(run, tmp_path):
+    run("solve", "--switches", 1, "--starts", 2, "--plot", "worst.pdf")
+    written = (tmp_path / "worst.pdf").read_bytes()
+    assert b"/FontFile2" in written
+    assert b"/Type3" not in written

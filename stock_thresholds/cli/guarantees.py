@@ -14,6 +14,7 @@ from .. import figures, storage
 from ..defaults import DEFAULT_STARTS
 from ..display import Block, text
 from ..errors import InputError
+from ..typesetting import checked_format
 from . import options
 from .outputs import check_distinct, check_outputs
 from .progress import progress_bar
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 def _check_formats(model: str, format: str, output: Path | None) -> None:
     from ..tables import formats
 
-    wanted = set() if format == "text" else {formats.checked(format)}
+    wanted = set() if format == "text" else {checked_format(format)}
     if output is not None:
         wanted.add(formats.of_path(output))
         storage.check_writable(output)
@@ -130,15 +131,15 @@ def _entries(units: str | None, extended: bool, max_thresholds: int) -> list["En
     return sweep.extended_entries() if extended else None
 
 
-def _show_table(found: "Table", format: str, layout: str) -> None:
+def _show_table(found: "Table", format: str, layout: str, round: str) -> None:
     from ..tables import layouts
 
     if format == "json":
         show_json(found.to_dict())
     elif format == "text":
-        print(text(*layouts.blocks(found.rows, layout)))
+        print(text(*layouts.blocks(found.rows, layout, round)))
     else:
-        print(found.render(format, layout), end="")
+        print(found.render(format, layout, round), end="")
 
 
 def table(
@@ -165,6 +166,9 @@ def table(
     layout: Annotated[
         str, options.in_output(help="rows, or grid: K across and m down. Not for CSV or JSON.")
     ] = "rows",
+    round: Annotated[
+        str, options.in_output(help="down, or nearest as in the paper. Not for CSV or JSON.")
+    ] = "down",
     output: Annotated[
         Path | None,
         options.in_output(
@@ -178,11 +182,11 @@ def table(
     format = "json" if as_json else format
     with reporting(format == "json"):
         from .. import shipped_table
-        from ..tables import drawing, formats, layouts, sweep
+        from ..tables import drawing, layouts, sweep
 
         if format != "text":
-            formats.checked(format)
-        layouts.check_layout(layout)
+            checked_format(format)
+        layouts.check_layout(layout, round)
         check_outputs(plot)
         for proof in proofs or ():
             check_distinct(proof, output)
@@ -215,12 +219,12 @@ def table(
                     proofs=proofs or (),
                 )
         if output is not None:
-            found.save(output, layout)
+            found.save(output, layout, round)
         if found.resumed:
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:
             figures.save(drawing.figure(found.rows), plot)
-        _show_table(found, format, layout)
+        _show_table(found, format, layout, round)
 
 
 def solvers(as_json: options.Json = False) -> None:

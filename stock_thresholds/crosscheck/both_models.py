@@ -19,9 +19,11 @@ from ..guarantees.problem import check_problem
 from ..guarantees.settings import Customize, Settings
 from ..guarantees.solver_options import Solver
 from ..parallel import Progress, workers
-from .comparison import Comparison, mesh_name
+from .comparison import Comparison
 from .obstacles import is_shrinking
 from .refining import check_meshes, check_solver, refine, stocks_for
+from .result import mesh_name
+from .tabular import own_value
 
 LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
 
@@ -143,7 +145,7 @@ def compare(
     with workers(jobs, executor) as pool:
         structured = solve_structured(problem, word, settings, pool, progress=progress)
         warn_unless_theta(structured.objective, structured.ratio)
-        LOG.info("structured: %s", rounded(structured.ratio, 9))
+        LOG.info("structured: %s", rounded(own_value(structured), 9))
         so_far = Comparison(structured, (), tolerance)
         try:
             for found in refine(problem, [*meshes, *spare], settings, pool, progress):

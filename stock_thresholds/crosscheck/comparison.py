@@ -9,8 +9,7 @@ import numpy as np
 
 from pyomo_models import Controls
 
-from .. import storage
-from ..digits import rounded
+from .. import storage, typesetting
 from ..display import Block, Shown, frame, listed
 from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
@@ -18,8 +17,8 @@ from ..guarantees.result import Result
 from ..guarantees.stored_keys import problem_dict
 from ..guarantees.switching import plot_within
 from ..guarantees.time_axis import window_of
-from . import drawing, obstacles
-from .result import CollocationResult, kept_mesh
+from . import drawing, obstacles, tabular
+from .result import CollocationResult, mesh_name
 from .shape import shape_lines
 
 if TYPE_CHECKING:
@@ -32,6 +31,8 @@ _VERDICTS = {
     "structure-beaten": "free controls found a better value, so the word misses the optimum",
 }
 _STOCKS_SHOWN = 11  # from 0 units up; more would not fit on a line
+# These columns of a frame hold numbers even if they are empty, so that frames can be joined.
+_NUMBERS = ("elements", "ratio", "gap", "integration_error", "kept_from", "points", "seconds")
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Comparison(storage.Stored, Shown):
         found = {"structured": Controls.of(structured.schedule, structured.thresholds)}
         if self.discretized:
             finest = self.discretized[-1]
-            found[f"collocation, {finest.elements} elements"] = finest.controls
+            found[f"collocation, {mesh_name(finest)}"] = finest.controls
         return found
 
     def _tie(self) -> drawing.Span | None:
@@ -137,53 +138,85 @@ class Comparison(storage.Stored, Shown):
         """
         return drawing.stock(self.structured.problem, self._optima(), self._tie(), ax)
 
-    def plot_gaps(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_gaps(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Draw the gap and the integration error against the number of elements.
+
+        A mesh that kept an earlier result has hollow marks.
 
         Parameters
         ----------
         ax
             Where to draw. By default, in a new figure.
+        label
+            A name for this comparison, so that several can share the axes. Each gets a colour.
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return drawing.gaps(self.discretized, self.gaps, self.tolerance, self.verdict, ax)
+        ax = drawing.gaps(self.discretized, self.gaps, self.tolerance, label, ax)
+        ax.set_title(f"Gap: {self.verdict}" if label is None else "Gap to the structured value")
+        return ax
+
+    @property
+    def _meshes(self) -> tabular.Meshes:
+        return list(zip(self.discretized, self.gaps, strict=True))
 
     def to_frame(self) -> "DataFrame":
-        """The ratios and gaps as a table.
+        """The values and gaps as a table. Those of several comparisons can be joined.
 
         Returns
         -------
         pandas.DataFrame
-            A row for the structured model, and one for each mesh.
+            A row for the structured model, and one for each mesh. The columns are `switches`,
+            `horizon`, `solver`, `model`, `elements`, `objective`, `ratio` (empty if customized),
+            `gap`, `integration_error`, `kept_from`, the mesh's other options, and its `seconds`.
         """
-        meshes = [
-            {"model": "collocation", "ratio": found.ratio, "elements": found.elements, "gap": gap}
-            for found, gap in zip(self.discretized, self.gaps, strict=True)
+        records = tabular.records(self.structured, self._meshes)
+        seconds = [None, *(found.seconds for found in self.discretized)]
+        for record, spent in zip(records, seconds, strict=True):
+            record["seconds"] = spent
+        table = frame(records)
+        return table.astype(dict.fromkeys(_NUMBERS, float))
+
+    def render(self, format: str) -> str:
+        """The comparison as text for a paper or a program. It has no times.
+
+        Parameters
+        ----------
+        format
+            "json" or "csv", with every digit; or "markdown" or "latex", rounded.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If the format is none of these.
+        """
+        if typesetting.checked_format(format) == "json":
+            return storage.to_json(self.to_dict())
+        if format == "csv":
+            return tabular.csv(self.structured, self._meshes)
+        table = tabular.for_a_paper(self.structured, self._meshes)
+        notes = [
+            *table.notes,
+            f"The verdict, at a tolerance of {self.tolerance:g}: {self.verdict}.",
         ]
-        return frame([{"model": "structured", "ratio": self.structured.ratio}, *meshes])
+        comments = typesetting.origin("comparison", [self.structured.package_version])
+        typeset = typesetting.markdown if format == "markdown" else typesetting.latex
+        return typeset(comments, [table], notes)
 
     def _blocks(self) -> list[Block]:
-        def line(found: Result | CollocationResult, name: str, gap: str = "") -> tuple[str, ...]:
-            exact = found.evaluation
-            times = f"{exact.total:.5f}", listed(exact.masses)
-            return name, rounded(found.ratio, 9), gap, rounded(found.objective, 9), *times
-
-        gap_heading = "gap" if self.structured.objective is None else "gap in objective"
-        lines = [
-            ("model", "computed", gap_heading, "objective", "customers", "above binding types"),
-            line(self.structured, "structured"),
-        ]
-        for found, gap in zip(self.discretized, self.gaps, strict=True):
-            lines.append(line(found, mesh_name(found), f"{gap:+.1e}"))
         details = []
         optima = {"structured": self.structured.evaluation}
         if self.discretized:
             optima["collocation"] = self.discretized[-1].evaluation
         for name, exact in optima.items():
-            details.append((f"{name} binding", ", ".join(exact.binding())))
+            if not self.customized:
+                details.append((f"{name} binding", ", ".join(exact.binding())))
             details.append((f"{name} final stock", _lowest_stocks(exact.final_stock)))
         if self.discretized:
             details += shape_lines(self.discretized[-1].shape)
@@ -196,7 +229,11 @@ class Comparison(storage.Stored, Shown):
                 ("first-order gain", f"{test.gain:.1e} (level {level} at time {time:.3f})")
             )
         verdict = ("verdict", f"{self.verdict}: {self.obstacle or _VERDICTS[self.verdict]}")
-        return [Block([verdict]), Block(lines, headed=True), Block(details)]
+        return [
+            Block([verdict]),
+            tabular.for_the_terminal(self.structured, self._meshes),
+            Block(details),
+        ]
 
     def to_dict(self) -> storage.JsonObject:
         return {
@@ -241,10 +278,10 @@ class Comparison(storage.Stored, Shown):
 
     def __repr__(self) -> str:
         gaps = ", ".join(f"{gap:.1e}" for gap in self.gaps)
-        more = ", customized: no guarantee" if self.customized else ""
-        return (
-            f"Comparison({self.structured.switches}, verdict={self.verdict!r}, gaps=[{gaps}]{more})"
-        )
+        said = f"verdict={self.verdict!r}, gaps=[{gaps}]"
+        if self.customized:
+            said = f"objective={self.structured.objective!r}, {said}, customized: no guarantee"
+        return f"Comparison({self.structured.switches}, {said})"
 
 
 def figure(comparison: Comparison) -> "Figure":
@@ -270,10 +307,3 @@ def _lowest_stocks(chances: Sequence[float]) -> str:
     if len(chances) > _STOCKS_SHOWN:
         shown += f"; above {_STOCKS_SHOWN - 1}: {sum(chances[_STOCKS_SHOWN:]):.4f}"
     return shown
-
-
-def mesh_name(found: CollocationResult) -> str:
-    """A mesh by its elements, and the one whose controls it kept."""
-    if found.kept_from is None:
-        return f"{found.elements} elements"
-    return f"{found.elements} elements (as {kept_mesh(found)})"

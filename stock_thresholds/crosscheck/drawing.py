@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from pyomo_models import Controls, Problem
 from pyomo_models.arrays import Array
-from pyomo_models.controls import trajectory
+from pyomo_models.controls import stock_distribution
 
 from ..figures import legend, or_new
 from ..guarantees import drawing
@@ -17,6 +17,7 @@ from .result import CollocationResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 Span = tuple[float, float]
 
@@ -73,7 +74,7 @@ def stock(
     for (name, given), (width, dashes, opacity) in zip(optima.items(), _PENS, strict=False):
         active = given.in_active_time()
         times = np.linspace(window.start, min(window.end, active.edges[-1]), _TIMES)
-        chances = trajectory(problem, active, times)[:, : problem.units + 1].T
+        chances = stock_distribution(problem, active, times).T
         curves = [*chances[: low + 1], chances[low + 1 :].sum(axis=0)]
         for curve, color in zip(curves, colors, strict=True):
             ax.plot(times, curve, color=color, lw=width, ls=dashes, alpha=opacity)
@@ -92,22 +93,51 @@ def gaps(
     meshes: Sequence[CollocationResult],
     differences: Sequence[float],
     tolerance: float,
-    verdict: str,
+    label: str | None,
     ax: "Axes | None",
 ) -> "Axes":
     """The gap and the integration error of each mesh. Negative gaps get a mark of their own."""
     ax = or_new(ax)
     elements = np.array([found.elements for found in meshes])
     gap = np.array(differences)
-    errors = [abs(found.integration_error) for found in meshes]
+    errors = np.array([abs(found.integration_error) for found in meshes])
+    is_kept = np.array([found.kept_from is not None for found in meshes], dtype=bool)
     compared = "objective" if any(found.customized for found in meshes) else "exact value"
-    ax.plot(elements, abs(gap), "o-", label=f"|{compared} - structured value|")
+    name = f"|{compared} - structured value|" if label is None else _as_text(label)
+    (curve,) = ax.plot(elements, abs(gap), "o-", label=name)
+    color = curve.get_color()
+    ax.plot(elements, errors, "s:", color=color)
+    _add_key(ax, "|integration error|", marker="s", ls=":")
+    if is_kept.any():
+        for heights, marker in ((abs(gap), "o"), (errors, "s")):
+            ax.plot(elements[is_kept], heights[is_kept], marker, color=color, mfc="white")
+        _add_key(ax, "kept from an earlier mesh", marker="o", mfc="white")
     if (gap < 0).any():
-        ax.plot(elements[gap < 0], -gap[gap < 0], "rv", ms=11, label="better than the structured")
-    ax.plot(elements, errors, "s:", label="|integration error|")
-    ax.axhline(tolerance, color="grey", lw=1, label="tolerance")
-    ax.set(xscale="log", yscale="log", xlabel="elements", title=f"Gap: {verdict}")
-    ax.set_xticks(elements, map(str, elements))
+        ax.plot(elements[gap < 0], -gap[gap < 0], "v", color=color, ms=13, mfc="none")
+        _add_key(ax, "better than the structured", marker="v", mfc="none")
+    ax.axhline(tolerance, color="grey", lw=1)
+    _add_key(ax, "tolerance", ls="-")
+    ax.set(xscale="log", yscale="log", xlabel="elements")
+    ticks = sorted({x for line in ax.lines if line.get_marker() == "o" for x in _xs(line)})
+    ax.set_xticks(ticks, map(str, ticks))
     ax.set_xticks([], minor=True)
-    legend(ax)
+    # The curves come first, and then the keys, which have no points.
+    handles = [line for line in ax.lines if not str(line.get_label()).startswith("_")]
+    legend(ax, handles=sorted(handles, key=lambda line: not _xs(line)))
     return ax
+
+
+def _xs(line: "Line2D") -> list[int]:
+    return np.asarray(line.get_xdata(), dtype=int).tolist()
+
+
+def _as_text(label: str) -> str:
+    """Matplotlib reads dollar signs as mathematics, and hides a label that starts with `_`."""
+    text = str(label).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def _add_key(ax: "Axes", meaning: str, marker: str = "", ls: str = "", mfc: str = "grey") -> None:
+    """An entry of the legend that all comparisons on these axes share."""
+    if all(line.get_label() != meaning for line in ax.lines):
+        ax.plot([], [], color="grey", label=meaning, marker=marker, ls=ls, mfc=mfc, lw=1)

@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from pyomo_models import Controls, Problem
+from pyomo_models import Controls, Problem, Schedule
 from pyomo_models.arrays import Array
 from pyomo_models.discretization import Discretization, lead
 from pyomo_models.problem import band_size, short_total
-from pyomo_models.starts import on_clock, planned_durations
+from pyomo_models.starts import evened, on_clock, planned_durations
 
 _KNOTS = 4  # a start's controls can rise and fall again, and still need few random numbers
 _SHRUNK = 1e-4  # the solver leaves an element that it does not want far shorter than this
+_PAST_THE_LEAD = 1.1  # so that the other elements have some length
 
 
 def _lasting_to_sell_out(
@@ -41,6 +42,14 @@ def scattered_controls(
         rates = np.minimum.accumulate(np.column_stack([np.ones(mesh.elements), *columns]), axis=1)
         starts.append(_lasting_to_sell_out(problem, mesh, rates, 3 * point[0] - 2))
     return starts
+
+
+def controls_of(problem: Problem, mesh: Discretization, schedule: Schedule) -> Controls:
+    """A schedule's means over a uniform mesh. One that would end within the lead is stretched."""
+    given = Controls.of(schedule, problem.thresholds)
+    shortest = min(_PAST_THE_LEAD * lead(problem, mesh), problem.horizon)
+    stretched = Controls(given.durations * max(shortest / schedule.total, 1.0), given.rates)
+    return on_clock(evened(problem, mesh, stretched), mesh.clock)
 
 
 def subdivided(

@@ -97,7 +97,7 @@ def _fitted(problem: Problem, mesh: Discretization, start: Controls) -> Concrete
         model.stiffness = _FITTED_STIFFNESS * pace**2
         longest = max(_GROWTH * after_lead.max(), _HARMLESS / pace)
         for duration in model.duration.values():
-            if not duration.fixed:
+            if not duration.has_ub():  # the lead has one
                 duration.setub(longest)
     return model
 

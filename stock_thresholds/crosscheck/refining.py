@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,7 +12,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, TypeAlias
 
-from pyomo_models import Controls, InputError, Problem, evaluate_controls
+from pyomo_models import Controls, InputError, Problem, Schedule, evaluate_controls
 from pyomo_models.discretization import Discretization
 from pyomo_models.starts import evened
 from pyomo_models.tilt import tilt_on_mesh
@@ -20,7 +21,7 @@ from ..errors import SolveError
 from ..guarantees.many_starts import PLATEAU, none_converged
 from ..guarantees.settings import Settings
 from ..parallel import Progress
-from .meshes import scattered_controls, subdivided
+from .meshes import controls_of, scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner
 from .result import CollocationResult, uncertainty_of
 
@@ -161,13 +162,17 @@ def refine(
     settings: Settings,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    start: Schedule | None = None,
 ) -> Iterator[CollocationResult]:
     """A multistart on a coarse uniform mesh, then one result for each mesh in turn."""
     from solvers import summarize
 
+    began = time.perf_counter()
     rungs = ladder(meshes)
     coarse = replace(rungs[0], mesh="uniform")
     starts = scattered_controls(problem, coarse, settings.starts, settings.seed)
+    if start is not None:
+        starts.append(controls_of(problem, coarse, start))
     attempts = cold_runner(problem, coarse, settings).run(starts, executor, progress)
     leaders = _leaders(problem, coarse, settings, attempts)
     lowest = leaders[0]
@@ -182,6 +187,8 @@ def refine(
                 ratio=evaluate_controls(problem, best.controls).theta,
                 discretization=mesh,
                 starts=summarize(attempts),
+                seconds=time.perf_counter() - began,
                 **best._asdict(),
                 **settings.origin(),
             )
+            began = time.perf_counter()

@@ -1,10 +1,14 @@
 """The result of solving the collocation model on one mesh."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from numpy.typing import ArrayLike
+
 from pyomo_models import Controls, Evaluation, Problem, Schedule, evaluate, evaluate_controls
+from pyomo_models.arrays import Array
+from pyomo_models.controls import stock_distribution
 from pyomo_models.discretization import Discretization
 from pyomo_models.schedule import levels
 
@@ -54,7 +58,8 @@ class CollocationResult(storage.Stored, Shown):
     problem
         The switches s and the horizon M.
     ratio
-        The exact Theta of the controls found.
+        The exact Theta of the controls found. For a customized model it belongs to the unchanged
+        problem; read `objective`.
     objective
         The model's own value, which differs from that by the integration error.
     controls
@@ -78,6 +83,8 @@ class CollocationResult(storage.Stored, Shown):
     kept_from
         If the solver did no better on this mesh, the elements of the earlier one whose controls
         and objective are kept. Otherwise None.
+    seconds
+        The wall time of this mesh, with that of any unlisted meshes before it. It is not stored.
     """
 
     problem: Problem
@@ -94,6 +101,7 @@ class CollocationResult(storage.Stored, Shown):
     state_error: float | None = None
     package_version: str | None = None
     kept_from: int | None = None
+    seconds: float | None = field(default=None, compare=False)
 
     @property
     def switches(self) -> tuple[int, ...]:
@@ -132,6 +140,21 @@ class CollocationResult(storage.Stored, Shown):
         """The structure that the free controls found."""
         return shape_of(self.controls)
 
+    def stock_distribution(self, times: ArrayLike) -> Array:
+        """The distribution of the stock over time, under this adversary.
+
+        Parameters
+        ----------
+        times
+            In expected customers above the first threshold, from 0. Past S, the stock is final.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each time, with Pr[stock = k] for k = 0..K. It is exact.
+        """
+        return stock_distribution(self.problem, self.controls, times)
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the controls over time.
 
@@ -166,23 +189,22 @@ class CollocationResult(storage.Stored, Shown):
             low = self.problem.floor(1)
             notes.append(("states", f"the stocks up to {low}, and the chance of a higher one"))
         if self.kept_from is not None:
-            notes.append(("kept from", f"{kept_mesh(self)}; this mesh did no better"))
+            notes.append(("kept from", f"{_kept_mesh(self)}; this mesh did no better"))
         return notes
 
     def _blocks(self) -> list[Block]:
         mesh = self.discretization
         found = self.evaluation
         starts = self.starts
-        lines = [
-            ("switches", with_commas(self.switches)),
-            ("computed ratio", f"{rounded(self.ratio)} (exact for these controls)"),
-        ]
+        lines = [("switches", with_commas(self.switches))]
+        if not self.customized:
+            lines.append(("computed ratio", f"{rounded(self.ratio)} (exact for these controls)"))
         error = f"integration error {self.integration_error:.1e}"
         lines += [
             ("objective", f"{rounded(self.objective)} ({error})"),
             ("mesh", f"{mesh.elements} {mesh.mesh} elements, {mesh.points} {mesh.scheme} points"),
             *self._mesh_notes(),
-            *adversary_lines(found),
+            *adversary_lines(found, self.customized),
             ("solver", f"{solver_text(self.solver, self.solver_version)}, in {mesh.clock} time"),
             ("starting points", f"{starts.total} were tried, and {starts.converged} converged"),
         ]
@@ -272,18 +294,25 @@ class CollocationResult(storage.Stored, Shown):
 
     def __repr__(self) -> str:
         caveat = ", customized: no guarantee" if self.customized else ""
+        ratio = "" if self.customized else f"computed ratio={self.ratio!r}, "
         return (
-            f"CollocationResult(switches={self.switches}, computed ratio={self.ratio!r}, "
-            f"objective={self.objective!r}, elements={self.elements}, solver={self.solver!r}"
-            f"{caveat})"
+            f"CollocationResult(switches={self.switches}, {ratio}objective={self.objective!r}, "
+            f"elements={self.elements}, solver={self.solver!r}{caveat})"
         )
 
 
-def kept_mesh(result: CollocationResult) -> str:
+def _kept_mesh(result: CollocationResult) -> str:
     """The earlier mesh whose controls a result keeps."""
     if result.kept_from == result.elements:
         return "the uniform mesh"
     return f"{result.kept_from} elements"
+
+
+def mesh_name(found: CollocationResult) -> str:
+    """A mesh by its elements, and the one whose controls it kept."""
+    if found.kept_from is None:
+        return f"{found.elements} elements"
+    return f"{found.elements} elements (as {_kept_mesh(found)})"
 
 
 def figure(result: CollocationResult) -> "Figure":

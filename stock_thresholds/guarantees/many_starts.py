@@ -40,6 +40,7 @@ def best_of_many_starts(
     custom: bool,
     executor: Executor | None,
     progress: Progress | None,
+    given: Schedule | None,
 ) -> tuple[Attempt[Schedule], StartReport]:
     """The best attempt, once it is confirmed and no schedule seen anywhere is better.
 
@@ -54,9 +55,11 @@ def best_of_many_starts(
     first = informed_schedule(problem, word)
     attempts: list[Attempt[Schedule]] = []
     for turn in range(1, rounds + 1):
-        # 1. One informed start, and the rest scattered.
+        # 1. One informed start, scattered ones, and any of the user's.
         others = points[(turn - 1) * count + 1 : turn * count].tolist()
         starts = [first, *(scattered_schedule(problem, word, point) for point in others)]
+        if given is not None and turn == 1:
+            starts.append(given)
         # 2. The solver from each. The evaluator must confirm what it says.
         ended = runner.run(starts, executor, progress)
         attempts += ended if settings.customize else map(_confirmed, ended)

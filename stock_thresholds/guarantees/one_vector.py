@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from pyomo_models import Problem, Schedule, evaluate, paper_variables
@@ -19,6 +20,7 @@ from pyomo_models.words import (
 
 from ..errors import SolveError
 from ..parallel import Progress
+from .given_start import on_word
 from .many_starts import best_of_many_starts, solved_from
 from .method import Structure
 from .result import Result
@@ -103,9 +105,12 @@ def _solve_customized(
     settings: Settings,
     executor: Executor | None,
     progress: Progress | None,
+    start: Schedule | None,
 ) -> Result:
     """The schedule stays as the solver left it, since any polishing could break a constraint."""
-    best, report = best_of_many_starts(problem, word, settings, None, True, executor, progress)
+    best, report = best_of_many_starts(
+        problem, word, settings, None, True, executor, progress, start
+    )
     ratio = evaluate(problem, best.point).theta
     structure = Structure("custom", word, 0, switching_functions(problem, best.point).gain)
     return Result(
@@ -126,19 +131,25 @@ def solve_structured(
     executor: Executor | None = None,
     known: Bound | None = None,
     progress: Progress | None = None,
+    start: Schedule | None = None,
 ) -> Result:
     """Minimise Theta over a word, or raise SolveError. `known` is a screening bound to beat."""
     count = problem.thresholds
     levels = checked_word(problem, word)
+    if start is not None:
+        start = on_word(problem, start, levels)
     if settings.customize:
-        return _solve_customized(problem, levels, settings, executor, progress)
+        return _solve_customized(problem, levels, settings, executor, progress, start)
     if count <= 4 and contains(levels, covering_word(count)):
         kind = "covering"
     else:
         kind = "short" if word is None else "custom"
     known = known or screen(problem, screening_word(levels, count))
+    if start is not None:  # no result may be worse than the schedule that the user already has
+        given = Bound(problem, start, evaluate(problem, start).theta, settled=False)
+        known = min(known, given, key=attrgetter("value"))
     best, report = best_of_many_starts(
-        problem, levels, settings, known, kind == "custom", executor, progress
+        problem, levels, settings, known, kind == "custom", executor, progress, start
     )
     insertions = 0
     if kind == "short":

@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from pyomo_models import Problem, Schedule, evaluate, horizon_correction
+from pyomo_models import Problem, Schedule, evaluate, horizon_correction, paper_variables
 
 from ..digits import rounded
 from ..display import Block, listed, with_commas
@@ -11,7 +11,7 @@ from .customized import CUSTOMIZED
 from .method import Search, Structure, search_text, word_text
 from .proved import LowerBound
 from .stored_keys import Solved, solver_text
-from .wording import adversary_lines, promise, too_short
+from .wording import adversary_lines, promise, too_short, variables_text
 
 
 class Reported(Solved, Protocol):
@@ -60,12 +60,12 @@ def _lead(result: Reported) -> str:
 
 
 def _claims(result: Reported) -> list[tuple[str, str]]:
+    if result.customized:
+        return [("customized objective", f"{rounded(result.objective)} (the best found)")]
     found = f"{rounded(result.ratio)} (the worst case found: can be too high)"
     if result.guarantee is not None and math.isinf(result.problem.horizon):
         return [("computed guarantee", found)]
     lines = [("computed ratio", found)]
-    if result.objective is not None:
-        lines.append(("customized objective", rounded(result.objective)))
     if result.guarantee is not None:
         lines.append(("correction for M", rounded(horizon_correction(result.problem), up=True)))
         if result.guarantee > 0:
@@ -106,12 +106,18 @@ def blocks(result: Reported, best: LowerBound | None) -> list[Block]:
         claims.append(("search over switches", search_text(search)))
     schedule = result.schedule.simplified(1e-7)
     segments = (f"{length:.5f} at level {level}" for level, length in schedule)
+    variables = paper_variables(schedule, result.problem.thresholds)
     endings = f"{starts.converged} converged, and {starts.reached_best} reached this value"
     method = [
-        *adversary_lines(evaluate(result.problem, result.schedule)),
+        *adversary_lines(evaluate(result.problem, result.schedule), result.customized),
         ("in the order of arrival", ", ".join(segments)),
+        ("the paper's variables", variables_text(variables)),
         ("schedules searched", word_text(structure)),
-        ("first-order gain", f"{structure.gain:.1e} from inserting any level at any time"),
+    ]
+    if not result.customized:
+        gain = f"{structure.gain:.1e} from inserting any level at any time"
+        method.append(("first-order gain", gain))
+    method += [
         ("solver", solver_text(result.solver, result.solver_version)),
         ("starting points", f"{starts.total} were tried, {endings}"),
         ("other local minima", listed(starts.other_values, ".7f")),

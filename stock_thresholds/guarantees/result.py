@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from numpy.typing import ArrayLike
+
 from pyomo_models import (
     Controls,
     Evaluation,
@@ -15,6 +17,8 @@ from pyomo_models import (
     horizon_correction,
     paper_variables,
 )
+from pyomo_models.arrays import Array
+from pyomo_models.controls import stock_distribution
 
 from .. import storage
 from ..display import Block, Shown, frame
@@ -49,6 +53,7 @@ class Result(storage.Stored, Shown):
         The switches s and the horizon M.
     ratio
         The exact Theta of the best schedule found. With a finite M, only `guarantee` is one.
+        For a customized model it belongs to the unchanged problem; read `objective`.
     schedule
         That schedule: the worst case. For a customized model it has a segment for each length.
     solver, solver_version
@@ -165,6 +170,22 @@ class Result(storage.Stored, Shown):
     def paper_variables(self) -> PaperVariables:
         """The optimum as S, islands and masses."""
         return paper_variables(self.schedule, self.thresholds)
+
+    def stock_distribution(self, times: ArrayLike) -> Array:
+        """The distribution of the stock over time, under this adversary.
+
+        Parameters
+        ----------
+        times
+            In expected customers above the first threshold, from 0. Past S, the stock is final.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each time, with Pr[stock = k] for k = 0..K. It is exact.
+        """
+        worst = Controls.of(self.schedule, self.thresholds)
+        return stock_distribution(self.problem, worst, times)
 
     def switching_functions(self) -> SwitchingFunctions:
         """Test this schedule, to first order, against every level at every time.
@@ -283,9 +304,12 @@ class Result(storage.Stored, Shown):
             return cls.from_dict(data)
 
     def __repr__(self) -> str:
+        value = f"computed ratio={self.ratio!r}"
+        if self.customized:
+            value = f"objective={self.objective!r}"
         caveat = ", customized: no guarantee" if self.customized else ""
         return (
-            f"{type(self).__name__}(switches={self.switches}, computed ratio={self.ratio!r}, "
+            f"{type(self).__name__}(switches={self.switches}, {value}, "
             f"solver={self.solver!r}, {self.starts.reached_best} of {self.starts.total} starts"
             f"{caveat})"
         )

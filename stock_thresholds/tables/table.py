@@ -8,6 +8,7 @@ from pyomo_models import InputError
 
 from .. import storage
 from ..display import Block, Shown, frame
+from ..typesetting import checked_format
 from . import drawing, formats, layouts
 from .proofs import Proofs, verified, with_proofs
 from .rows import Row
@@ -73,7 +74,7 @@ class Table(Shown):
         return frame(map(formats.record, self.rows))
 
     def _blocks(self) -> list[Block]:
-        return layouts.blocks(self.rows, "rows")
+        return layouts.blocks(self.rows)
 
     def to_dict(self) -> storage.JsonObject:
         """The JSON form.
@@ -90,7 +91,7 @@ class Table(Shown):
             "rows": [row.to_dict() for row in self.rows],
         }
 
-    def render(self, format: str, layout: str = "rows") -> str:
+    def render(self, format: str, layout: str = "rows", round: str = "down") -> str:
         """The table as text for a paper or a program.
 
         Parameters
@@ -100,6 +101,10 @@ class Table(Shown):
         layout
             For the rounded forms. "rows" has a row for each entry, with all its bounds. "grid" has
             K across and m down, to four digits, with a mark on each figure that is not proved.
+        round
+            For the rounded forms. "down" never claims more than was found. "nearest" is how the
+            paper rounds: the grid then has computed values only, and rows keep rounding their
+            certified bounds outwards.
 
         Returns
         -------
@@ -108,21 +113,21 @@ class Table(Shown):
         Raises
         ------
         InputError
-            If the format or the layout is none of these.
+            If the format, the layout or the rounding is none of these.
         """
-        layouts.check_layout(layout)
-        if formats.checked(format) == "json":
+        layouts.check_layout(layout, round)
+        if checked_format(format) == "json":
             return storage.to_json(self.to_dict())
-        return formats.render(self.rows, format, layout)
+        return formats.render(self.rows, format, layout, round)
 
-    def save(self, path: str | Path, layout: str = "rows") -> None:
+    def save(self, path: str | Path, layout: str = "rows", round: str = "down") -> None:
         """Write the table, atomically.
 
         Parameters
         ----------
         path
             Its suffix names the format: .json, .csv, .md or .tex. Only JSON can be loaded again.
-        layout
+        layout, round
             As in `render`.
 
         Raises
@@ -130,7 +135,7 @@ class Table(Shown):
         InputError
             If the suffix is none of these, or the file cannot be written.
         """
-        storage.write_atomically(path, self.render(formats.of_path(path), layout))
+        storage.write_atomically(path, self.render(formats.of_path(path), layout, round))
 
     @classmethod
     def load(cls, path: str | Path, proofs: Proofs = ()) -> Self:

@@ -119,3 +119,19 @@ def without_in_stock(model):
 def test_a_customized_collocation_solve_warns_too():
     with pytest.warns(UserWarning, match="not the schedule's Theta"):
         solve(Problem((2, 1)), "collocation", starts=2, elements=4, customize=without_in_stock)
+
+
+def test_the_users_objective_leads_everywhere():
+    def doubled(model):
+        model.objective.expr = 2 * model.theta
+
+    with pytest.warns(UserWarning, match="customized objective"):
+        found = compare(Problem((2, 1)), (6,), starts=2, customize=doubled)
+    for shown in (found, found.structured, *found.discretized):
+        for text in (repr(shown), shown.describe()):
+            assert "1.25" in text
+            for foreign in ("0.6269", "binding constraints", "first-order gain"):
+                assert foreign not in text
+    frame = found.to_frame()
+    assert list(frame.objective) == pytest.approx([2 * 0.6269] * 2, abs=2e-3)
+    assert frame.ratio.isna().all()

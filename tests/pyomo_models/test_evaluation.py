@@ -27,6 +27,7 @@ from pyomo_models import (
     two_threshold_schedule,
 )
 from pyomo_models.costates import Costates
+from pyomo_models.starts import informed_schedule
 from pyomo_models.words import contains
 from tests.support.strategies import adversaries
 
@@ -99,6 +100,21 @@ def test_costates_match_finite_differences(case, index):
 
     slopes = Costates(problem, schedule).jacobian()[:, index]
     assert slopes == pytest.approx((ratios(1e-6) - ratios(-1e-6)) / 2e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("switches", [(90, 60, 2), (700, 9, 4)], ids=str)
+def test_the_slopes_of_a_new_segment_hold_for_many_units(switches):
+    problem = Problem(switches)
+    segments = list(informed_schedule(problem, covering_word(3)))
+    costates = Costates(problem, Schedule(segments))
+
+    def ratios(position, level, length):
+        grown = Schedule([*segments[:position], (level, length), *segments[position:]])
+        return np.array(list(evaluate(problem, grown).ratios.values()))
+
+    for position, level in [(0, "3"), (2, "1"), (5, "1+"), (9, "2+"), (12, "2")]:
+        rise = ratios(position, level, 1e-5) - ratios(position, level, 0)
+        assert costates.slopes(position, level) == pytest.approx(rise / 1e-5, abs=1e-6)
 
 
 @given(adversaries())

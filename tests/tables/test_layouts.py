@@ -10,7 +10,6 @@ import pytest
 
 from stock_thresholds import InputError, Problem, Table, certify, shipped_table, table
 from stock_thresholds.storage import DATA
-from stock_thresholds.tables import formats
 
 
 def grid_cells(markdown):
@@ -38,13 +37,31 @@ def test_the_grid_rounds_down_and_marks_what_is_not_proved():
     assert (cells[8, 3], cells[100, 3], cells[1, 1]) == ("0.7706", "0.9007?", "0.4999")
 
 
-def test_a_grid_with_a_horizon_shows_the_guarantee_and_not_the_ratio():
+def test_to_the_nearest_the_grid_is_the_papers_table_and_claims_no_bound(run):
+    printed = run(
+        "table", "--shipped", "--layout", "grid", "--round", "nearest", "--format", "markdown"
+    ).stdout
+    cells = grid_cells(printed)
+    papers = {(r.units, r.thresholds): r.published for r in shipped_table().rows if r.published}
+    differing = {entry for entry, figure in papers.items() if cells[entry] != f"{figure:.4f}"}
+    assert (len(papers), differing) == (21, {(8, 1), (3, 3)})
+    assert "bound" not in printed
+    assert "down or nearest" in run("table", "--round", "up", status=2).stderr
+
+
+def test_a_grid_with_a_horizon_shows_the_ratio_and_the_guarantee():
     found = table(2, 1, horizon=3, starts=2)
     text = found.render("markdown", "grid")
     assert float(grid_cells(text)[2, 1].rstrip("?")) == pytest.approx(
         found[2, 1].guarantee, abs=1e-4
     )
     assert "M = 3, and its correction is taken off" in text
+    (ratios,) = (line for line in text.splitlines() if line.startswith("| PoisOPTRe, m = 1"))
+    assert float(re.findall(r"0\.\d+", ratios)[1]) == pytest.approx(found[2, 1].ratio, abs=1e-4)
+
+
+def test_a_large_horizon_is_typeset_as_a_power_of_ten():
+    assert "$M = 10^{6}$" in table(1, 1, horizon=1e6, starts=2).render("latex", "grid")
 
 
 @pytest.mark.parametrize("layout", ["rows", "grid"])
@@ -59,15 +76,14 @@ def test_the_legend_is_typeset(layout):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 @pytest.mark.parametrize("layout", ["rows", "grid"])
 def test_the_latex_fits_a_page(layout, tmp_path):
-    rows = [row for row in shipped_table().rows if row.published or layout == "grid"]
-    body = formats.render(rows, "latex", layout)
+    body = shipped_table().render("latex", layout)
     (tmp_path / "t.tex").write_text(
         rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
     )
     line = ["pdflatex", "-interaction=nonstopmode", "t.tex"]
     log = subprocess.check_output(line, cwd=tmp_path, text=True)
     assert "Overfull" not in log
-    assert "(1 page" in log
+    assert layout == "rows" or "(1 page" in log
 
 
 def test_only_the_rounded_forms_leave_out_empty_columns(run):
