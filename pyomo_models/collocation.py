@@ -1,7 +1,6 @@
 """PoisOPTRe_K(s, M) as the paper states it, with free controls, discretized by `pyomo.dae`."""
 
 import math
-from functools import partial
 
 import pyomo.environ as pyo
 from pyomo import dae
@@ -11,7 +10,7 @@ from . import poisson
 from .collocation_values import load_controls
 from .controls import evaluate_controls
 from .discretization import Discretization, even_shares, has_exact_first_band, lead
-from .horizon import add_horizon, flood, of_horizon
+from .horizon import add_horizon
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import Problem, band_size, model_name, saturation, short_total
@@ -105,6 +104,7 @@ def collocation_model(
 
     model.theta = pyo.Var()
     model.objective = pyo.Objective(expr=model.theta)
+    model.lead = pyo.Param(initialize=lead(problem, shape), mutable=True)
     add_horizon(model, problem)
     _add_controls(model, clock)
     _add_mesh(model, problem, shape)
@@ -124,7 +124,7 @@ def collocation_model(
         model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
     )
     model.in_stock = pyo.Constraint(expr=model.theta >= left(model, count))
-    model.flood = pyo.Constraint(expr=model.theta >= model.gain[0, elements] / flood(model, units))
+    model.flood = pyo.Constraint(expr=model.theta >= model.gain[0, elements] / model.flood_sales)
     model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.P[i] >= left(m, i))
     model.cover = pyo.Constraint(
         model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i, elements]
@@ -152,11 +152,9 @@ def _add_controls(model: pyo.ConcreteModel, clock: str) -> None:
 
 
 def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization) -> None:
-    model.lead = pyo.Param(initialize=lead(problem, shape))
     # On a uniform mesh `total` bounds them. Bounds of their own would push IPOPT to a long S.
     model.duration = pyo.Var(model.elements)
-    first = of_horizon(model, "lead_within", partial(min, model.lead.value))
-    model.total = pyo.Var(bounds=(first, None))
+    model.total = pyo.Var(bounds=(model.lead, None))
     # A row, since a loose bound would draw IPOPT towards its middle.
     model.bounded_total = pyo.Constraint(expr=model.total / saturation(problem.units) <= 1)
     if shape.clock == "calendar":
@@ -168,7 +166,7 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
     model.share = pyo.Param(model.elements, initialize=shares, mutable=True)
 
     def planned(m: pyo.ConcreteModel, e: int) -> Term:
-        return m.share[e] * (m.total - first) + (first if e == 1 else 0)
+        return m.share[e] * (m.total - m.lead) + (m.lead if e == 1 else 0)
 
     if shape.mesh == "uniform":
         model.span = pyo.Constraint(
@@ -177,7 +175,7 @@ def _add_mesh(model: pyo.ConcreteModel, problem: Problem, shape: Discretization)
         return
     model.duration.setlb(0)
     if model.lead.value:
-        model.duration[1].bounds = first, first
+        model.duration[1].bounds = model.lead, model.lead
     model.span = pyo.Constraint(expr=sum(model.duration.values()) == model.total)
     # Most edges have no best place. Left free, they drift to profit from integration error.
     uneven = sum((model.duration[e] - planned(model, e)) ** 2 for e in model.elements)

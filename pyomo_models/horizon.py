@@ -1,33 +1,25 @@
 """The horizon M as a mutable parameter of a model, and the numbers that follow it."""
 
-from collections.abc import Callable
-from functools import partial
-
 import pyomo.environ as pyo
-from pyomo.core.expr import NPV_UnaryFunctionExpression
 
 from . import poisson
-from .poisson import Term
 from .problem import Problem, check_horizon
 
 
-def _is_valid(model: pyo.ConcreteModel, horizon: float) -> bool:
-    check_horizon(horizon)
-    return True
-
-
 def add_horizon(model: pyo.ConcreteModel, problem: Problem) -> None:
-    """Add `model.M`. It may be infinite."""
-    model.M = pyo.Param(
-        initialize=problem.horizon, mutable=True, within=pyo.Any, validate=_is_valid
-    )
+    """Add `M`, and `flood_sales`, which is H_K(M). It also keeps a model's `lead` within M.
 
+    They are parameters and no formulas, since no formula that all solvers read takes M = inf.
+    """
+    model.flood_sales = pyo.Param(mutable=True, within=pyo.PositiveReals)
+    longest_lead = model.lead.value if hasattr(model, "lead") else None
 
-def of_horizon(model: pyo.ConcreteModel, name: str, function: Callable[[float], float]) -> Term:
-    """A function of M, which Pyomo calls anew for each solve. No formula takes an infinite M."""
-    return NPV_UnaryFunctionExpression((model.M,), name, function)
+    def follow(m: pyo.ConcreteModel, horizon: float) -> bool:
+        check_horizon(horizon)
+        m.flood_sales.set_value(poisson.flood(problem.units, horizon))
+        if longest_lead:
+            m.lead.set_value(min(longest_lead, horizon))
+        return True
 
-
-def flood(model: pyo.ConcreteModel, units: int) -> Term:
-    """H_K(M)."""
-    return of_horizon(model, "H", partial(poisson.flood, units))
+    # Pyomo calls `validate` whenever the value is set.
+    model.M = pyo.Param(initialize=problem.horizon, mutable=True, within=pyo.Any, validate=follow)

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from . import poisson
 from .evaluation import evaluate
-from .horizon import add_horizon, flood
+from .horizon import add_horizon
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import InputError, Problem, longest_total, model_name, short_total
@@ -109,7 +109,7 @@ def structured_model(
     )
 
     model.in_stock = pyo.Constraint(expr=model.theta >= left(model, problem.thresholds))
-    model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / flood(model, units))
+    model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / model.flood_sales)
     # A quotient, since a tolerance would hide a violation of theta * P >= R when both are tiny.
     model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta >= m.left[i] / m.P[i])
     model.cover = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i])

@@ -31,7 +31,7 @@ def test_frames_can_be_joined_and_times_are_not_stored(comparison, tmp_path):
     assert list(meshes.kept_from.fillna(0)) == [0, 4, 0, 4]
     assert list(meshes.seconds > 0) == [True, True, False, False]
     assert list(meshes.gap) == pytest.approx(list(meshes.ratio - comparison.structured.ratio))
-    assert list(meshes.integration_error) == pytest.approx(list(meshes.objective - meshes.ratio))
+    assert list(meshes.integration_error) == pytest.approx(list(meshes.ratio - meshes.objective))
     assert {"solver", "points", "scheme", "clock", "mesh", "stocks"} <= set(joined)
 
 
@@ -56,7 +56,7 @@ def test_several_comparisons_share_an_axis_and_its_keys(comparison):
     assert names.count("kept from an earlier mesh") == 1
     hollow = [line for line in ax.lines if line.get_markerfacecolor() == "white"]
     assert {x for line in hollow for x in line.get_xdata()} == {8}
-    labels = [text.get_text() for text in comparison.plot_stock().get_legend().get_texts()]
+    labels = [text.get_text() for text in comparison.plot_controls().get_legend().get_texts()]
     assert any("8 elements (as 4 elements)" in label for label in labels)
 
 

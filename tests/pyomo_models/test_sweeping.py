@@ -69,6 +69,13 @@ def test_a_horizon_may_end_within_the_lead(mesh):
     assert model.total.value <= 10 + 1e-6
 
 
+def test_a_clone_has_a_horizon_of_its_own():
+    model = structured_model(Problem((1,)))
+    clone = model.clone()
+    clone.M = 1
+    assert (model.flood_sales.value, clone.flood_sales.value) == pytest.approx((1, 1 - 1 / math.e))
+
+
 def test_what_is_read_fits_a_horizon_that_was_lowered_after_the_solve():
     problem = Problem((3, 1))
     exact, on_a_mesh = structured_model(problem), collocation_model(problem)
@@ -100,9 +107,9 @@ def test_the_islands_are_the_papers_variables(switches, islands, lengths):
 
 
 def test_a_bound_on_an_island_holds_and_costs():
-    def late(model):
-        model.late = pyo.Constraint(expr=model.island_start[2, 1] >= 1.5)
+    def early(model):
+        model.early = pyo.Constraint(expr=model.island_end[2, 1] <= 1)
 
-    found = solve(Problem((2, 1)), starts=4, customize=late)
-    assert found.paper_variables.two_thresholds()[1] == pytest.approx(1.5, abs=1e-6)
+    found = solve(Problem((2, 1)), starts=4, customize=early)
+    assert found.paper_variables.two_thresholds()[2] == pytest.approx(1, abs=1e-6)
     assert found.objective > 0.628
