@@ -44,7 +44,11 @@ def test_the_solver_starts_from_the_schedule_given(monkeypatch):
 
 @pytest.mark.parametrize(
     ("start", "said"),
-    [([1, 2], "must be a Schedule"), (Schedule([("3", 1)]), "Level 3"), (Schedule([]), "no length")],
+    [
+        ([1, 2], "must be a Schedule"),
+        (Schedule([("3", 1)]), "Level 3"),
+        (Schedule([]), "no length"),
+    ],
 )
 def test_a_bad_start_is_refused(start, said):
     with pytest.raises(InputError, match=said):
