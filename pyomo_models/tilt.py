@@ -5,13 +5,18 @@ elements then lower the model's `theta`, by integration error, though not the ex
 outweighs that error, fades with it, and says nothing about the shape of the controls.
 """
 
+from __future__ import annotations
+
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from .discretization import Discretization
-from .poisson import Term
 from .problem import Problem
 from .starts import short_schedule
 from .words import short_word
+
+if TYPE_CHECKING:  # Pyomo is slow to import
+    from .poisson import Term
 
 _COARSE = 10  # elements; fewer are tilted no more than these
 _COARSE_TILT = 2.5e-4  # about the integration error of wide bands on that mesh
