@@ -1,24 +1,26 @@
-"""Reading long and wide CSVs, beside pandas' `read_csv`, which checks nothing. Needs pandas."""
+"""Reading long and wide CSVs, beside the release and pandas' `read_csv`, which checks nothing."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from measuring import command, head, measured, row
+from measuring import command, head, measured, release, row
 
 OURS = "import sys, stock_thresholds; stock_thresholds.read_forecast(sys.argv[1])"
 PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"
 
 
 def long_tables(path):
-    head("rows", "time", "memory", "time / pandas", "memory / pandas")
+    head("rows", "time", "memory", "time / pandas", "memory / pandas", "time / the release")
     for size in (99_900, 999_000):
         counts = np.random.default_rng(0).random(size)
         lines = (f"day {n // 999},{10 + n % 999},{x:.8f}\n" for n, x in enumerate(counts))
         path.write_text("period,value,arrivals\n" + "".join(lines))
         ours, theirs = (measured("-c", script, path) for script in (OURS, PANDAS))
         ratios = (f"{ours[n] / theirs[n]:.1f}" for n in (0, 1))
-        row(f"{size:,}", f"{ours.seconds:.1f} s", f"{ours.mebibytes:.0f} MiB", *ratios)
+        then = measured("-c", OURS, path, python=release())
+        costs = f"{ours.seconds:.1f} s", f"{ours.mebibytes:.0f} MiB"
+        row(f"{size:,}", *costs, *ratios, f"{ours.seconds / then.seconds:.2f}")
 
 
 def wide_tables(path):

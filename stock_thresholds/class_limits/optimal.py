@@ -9,7 +9,7 @@ from pyomo_models.problem import MAX_UNITS, whole_number
 
 from ..errors import InputError, SolveError
 from ..forecasts.classes import Classes
-from ..forecasts.forecast import Forecast, with_warning
+from ..forecasts.forecast import Forecast
 from ..reading.files import ForecastSource, read_classes
 from ..rules.booking_limits import Limit
 from ..rules.class_model import best_levels, class_value, open_above, textbook_levels
@@ -25,11 +25,9 @@ def _books_cheapest_first(forecast: Forecast) -> bool:
     return bool(one_fare_a_period and (np.diff(fare_ranks) >= 0).all())
 
 
-def classes_of(forecast: Forecast) -> Classes:
+def _classes_of(forecast: Forecast) -> Classes:
     """The classes of a forecast, or a refusal if they do not book cheapest first."""
     if forecast.classes is not None:
-        if forecast.classes.fault:
-            raise InputError(f"{forecast.classes.fault} Correct it, or leave it empty for Poisson.")
         return forecast.classes
     if len(forecast.periods) > 1 and not _books_cheapest_first(forecast):
         raise InputError(
@@ -51,19 +49,6 @@ def _without_classes(forecast: Forecast) -> Forecast:
     if account:
         account = replace(account, order="the cheapest class books first")
     return Forecast(forecast.values, forecast.arrivals, forecast.periods, account=account)
-
-
-def _doubting_poisson(forecast: Forecast, classes: Classes) -> Forecast:
-    """A column of numbers that was left out may be the spread that the classes lack."""
-    if not classes.poisson or not forecast.account or not forecast.account.unused_numbers:
-        return forecast
-    names = ", ".join(map(repr, forecast.account.unused_numbers))
-    cure = "If that is the spread, name it with --deviation, --variance or --cv."
-    if forecast.classes is None:
-        cure = "Only a table without periods can give a spread."
-    return with_warning(
-        forecast, f"Demand is taken as Poisson, and the numbers in {names} are left out. {cure}"
-    )
 
 
 def limits(table: ForecastSource, units: int) -> LimitsResult:
@@ -96,9 +81,8 @@ def limits(table: ForecastSource, units: int) -> LimitsResult:
     Limit(value=100.0, protection_level=6, booking_limit=4)
     """
     units = whole_number("For limits, the number of units K", units, 1, MAX_UNITS)
-    forecast = read_classes(table, {}, classes_of)
-    classes = classes_of(forecast)
-    forecast = _doubting_poisson(forecast, classes)
+    forecast = read_classes(table, {})
+    classes = _classes_of(forecast)
     if len(classes.values) * units > MAX_CLASS_STOCKS:
         raise InputError(
             f"Classes times K is past the limit of {MAX_CLASS_STOCKS:,}. Merge classes."

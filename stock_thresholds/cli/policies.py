@@ -15,7 +15,7 @@ from .options import Size, in_checking, in_output
 from .outputs import check_csv, check_distinct, check_outputs
 from .products import Each, ProductJobs, ProductScheduler, UnitsFrom, many_products, show_products
 from .progress import progress_bar
-from .reading import File, ReadingFlags, parsed, reads
+from .reading import File, ReadingFlags, description_of, parsed, reads
 from .terminal import reporting, show
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def policy(
             raise InputError("Posted prices have no booking limits. Drop one of the two options.")
         check_outputs(plot, output)
         check_csv(limits)
-        check_distinct(file, reading["description"], output, plot, limits)
+        check_distinct(file, description_of(reading), output, plot, limits)
         check_distinct(load, limits)
         from ..policies.request import Request, answer
 
@@ -150,7 +150,7 @@ def limits(
         elif units_from is None:
             raise InputError("Give the number of units, like -K 110.")
         check_csv(limits)
-        check_distinct(file, reading["description"], limits)
+        check_distinct(file, description_of(reading), limits)
         from ..class_limits import optimal
         from ..reading.files import read_classes
 
@@ -158,7 +158,7 @@ def limits(
             show_products(many.run(optimal.limits, file, reading, units), limits, None, as_json)
             return
         assert units is not None
-        found = optimal.limits(read_classes(file, parsed(reading), optimal.classes_of), units)
+        found = optimal.limits(read_classes(file, parsed(reading)), units)
         if limits is not None:
             found.save_limits(limits)
         show(found, as_json)

@@ -3,68 +3,25 @@
 import csv
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypedDict
+from typing import Annotated, cast
 
 from typer import Argument
 
 from .. import storage
 from ..errors import InputError
+from ..reading.options import MEANINGS, ReadingOptions
 from .options import Json, in_output, in_reading
 from .outputs import check_csv, check_distinct
 from .terminal import reporting, show_json, show_text
-
-if TYPE_CHECKING:
-    from ..reading.options import ReadingOptions
 
 Command = Callable[..., None]
 File = Annotated[Path, Argument(help="Expected arrivals by period and value: CSV, TSV, xlsx.")]
 
 
-class ReadingFlags(TypedDict):
-    """The reading options as they were typed."""
-
-    description: Path | None
-    columns: str | None
-    layout: str | None
-    fares: list[str] | None
-    where: list[str] | None
-    counts: str | None
-    times: str | None
-    deviation: str | None
-    variance: str | None
-    cv: str | None
-    order: str | None
-    arrivals: str | None
-    totals: str | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
-    hidden: str | None
-
-
-_METAVARS = {"fares": "NAME=FARE,...", "where": "COLUMN=LABEL"}
-_HELP = {
-    "description": "Read by this file from `forecast --describe`, with no guess.",
-    "columns": "The period, value and arrivals headings, like day,fare,pax.",
-    "layout": "A wide table's: periods-down or fares-down.",
-    "fares": "The fares of named classes or bands, like Y=400,B=150.",
-    "where": "Pick rows, like flight=XY101; flight=* adds them all up.",
-    "counts": "What the counts are: per-period, to-date, to-come or demand-curve.",
-    "times": "The column of lengths, if the counts are rates.",
-    "deviation": "A class table's column of standard deviations.",
-    "variance": "Or its column of variances.",
-    "cv": "Or its column of coefficients of variation.",
-    "order": "Period order: file, ascending, descending or countdown.",
-    "arrivals": "A class table's: mixed (default) or cheapest-first.",
-    "totals": "A row that may be a total: drop or keep.",
-    "decimal": "The file's decimal mark: . or ,",
-    "encoding": "The file's encoding, like cp1250.",
-    "sheet": "The sheet of a workbook.",
-    "hidden": "A workbook's hidden rows and columns: read or skip.",
-}
+ReadingFlags = Mapping[str, str | list[str] | None]  # the options for reading, as they were typed
 
 
 def _by_name(flag: str, parts: list[tuple[str, str, str]], example: str) -> dict[str, str]:
@@ -86,15 +43,36 @@ def _fares(texts: list[str]) -> dict[str, float]:
         ) from None
 
 
-def parsed(flags: ReadingFlags) -> "ReadingOptions":
-    """The reading options as arguments of `read_forecast`."""
-    fares = _fares(flags["fares"] or [])
-    picks = [text.partition("=") for text in flags["where"] or []]
-    columns = None
-    if flags["columns"] is not None:
-        columns = next(csv.reader([flags["columns"]]), [])
-    where = _by_name("where", picks, "flight=XY101")
-    return {**flags, "fares": fares, "where": where, "columns": columns}
+def _picks(texts: list[str]) -> dict[str, str]:
+    return _by_name("where", [text.partition("=") for text in texts], "flight=XY101")
+
+
+def _names(texts: list[str]) -> list[str]:
+    return [name for line in csv.reader(texts, skipinitialspace=True) for name in line]
+
+
+# The options that are more than one text. Each may be given several times.
+_PARSERS: dict[str, tuple[str, Callable[[list[str]], object]]] = {
+    "columns": ("PERIOD,FARE,DEMAND", _names),
+    "fares": ("NAME=FARE,...", _fares),
+    "where": ("COLUMN=LABEL", _picks),
+    "skip_columns": ("HEADING,...", _names),
+    "skip_rows": ("TEXT,...", _names),
+}
+
+
+def parsed(flags: ReadingFlags) -> ReadingOptions:
+    """The reading options as arguments of `read_forecast`, which checks their types."""
+    options: dict[str, object] = dict(flags)
+    for name, (_, parse) in _PARSERS.items():
+        texts = flags[name]
+        options[name] = parse(list(texts)) if texts else None
+    return cast(ReadingOptions, options)
+
+
+def description_of(flags: ReadingFlags) -> Path | None:
+    """The file of the description, if one is given."""
+    return Path(str(flags["description"])) if flags["description"] else None
 
 
 def reads(*without: str) -> Callable[[Command], Command]:
@@ -103,13 +81,15 @@ def reads(*without: str) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @wraps(command)
         def run(**given: object) -> None:
-            command(reading={name: given.pop(name, None) for name in _HELP}, **given)
+            command(reading={name: given.pop(name, None) for name in MEANINGS}, **given)
 
         declared = inspect.signature(command).parameters
         parameters = [declared[name] for name in declared if name != "reading"]
-        for name, kind in ReadingFlags.__annotations__.items():
+        for name, meaning in MEANINGS.items():
             if name not in without:
-                flag = in_reading(help=_HELP[name], metavar=_METAVARS.get(name))
+                metavar, parse = _PARSERS.get(name, (None, None))
+                kind = (list[str] if parse else str) | None
+                flag = in_reading(help=meaning, metavar=metavar)
                 option = Annotated[kind, flag]  # type: ignore[valid-type]
                 parameters.append(
                     inspect.Parameter(name, parameters[0].kind, default=None, annotation=option)
@@ -135,7 +115,7 @@ def forecast(
     """Show how a forecast file is read, and save it cleaned. Nothing is solved."""
     with reporting(as_json):
         check_csv(output)
-        check_distinct(file, reading["description"], output)
+        check_distinct(file, description_of(reading), output)
         from .. import read_forecast
 
         found = read_forecast(file, **parsed(reading))
@@ -151,7 +131,7 @@ def forecast(
                     "periods": found.periods,
                     "values": found.values.tolist(),
                     "arrivals": found.arrivals.tolist(),
-                    "description": {"counts": None, **found.description.to_dict()},
+                    "description": found.description.to_dict(),
                     "warnings": found.warnings,
                 }
             )

@@ -49,11 +49,7 @@ def reporting(as_json: bool) -> Iterator[None]:
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         if as_json:
-            data: storage.JsonObject = {"error": str(error)}
-            readings = getattr(error, "readings", ())
-            if readings:
-                data["readings"] = [reading._asdict() for reading in readings]
-            show_json(data)
+            show_json({"error": str(error)})
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

@@ -36,11 +36,9 @@ class Account:
     notes
         Remarks on what was done.
     warnings
-        Doubts, each of which could make this the wrong forecast.
+        The doubts of a reading by a description of version 1. Any other reading is refused.
     description
         The description by which the file was read.
-    unused_numbers
-        The headings of the columns that have numbers and were left out.
     total_as_curve
         The total demand, if the counts fall with the price and may be a demand curve.
     """
@@ -54,7 +52,6 @@ class Account:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     description: Description | None = None
-    unused_numbers: list[str] = field(default_factory=list)
     total_as_curve: float | None = None
 
     def skip(self, where: str, reason: str) -> None:

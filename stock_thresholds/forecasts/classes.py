@@ -22,14 +22,13 @@ class Remark(NamedTuple):
 class Classes:
     """The classes as the file gave them, dearest first. A deviation that is not given is NaN.
 
-    `arrivals` is the order that the user chose, if any. `fault` names a broken deviation.
+    `arrivals` is the order that the user chose, if any.
     """
 
     values: Array
     means: Array
     deviations: Array
     arrivals: str | None = None
-    fault: str | None = None
 
     @property
     def variances(self) -> Array:
@@ -54,8 +53,6 @@ class Classes:
                 "`policy` assumes the latter, and `limits` uses yours."
             )
             remarks.append(Remark(said, is_warning=True))
-        if self.fault:
-            remarks.append(Remark(f"{self.fault} It is not used.", is_warning=True))
         return remarks
 
     def _order_assumed(self) -> Remark:

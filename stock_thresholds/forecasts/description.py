@@ -10,6 +10,8 @@ from typing import Self, TypeGuard
 from .. import storage
 from ..errors import InputError
 
+DESCRIPTION_VERSION = 2
+
 CHOICES = {
     "layout": ("long", "periods-down", "fares-down"),
     "order": ("file", "ascending", "descending", "countdown"),
@@ -18,18 +20,21 @@ CHOICES = {
     "decimal": (".", ","),
     "delimiter": (",", ";", "\t", "|", " "),
     "hidden": ("read", "skip"),
+    "repeats": ("add",),
+    "totals": ("drop", "keep"),
     "turned": (False, True),
+    "format_version": (1, DESCRIPTION_VERSION),
 }
 _MAPPINGS = ("fares", "where", "skip_rows", "skip_columns")
-_NO_TEXTS = ("header", "fill", "turned", "doubts")
+_NO_TEXTS = ("header", "fill", "turned", "doubts", "format_version")
 
 
 @dataclass(frozen=True)
 class Description(storage.Stored):
-    """Where a table's periods, values and demand stand, so that it is read with no guess.
+    """Where a table's periods, values and demand stand.
 
     A column goes by its heading, or as "column 3". A description without a `header` is
-    incomplete, and its fields are then hints to the guess.
+    incomplete, and the reader then recognises the rest.
 
     Parameters
     ----------
@@ -50,9 +55,11 @@ class Description(storage.Stored):
     fares_row
         The label of the row that has a wide table's fares.
     counts
-        "per-period" (the default), "to-date", "to-come" or "demand-curve".
+        "per-period", "to-date", "to-come" or "demand-curve". Without it they are per period,
+        and refused if they look otherwise.
     order
-        How the periods run in time: "file" (the default), "ascending", "descending" or "countdown".
+        How the periods run in time: "file", "ascending", "descending" or "countdown". Without it,
+        their labels must show that.
     arrivals
         How a class table's classes book: "mixed" (the default) or "cheapest-first".
     fill
@@ -73,7 +80,13 @@ class Description(storage.Stored):
     sheet
         That of a workbook.
     doubts
-        The warnings of the guess that made this description. Each reading by it repeats them.
+        Warnings that a description of version 1 has stored. Each reading by it repeats them.
+    repeats
+        "add" adds up rows that have the same labels.
+    totals
+        "drop" or "keep" the lines that may be totals.
+    format_version
+        Version 1 reads whatever it always read, so most doubts are then warnings and no refusals.
 
     Raises
     ------
@@ -111,6 +124,9 @@ class Description(storage.Stored):
     sheet: str | None = None
     cv: str | None = None
     doubts: tuple[str, ...] = ()
+    repeats: str | None = None
+    totals: str | None = None
+    format_version: int = DESCRIPTION_VERSION
 
     def __post_init__(self) -> None:
         for name, given in list(vars(self).items()):
@@ -135,8 +151,13 @@ class Description(storage.Stored):
         """The column of the spread, of whichever kind."""
         return self.deviation or self.variance or self.cv
 
+    @property
+    def is_lenient(self) -> bool:
+        """Whether it has version 1."""
+        return self.format_version == 1
+
     def to_dict(self) -> storage.JsonObject:
-        data = storage.header("description") | set_fields(self)
+        data = storage.header("description", self.format_version) | set_fields(self)
         if self.where:
             data["where"] = {heading: str(label) for heading, label in self.where.items()}
         return data
@@ -160,7 +181,7 @@ class Description(storage.Stored):
             If a field is misspelled or has a bad value.
         """
         known = [part.name for part in fields(cls)]
-        given = {key: value for key, value in data.items() if key not in storage.header("")}
+        given = {key: value for key, value in data.items() if key != "format"}
         unknown = [key for key in given if key not in known]
         if unknown:
             raise InputError(
@@ -186,7 +207,7 @@ class Description(storage.Stored):
         InputError
             If the file is missing, damaged or of another kind.
         """
-        with storage.opened(path, "description") as data:
+        with storage.opened(path, "description", DESCRIPTION_VERSION) as data:
             return cls.from_dict(data)
 
     def __reduce__(self) -> tuple[object, ...]:  # a read-only mapping cannot be pickled
@@ -206,6 +227,8 @@ def set_fields(description: Description) -> dict[str, object]:
     for name, value in vars(description).items():
         if value or value == "" or (name == "header" and value == 0):
             found[name] = dict(value) if name in _MAPPINGS else value
+    if not description.is_lenient:
+        del found["format_version"]
     return found
 
 

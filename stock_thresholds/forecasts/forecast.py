@@ -1,8 +1,7 @@
 """Expected arrivals by period and value."""
 
-import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -160,7 +159,7 @@ class Forecast(Shown):
 
     @property
     def warnings(self) -> list[str]:
-        """The reader's doubts: each could make this the wrong forecast."""
+        """What was assumed of a class table, and the doubts of a description of version 1."""
         return [remark.text for remark in self._remarks() if remark.is_warning]
 
     def summary(self) -> storage.JsonObject:
@@ -258,17 +257,3 @@ def what_was_read(forecast: Forecast) -> Block:
         lines.append(("set aside", f"{account.more_set_aside} more"))
     lines += [("note", remark.text) for remark in forecast._remarks() if not remark.is_warning]
     return Block(lines, [f"Warning: {warning}" for warning in forecast.warnings])
-
-
-def with_warning(forecast: Forecast, warning: str) -> Forecast:
-    """Warn, and return a copy that has the warning in its account."""
-    warnings.warn(warning, stacklevel=4)
-    account = forecast.account or Account()
-    return Forecast(
-        forecast.values,
-        forecast.arrivals,
-        forecast.periods,
-        rounding=forecast.rounding,
-        account=replace(account, warnings=[*account.warnings, warning]),
-        classes=forecast.classes,
-    )

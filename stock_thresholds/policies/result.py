@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .. import storage
 from ..display import Block
 from ..errors import InputError
-from ..forecasts.forecast import Forecast, with_warning
+from ..forecasts.forecast import Forecast
 from ..rules.baselines import baselines
 from ..rules.booking_limits import Limit, write_limits
 from ..rules.earnings import Performance, performance
@@ -165,20 +165,6 @@ class PolicyResult(Findings, storage.Stored):
         }
 
 
-def _doubting_a_curve(forecast: Forecast) -> Forecast:
-    """Demand by price is often given as a curve, whose counts must not be added up."""
-    total = forecast.account.total_as_curve if forecast.account else None
-    if total is None:
-        return forecast
-    return with_warning(
-        forecast,
-        "In every period the counts fall with the price, so they may be a demand curve, in which "
-        "each includes those at higher prices. They were added up, to "
-        f"{forecast.arrivals.sum():.8g}. --counts demand-curve gives total demand {total:.8g}. "
-        "To keep this reading, say --counts per-period.",
-    )
-
-
 def evaluated(
     seller: Policy | PriceList,
     forecast: Forecast,
@@ -195,8 +181,6 @@ def evaluated(
         rivals = baselines(forecast, ranking.units)
         if forecast.classes:
             by_order = orders(seller, forecast.classes)
-    else:
-        forecast = _doubting_a_curve(forecast)
     return PolicyResult(
         **vars(performance(seller, forecast, ranking, cover)),
         policy=seller,

@@ -63,13 +63,10 @@ class Products(storage.Stored, Shown):
         Each product's `PolicyResult` or `LimitsResult`, by its label.
     failed
         The cause for each product that has none.
-    warnings
-        Doubts about the whole file. Those about one product are in its result's forecast.
     """
 
     results: dict[str, Answer]
     failed: dict[str, str]
-    warnings: tuple[str, ...] = ()
 
     def save_limits(self, path: str | Path) -> None:
         """Write all limits in one file, with a row for each product and fare.
@@ -109,8 +106,10 @@ class Products(storage.Stored, Shown):
             for row in result.to_frame().to_dict("records")
         )
 
-    def _all_warnings(self) -> list[str]:
-        found = list(self.warnings)
+    @property
+    def warnings(self) -> list[str]:
+        """Those of each product's forecast, after its label."""
+        found = []
         for name, result in self.results.items():
             found += [f"{name}: {warning}" for warning in result.forecast.warnings]
         return found
@@ -121,7 +120,7 @@ class Products(storage.Stored, Shown):
             **storage.header("products"),
             "products": products,
             "failed": [{"product": name, "error": cause} for name, cause in self.failed.items()],
-            "warnings": self._all_warnings(),
+            "warnings": self.warnings,
         }
 
     def _blocks(self) -> list[Block]:
@@ -137,7 +136,7 @@ class Products(storage.Stored, Shown):
             )
             stress += _stress_lines(name, result, money)
         tables = [Block(lines, headed=True) for lines in (rules, values, stress) if len(lines) > 1]
-        doubts = [f"Warning: {warning}" for warning in self._all_warnings()]
+        doubts = [f"Warning: {warning}" for warning in self.warnings]
         failures = [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]
         return [Block([], doubts), *tables, Block([], failures)]
 

@@ -6,7 +6,6 @@ from concurrent.futures import Executor
 from functools import partial
 from typing import NamedTuple, Unpack
 
-from ..class_limits.optimal import classes_of, limits
 from ..errors import InputError, SolveError, WorkersLost
 from ..forecasts.forecast import Forecast
 from ..parallel import Progress, check_jobs, completed, workers
@@ -26,10 +25,10 @@ def _answer(compute: Compute, units: int | None, product: Product) -> Answer | _
     """A product's result, or the cause of its failure. Its warnings travel in its forecast."""
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
+            forecast = product.forecast()
             if units is None:
                 units = product.units()
-            use = classes_of if compute is limits else None
-            return compute(product.forecast(use), units)
+            return compute(forecast, units)
     except (InputError, SolveError) as error:
         return _Failure(str(error))
 
@@ -94,7 +93,7 @@ def each_product(
     if (units is None) == (units_from is None):
         raise InputError("Give either the number of units (-K) or its column (--units-from).")
     check_jobs(jobs)
-    products, doubts = read_products(source, column, units_from, reading)
+    products = read_products(source, column, units_from, reading)
     names = list(products)
     ended: dict[str, Answer | _Failure] = {}
     try:
@@ -115,4 +114,4 @@ def each_product(
             failed[name] = answer.cause
         else:
             results[name] = answer
-    return Products(results, failed, tuple(doubts))
+    return Products(results, failed)

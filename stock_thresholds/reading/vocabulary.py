@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from enum import IntEnum, StrEnum
 from functools import cache, lru_cache
 
 _UNIT = (
@@ -13,74 +12,60 @@ _BEFORE = (
     r"out|prior|before|ahead|advance|left|remaining|until|till|vor|bis|avant|restante?s|antes"
     r"|hasta|prima|voor|tot|przed|fore|to (go|dep\w*|arr\w*|check\w*|event|flight|stay|show|start)"
 )
+_START = r"to|de|le|la|el|departure|arrival|check ?in|event|flight|abflug|anreise|depart|salida"
 
-# A kind and its words, as a regular expression. "period", "value" and "arrivals" are whole headings
-# without spaces, and the first of each wins over the others. In a series, commas part the members.
+# A kind and its words, as a regular expression. In a series, commas part the members.
 WORDS = {
-    "period": "period|time|t|date|day|week|month|hour|stage|phase|interval|slot|window|epoch|dcp"
-    "|timestamp|timeperiod|timestep|periode|zeitraum|woche|kw|tag|datum|monat|semaine|jour|mois"
-    "|periodo|semana|dia|fecha|mes|settimana|giorno|mese|data|maand|dag|rowlabel|etiquettesdeligne"
-    "|zeilenbeschriftungen|etiquetasdefila",
-    "value": "value|valuation|fare|price|rate|nightlyrate|roomrate|wtp|willingnesstopay|bid|reward"
-    "|ticketprice|unitprice|adr|preis|tarif|wert|prix|valeur|precio|tarifa|valor|prezzo|tariffa"
-    "|valore|preco|prijs|tarief|cena|pris",
-    "arrivals": "arrivals|demand|booking|request|customer|count|quantity|qty|volume|lambda"
-    "|arrivalrate|forecast|demandforecast|nachfrage|buchungen|anfragen|anzahl|menge|demande"
-    "|reservation|demanda|reserva|domanda|prenotazioni|vraag|boekingen|popyt",
-    "perhaps value": r"^yield$|^arr$|^bar$",
-    "perhaps arrivals": r"^n$|^(rooms|rms|rns?|pickup|intensity)$|fcst|bkgs|sold|room ?nights"
-    r"|unconstr\w*",
-    "filler": r"expected|mean|average|avg|number|of|in|sum|summe|von|somme|suma|de|usd|eur|gbp",
-    "counted": r"per|seats?|rooms?|units?|nights?|tickets?|people|persons|guests|total|poisson|no?",
-    "unit": _UNIT + "|date",
-    "vague time": r"^(days?|row labels|weeks)$",
-    "vague days": r"^(days|row labels|window)$",
-    "week": r"w|wks?|weeks?|weekly|kw|cw|woche\w*|sema\w*|settim\w*",
-    "month": r"month\w*|monat\w*|mois|mes\w*",
-    "day": r"d|days?|daily|tage?n?|jours?|dias?|giorn[oi]",
-    "hour": r"h|hrs?|hours?|hourly",
-    "day itself": r"same\w*|day of|departure|arrival|check ?in|walk\w*",
-    "length": r"length(?! of stay)|duration|dauer|duree|duracion|durata|(days|weeks|hours) (in|per)"
-    r"|(no|num|number|n)( of)? (days|weeks|hours)|period (days|weeks|hours)",
-    "perhaps length": r"^(days|weeks|hours|months|tage|wochen|jours|dias|giorni)$",
-    "rate": r"(per|pro|par|por|a) (day|week|hour|month|tag|woche|jour|semaine|dia|semana|unit time)"
-    r"|daily|weekly|hourly|rate|lambda|intensity",
-    "mean": r"mean|mu|μ|average|avg|expected|pax|passengers|mittelwert|moyenne|media",
-    "deviation": r"sd|s d|std\w*|stdev|sigma|σ|deviation|dev|\w*abweichung|ecart|desviacion"  # noqa: RUF001
-    r"|rms[ed]|root mean squared? error|streuung",
-    "variance": r"var|variance|varianz|varianza|mse|(?<!root )mean squared? error",
-    "cv": r"c ?v|cov|rsd|variation\w*|variacion|variazione|coeff?\w*( of| de)? var\w*"
-    r"|rel(ative)? (sd|std\w*|standard|dev\w*)",
-    "perhaps spread": r"err(or|ors|eur)?|se|\w*fehler|uncertainty|unsicherheit|spread|volatility"
-    r"|noise|dispersion|variability|mad|mae|w?mape|abs(olute)? dev\w*",
-    "absolute": r"abs|absolute|mad|mae|w?mape",
-    "unconstrained": r"unconstr\w*|untruncated|detruncated|uncensored|true",
-    "revenue": r"revenues?|turnover|umsatz|erlos|recettes?|ingresos?|ricav[oi]|omzet",
-    "summed": r"(sum|summe|somme|suma) (of|von|de)",
-    "class": r"\w*class|classe|\w*klasse|clase|bucket|rbd|fare (code|name|type|basis)",
-    "note": r"notes?|comments?|remarks?|description|bemerkung|kommentar|format version",
-    "sale": r"id|pnr|ref|reference|confirmation|guest|(booking|order|ticket) (no|nr|number)",
-    "one sale": r"^(booking|customer|request|reservation|arrival)$",
-    "selling": r"(book|sale|sold|order|purchase|buchung|reserv)\w*",
-    "product": r"flight|flug|vol|vuelo|volo|route|leg|origin|destination|cabin|hotel|property"
-    r"|room type|room|zimmer\w*|chambre|habitacion|product|produkt|produit|producto|sku|item|event"
-    r"|train|scenario|(arrival|departure|stay|check in|travel) (date|day|week|month)",
-    "other": r"capacity|seats|stock|protection|limit|share|min|max|minimum|maximum|median",
-    "total": r"(sub|grand|zwischen|gesamt|eind|tussen|sous)? ?(totals?|totale|totaal|totalt|totaux"
-    r"|summe|ergebnis)|sum|gesamt|insgesamt|somme|suma|soma|somma|razem|итого|всего|合計|合计|总计"
-    r"|average|mean|durchschnitt|moyenne|promedio",
-    "all": r"all|alle|tous|tout|todos|tutti|overall",
-    "share": r"\S*[%‰]\S*|percent\w*|pct|share|prozent|anteil|pourcent\w*|porcentaje|prob\w*",
-    "scale": r"'?0{2,}s?|x ?10+|10+s|k|thousands?|hundreds?|millions?|tsd|tausend|milliers",
-    "to-date": r"to date|[ymw]td|so far|on (the )?books|otb|on hand|bisher|aufgelaufen",
-    "to-come": r"remaining|to come|to go|verbleibend\w*|restante?s?|a venir",
-    "demand-curve": r"\S*[≥>]\S*|or (more|above|higher)|and (above|up)|at least",
-    "cumulative": r"\w*[ck]umul\w*|cum|kum|running|curve",
-    "time left": rf"({_UNIT}) ({_BEFORE})",
-    "countdown": rf"({_UNIT})( .*)? ({_BEFORE})|(remaining|advance) (days|weeks|time|periods)"
+    "countdown": rf"({_UNIT}) ?({_BEFORE})( ?({_START}))*|(remaining|advance) (days|weeks|periods)"
     r"|lead( ?(time|days))?|dbd|dtd|dba|dta|dpd|ndo|countdown|vorlauf\w*|antelacion|anticip\w+"
-    r"|antecedencia|booking (window|horizon)|advance purchase|delai|[djt] minus"
-    r"|days(out|prior|before\w*|todeparture)",
+    r"|antecedencia|booking (window|horizon)|advance purchase|delai|[djt] minus",
+    "period": r"(time ?)?(period|step|stamp)s?|times?|t|dates?|days?|weeks?|months?|hours?|stages?"
+    r"|phases?|intervals?|slots?|windows?|epoch|dcp|periode|zeitraum|woche|kw|tag|datum|monat"
+    r"|semaine|jour|mois|periodo|semana|dia|fecha|mes|settimana|giorno|mese|data|maand|dag",
+    "value": r"(room|nightly|daily) ?rates?|(ticket|unit) ?prices?|values?|valuations?|fares?|adr"
+    r"|prices?|rates?|wtp|willingness ?to ?pay|bids?|rewards?|preise?|tarifs?|wert|prix|valeur"
+    r"|precio|tarifa|valor|prezzo|tariffa|valore|preco|prijs|tarief|cena|pris",
+    "demand": r"demands?|arrivals|nachfrage|demande|demanda|domanda|vraag|popyt",
+    "count": r"room ?nights|(rooms|seats|units|tickets) sold|bookings?|requests?|customers?|pax"
+    r"|passengers|counts?|quantity|qty|volume|lambda|forecasts?|fcst|bkgs|sold|pickup|rooms|n"
+    r"|unconstrained|buchungen|anfragen|anzahl|menge|reservations?|reservas?|prenotazioni"
+    r"|boekingen|means?|mu|μ|expected|average|avg|mittelwert|moyenne|media",
+    "deviation": r"root mean squared? error|sds?|s d|std\w*|sigmas?|σ|deviations?|dev"  # noqa: RUF001
+    r"|\w*abweichung|ecart type|desviacion|rms[ed]|streuung",
+    "variance": r"var|variances?|varianz|varianza|mse|mean squared? error",
+    "cv": r"c ?v|cov|rsd|coeff?\w*( of| de)? var\w*|variationskoeffizient"
+    r"|rel(ative)? (sd|std\w*|standard|dev\w*)",
+    "length": r"(days|weeks|hours) (in|per) period|period (days|weeks|hours)|length|duration|dauer"
+    r"|(no|num|number|n)( of)? (days|weeks|hours)|duree|duracion|durata",
+    "class": r"(fare|rate|booking) (class|code|bucket)|(fare|rate) (name|type|basis|plan)|rbd|tier"
+    r"|\w*class(es)?|classe|\w*klasse|clase|bucket",
+    "note": r"notes?|comments?|remarks?|description|bemerkung(en)?|kommentar|remarques?|notas?",
+    "product": r"(arrival|departure|stay|check in|travel) (date|day|week|month)|room type|room"
+    r"|flight|flug|vol|vuelo|volo|route|leg|origin|destination|cabin|hotel|property|zimmer\w*"
+    r"|chambre|habitacion|product|produkt|produit|producto|sku|item|event|train|scenario",
+    "measure": r"revenues?|turnover|umsatz|erlos|recettes?|ingresos?|ricav[oi]|omzet|capacity|seats"
+    r"|stock|protection|limit|min|max|minimum|maximum|median|costs?|last year|ly",
+    "filler": r"of|in|per unit|de|von|usd|eur|gbp|chf",
+    "of a period": r"booking|sales?|selling|number|no|nr|start|index",
+    "of a value": r"mean|average|avg|expected|net|gross|ticket|seat|class|customer",
+    "of a count": r"number|no|total|sum|summe|somme|suma|poisson|per period",
+    "of a spread": r"standard|percent|pct|%",
+    "of a name": r"name|code|number|no|nr|id",
+    "week": r"w|wks?|weeks?|kw|cw|woche\w*|sema\w*|settim\w*",
+    "month": r"month\w*|monat\w*|mois|mes\w*",
+    "hour": r"h|hrs?|hours?",
+    "day itself": r"same\w*|day of|departure|arrival|check ?in|walk\w*",
+    "rate": rf"(per|pro|par|por|a) (?!period)({_UNIT}|unit time)|daily|weekly|hourly",
+    "total": r"(sub|grand|zwischen|gesamt|eind|tussen|sous)? ?(totals?|totale|totaal|totalt|totaux"
+    r"|summe|ergebnis)( general)?|sum|gesamt|insgesamt|somme|suma|soma|somma|razem|итого|всего"
+    r"|合計|合计|总计|average|mean|durchschnitt|moyenne|promedio",
+    "all": r"all|alle|tous|tout|todos|tutti|overall",
+    "share": r"[%‰]\S*|percent\w*|pct|shares?|prozent|anteil|pourcent\w*|porcentaje|probabilit\w*",
+    "scale": r"0{3}s?|x ?10+|10+s|thousands?|hundreds?|millions?|tsd|tausend|milliers",
+    "summed revenue": r"(sum|summe|somme|suma) (of|von|de) (revenues?|umsatz|recettes?|ingresos?)",
+    "running": r"to date|[ymw]td|so far|on (the )?books|otb|on hand|bisher|aufgelaufen|remaining"
+    r"|to come|to go|verbleibend\w*|restante?s?|a venir|\S*≥\S*|>\S*|or (more|above|higher)"
+    r"|and (above|up)|at least|\w*[ck]umul\w*|cum|kum|running|curve",
     "months": "jan|january|januar|janv|janvier|ene|enero|gen|gennaio|januari|janeiro"
     ",feb|february|februar|fev|fevr|fevrier|febrero|febbraio|februari|fevereiro"
     ",mar|march|marz|mrz|mars|marzo|maart|mrt|marco,apr|april|avr|avril|abr|abril|aprile"
@@ -94,35 +79,32 @@ WORDS = {
     ",sat|saturday,sun|sunday",
     "stages": "early|fruh|temprano,mid|middle|mitte,late|spat|tard|tarde",
 }
-RUNNING = ("to-date", "to-come", "demand-curve", "cumulative")
 SERIES = ("months", "weekdays", "stages")
-SPREADS = ("deviation", "variance", "cv", "perhaps spread")
+SPREADS = ("deviation", "variance", "cv")
+
+# A role's own kinds of words, and those that may stand beside them. The first role that fits wins.
+_BESIDE_A_SPREAD = ("of a spread", "demand", "count")
+_ROLES = {
+    "cv": (("cv",), ("deviation", *_BESIDE_A_SPREAD)),
+    "deviation": (("deviation",), _BESIDE_A_SPREAD),
+    "variance": (("variance",), _BESIDE_A_SPREAD),
+    "length": (("length",), ("period",)),
+    "class": (("class",), ("of a name",)),
+    "note": (("note",), ()),
+    "product": (("product",), ("of a name",)),
+    "period": (("countdown", "period"), ("of a period",)),
+    "value": (("value",), ("of a value",)),
+    "demand": (("demand", "count"), ("of a count",)),
+}
 
 HEADINGS = 2**16  # that a cache holds: all those of the widest table
 
-_BRACKETS = r"\(.*?\)|\[.*?\]"
-
-
-class Role(StrEnum):
-    """What a column of a long table holds. Each is a kind in `WORDS`."""
-
-    PERIOD = "period"
-    VALUE = "value"
-    ARRIVALS = "arrivals"
-
-
-class Fit(IntEnum):
-    """How well a heading names a role. Only the order counts."""
-
-    NONE = 0
-    PERHAPS = 1  # it often means this, as "pickup" does
-    WORD = 2  # one of its words is a name of the role
-    NAME = 3  # as a whole it is a name of the role
-    OUR_NAME = 4  # it is the heading that we write
+_BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
 @cache
-def _pattern(kinds: tuple[str, ...]) -> re.Pattern[str]:
+def pattern(*kinds: str) -> re.Pattern[str]:
+    """What matches whole words of these kinds, in the result of `words`."""
     choices = (WORDS[kind].replace(",", "|") if kind in SERIES else WORDS[kind] for kind in kinds)
     return re.compile(rf"(?<!\w)(?:{'|'.join(choices)})(?!\w)")
 
@@ -144,97 +126,44 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=HEADINGS)
 def words(text: str) -> str:
     """Plain words with single spaces, also where the text had camelCase or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).replace(">=", "≥")
     return " ".join(re.sub(r"[^\w%‰≥>]|_", " ", plain(spaced)).split())
 
 
 def says(text: str, *kinds: str) -> bool:
     """Whether the text has a word of one of these kinds."""
-    return bool(_pattern(kinds).search(words(text)))
+    return bool(pattern(*kinds).search(words(text)))
 
 
 def without(text: str, *kinds: str) -> str:
     """The plain words, less those of these kinds."""
-    return " ".join(_pattern(kinds).sub("", words(text)).split())
+    return " ".join(pattern(*kinds).sub("", words(text)).split())
 
 
-def adds_up(text: str) -> bool:
-    """Whether the text speaks of running totals. "Days to go" speaks of time alone."""
-    return says(without(text, "time left"), *RUNNING)
+def is_just(text: str, *kinds: str) -> bool:
+    """Whether the text has words of these kinds, and no others."""
+    return says(text, *kinds) and not without(text, *kinds)
 
 
-def is_rate(heading: str) -> bool:
-    """Whether a heading may count customers per unit of time, as "demand/day" does."""
-    return says(heading.replace("/", " per "), "rate")
-
-
-def _key(text: str) -> str:
-    """A heading without spaces, fillers, brackets and a plural's s."""
-    kept = without(re.sub(rf"{_BRACKETS}|%", "", text), "filler").replace(" ", "")
-    return re.sub(r"^(expected|mean|average|avg|numberof)+(?=.)", "", kept).removesuffix("s")
-
-
-_KEYS = {role: [_key(name) for name in WORDS[role].split("|")] for role in Role}
-
-
-def _fit_of_words(heading: str, role: Role) -> Fit:
-    """How well a heading that is no name of the role fits it by single words."""
-    timely = says(heading, "unit") and not says(heading, *RUNNING) and not is_rate(heading)
-    if role == Role.PERIOD:
-        return Fit.WORD if timely and not says(heading, "product") else Fit.NONE
-    if timely:
-        return Fit.NONE
-    keys = {_key(word) for word in words(heading).split()}
-    named = {other for other in Role if keys.intersection(_KEYS[other])}
-    if role == Role.VALUE:
-        known = Role.VALUE in named and Role.ARRIVALS not in named and "total" not in words(heading)
-    else:
-        known = Role.ARRIVALS in named or (Role.VALUE not in named and says(heading, "mean"))
-    if known:
-        return Fit.WORD
-    if not named and says(heading, f"perhaps {role}"):
-        return Fit.PERHAPS
-    return Fit.NONE
-
-
-@lru_cache(maxsize=len(Role) * HEADINGS)
-def fit(heading: str, role: Role) -> Fit:
-    """How well a heading names a role."""
-    if not re.search(r"[^\W\d]", heading) or says(heading, *SPREADS, "length"):
-        return Fit.NONE
-    key = _key(heading)
-    if key in _KEYS[role]:
-        return Fit.OUR_NAME if key == _KEYS[role][0] else Fit.NAME
-    if re.search(r"\d", re.sub(_BRACKETS, "", heading)):  # "week 1" is a label
-        return Fit.NONE
-    if says(heading, "countdown"):
-        return Fit.NAME if role == Role.PERIOD else Fit.NONE
-    if says(heading, "revenue", "class", "sale"):
-        return Fit.NONE
-    return _fit_of_words(heading, role)
+@lru_cache(maxsize=HEADINGS)
+def role_of(heading: str) -> str | None:
+    """The role on which all words of a heading agree. A unit in brackets may be any word."""
+    if not any(map(str.isalpha, heading)):
+        return None
+    for text in (heading, _BRACKETS.sub(" ", heading)):
+        for role, (own, beside) in _ROLES.items():
+            if says(text, *own) and not without(text, *own, *beside, "filler"):
+                return role
+    return None
 
 
 def tells_time(label: str) -> bool:
-    """Whether a label can only be a period, as "week 3", "D-7", "late" or a date can."""
-    bare = re.sub(r"\d+", " ", words(label)).strip()
-    worded = says(bare, "unit", "countdown", *SERIES) or fit(bare, Role.PERIOD)
-    dated = re.search(r"\d[-./]\d+[-./]\d|\d[/:]\d|^\d{4}-\d\d$|\d\.\d\d?\.$", label)
-    return bool(worded or dated or bare in ("w", "cw", "j", "s"))
+    """Whether a label can only be a period, as "week 3", "late" or a date can."""
+    letters = re.sub(r"\d+", " ", words(label))
+    is_date = re.search(r"\d[-./]\d+[-./]\d", label)
+    return bool(is_date) or is_just(letters, "countdown", "period", "week", *SERIES)
 
 
-def unexplained(heading: str) -> str:
-    """The words of a demand heading that might change what its numbers mean."""
-    known = "mean", "filler", "unit", "counted", "rate", "perhaps arrivals"
-    rest = without(heading, *known).split()
-    return " ".join(word for word in rest if not fit(word, Role.ARRIVALS))
-
-
-def shape(label: str) -> str:
-    """What the labels of one series share: "week 1" and "week 12" are both "week #"."""
-    banded = re.sub(r"(?<![\d-])\d{1,3} ?[-\u2013] ?\d{1,3}(?![\d-])|[<>]=? ?\d+", "0", label)
-    return re.sub(r"\d+", "#", _pattern(SERIES).sub("#", words(banded)))
-
-
-def numbered(label: str) -> bool:
-    """Whether a label has a number, a month or the like, as the members of a series do."""
-    return "#" in shape(label)
+def names_a_total(label: str) -> bool:
+    """Whether a label has a word for a total. "All inclusive" has none."""
+    return says(label, "total") or is_just(label, "all")

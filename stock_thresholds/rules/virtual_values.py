@@ -7,6 +7,7 @@ import numpy as np
 
 from pyomo_models.arrays import Array
 
+from ..errors import InputError
 from ..forecasts.forecast import Forecast, check_shape
 
 # Of a price. Demand that is given to 12 digits moves a virtual value by far less.
@@ -69,6 +70,12 @@ def ironed_periods(forecast: Forecast) -> list[Ironed]:
 
 def virtual_forecast(forecast: Forecast) -> Forecast:
     """The forecast of positive ironed virtual values. Its prophet is the optimal auction."""
+    if forecast.account and forecast.account.total_as_curve is not None:
+        raise InputError(
+            "In every period the counts fall with the price, so each may include those at higher "
+            f"prices. --counts demand-curve gives {forecast.account.total_as_curve:.8g} customers, "
+            f"and --counts per-period gives {forecast.arrivals.sum():.8g}. Say which it is."
+        )
     curves = ironed_periods(forecast)
     values = np.unique(np.concatenate([curve.slopes for curve in curves]))
     check_shape(len(curves), len(values))

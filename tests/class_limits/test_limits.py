@@ -59,12 +59,12 @@ def test_limits_take_a_variance_and_refuse_what_they_cannot_model(run, run_json)
         .startswith("value,protection_level,booking_limit,format_version\n620.0,0,110,1")
     )
     assert "has periods" in run("limits", SAMPLE, "-K", 9, status=2).stderr
-    with pytest.raises(InputError, match="'-1' is no deviation"):
+    with pytest.raises(InputError, match="'-1' is no spread"):
         limits(FIVE.assign(sd=-1), 9)
 
 
 def table_of(*rows):
-    return DataFrame(rows, columns=["fare", "mean", "sd"])
+    return DataFrame(rows, index=[*"ABCDE"][: len(rows)], columns=["fare", "mean", "sd"])
 
 
 def test_a_fare_is_not_protected_against_itself():
@@ -89,27 +89,7 @@ def test_splitting_a_class_leaves_the_baselines_limits_as_they_were(seed):
     assert [o.emsr_b for o in after.orders] == pytest.approx([o.emsr_b for o in before.orders])
 
 
-@pytest.mark.parametrize("heading", ["revenue", "Umsatz", "rev", "marge"])
-def test_a_fare_under_an_unknown_heading_is_offered(read, heading):
-    content = f"segment,{heading},mean,sd\nGala,900,4,2\nSeminar,500,9,3\nClub,200,15,4"
-    with pytest.raises(InputError) as refusal:
-        read(content)
-    assert ("what one customer pays" in str(refusal.value)) == (heading in ("revenue", "Umsatz"))
-    (reading,) = refusal.value.readings
-    assert reading.flags == f"--columns ,{heading},mean"
-    assert levels(limits(read(content, **reading.options), 20).limits) == [0, 4, 15]
-
-
-@pytest.mark.parametrize(
-    ("heading", "names", "is_doubted"),
-    [
-        ("class", "123", False),
-        ("class", "317", False),
-        ("id", "123", False),
-        ("error", "123", True),
-    ],
-)
-def test_classes_that_go_by_numbers_are_no_spread(read, heading, names, is_doubted):
-    content = "{},fare,mean\n{},400,5\n{},200,9\n{},100,16".format(heading, *names)
-    found = limits(read(content, columns=("", "fare", "mean")), 20)
-    assert ("If that is the spread" in found.describe()) == is_doubted
+@pytest.mark.parametrize("names", ["123", "317"])
+def test_classes_that_go_by_numbers_are_no_spread(read, names):
+    content = "class,fare,mean\n{},400,5\n{},200,9\n{},100,16".format(*names)
+    assert np.isnan(read(content).classes.deviations).all()

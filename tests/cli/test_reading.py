@@ -7,26 +7,23 @@ from pathlib import Path
 import pytest
 
 from stock_thresholds import read_forecast
-from tests.support.layouts import assert_read, text, wide
-from tests.support.saved_files import READ, TWO
+from tests.support.layouts import assert_read, text
+from tests.support.saved_files import ORDINARY, TWO
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def test_warnings_stand_before_the_result_of_policy(run, run_json):
-    Path("f.csv").write_text(text(wide(head=["period", 1, 2, 3])))
-    assert "class numbers" in run("policy", "f.csv", "-K", 2).stdout.split("\n\n")[1]
-    assert "class numbers" in run_json("policy", "f.csv", "-K", 2)["warnings"][0]
-    assert (
-        run_json("policy", "f.csv", "-K", 2, "--fares", "1=90,2=210", "--fares", "3=520")[
-            "warnings"
-        ]
-        == []
-    )
+@pytest.mark.parametrize("command", [["forecast"], ["policy", "-K", 2], ["limits", "-K", 2]])
+def test_every_command_refuses_alike_and_takes_the_cure(run, run_json, command):
+    Path("f.csv").write_text('class,mean,"odd, one"\nY,5,1\nQ,9,2\nQ,3,3\nZ,4,4')
+    assert "--fares" in run(*command, "f.csv", status=2).stderr
+    cures = ["--fares", "Y=400", "--fares", "Q=90", "--skip-columns", '"odd, one"']
+    cures += ["--skip-rows", "Z", "--repeats", "add"]
+    assert run_json(*command, "f.csv", *cures)["read"]["total_demand"] == 17
 
 
 def test_the_commands_show_and_save_what_was_read(run, run_json):
-    Path("f.csv").write_text(text([["Spring"], *READ["days out"], ["Total", "", 30]]))
+    Path("f.csv").write_text(text([["Spring"], *ORDINARY["days out"], ["Total", "", 30]]))
     shown = run("forecast", "f.csv", "--output", "clean.csv").stdout
     assert "from '45' to '0' (a countdown" in shown and "line 15: a total" in shown
     assert_read(read_forecast("clean.csv"))

@@ -32,7 +32,7 @@ def test_each_product_is_answered_as_on_its_own(run, run_json, command):
     more = ["--each", "flight", "--units-from", "seats", "--limits", "all.csv"]
     found = run_json(command, "f.csv", *more, status=1)
     assert [(entry["product"], entry["error"][:22]) for entry in found["failed"]] == [
-        ("B2", "its rows: line 5, colu"),
+        ("B2", "line 5, column 5: the "),
         ("D4", "its capacity must be o"),
     ]
     rows = list(csv.reader(Path("all.csv").read_text().splitlines()))
@@ -73,27 +73,26 @@ def flights(*more):
     )
 
 
-@pytest.mark.parametrize(
-    "total",
-    [
-        ("All", 7, 25),
-        ("ALL FLIGHTS", 7, 26),
-        ("Grand Total", 7, 25),
-        ("XY1 Total", 5, 16),
-        ("Total network", 7, 25),
-    ],
-)
+@pytest.mark.parametrize("total", [("All", 7, 25), ("Grand Total", 7, 25)])
 def test_a_total_is_no_product(total):
     found = each_product(limits, flights(total), "flight", units=20)
-    assert list(found.results) == ["XY1", "XY2"]
-    assert found.warnings == (f"{total[0]!r} is a total, and no product. It was left out.",)
+    assert (list(found.results), found.failed) == (["XY1", "XY2"], {})
+    assert f"the rows of {total[0]!r}: a total" in found.results["XY1"].describe()
 
 
-@pytest.mark.parametrize("doubtful", [("All inclusive", 1, 3), ("Yhteensä", 7, 25)])
-def test_what_may_be_a_product_stays_with_a_warning(doubtful):
+@pytest.mark.parametrize(
+    "doubtful", [("ALL FLIGHTS", 7, 26), ("XY1 Total", 5, 16), ("Total", 1, 3)]
+)
+def test_what_may_be_a_total_fails_until_the_user_says(doubtful):
     found = each_product(limits, flights(doubtful), "flight", units=20)
-    assert doubtful[0] in found.results
-    assert "may be a total" in found.warnings[0]
+    assert "may be a total" in found.failed[doubtful[0]]
+    kept = each_product(limits, flights(doubtful), "flight", units=20, totals="keep")
+    assert doubtful[0] in kept.results
+
+
+def test_a_product_may_start_with_all():
+    found = each_product(limits, flights(("All inclusive", 1, 3)), "flight", units=20)
+    assert "All inclusive" in found.results
 
 
 def test_each_failure_has_one_line_on_standard_error(run):

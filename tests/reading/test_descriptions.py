@@ -1,4 +1,4 @@
-"""A description reads a file with no guess."""
+"""A description reads a file with nothing to recognise."""
 
 import json
 import pickle
@@ -6,72 +6,43 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from stock_thresholds import Description, InputError, read_forecast
 from tests.support import ROOT
 from tests.support.layouts import DEMAND, WEEKS, assert_read, long, text, turned, wide, with_column
-from tests.support.saved_files import ORDINARY, READ, TOTALS, saved_at_random
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+from tests.support.saved_files import ORDINARY
 
 
-def test_a_description_reads_alone_what_the_guess_read(read, monkeypatch):
-    contents = [*map(text, READ.values()), *ORDINARY.values()]
-    contents += [saved_at_random(np.random.default_rng(seed))[0] for seed in range(60)]
-    compared = 0
-    for content in contents:
-        try:
-            guessed = read(content)
-        except InputError:
-            continue
-        compared += 1
-        stored = json.loads(json.dumps(guessed.description.to_dict()))
-        with monkeypatch.context() as patch:
-            patch.setattr("stock_thresholds.reading.files.guess", None)
-            again = read(content, description=stored)
-        assert (
-            again.description
-            == guessed.description
-            == pickle.loads(pickle.dumps(again.description))
-        )
-        assert (again.periods, again.arrivals.tolist()) == (
-            guessed.periods,
-            guessed.arrivals.tolist(),
-        )
-    assert compared > 0.8 * len(contents)
+@pytest.mark.parametrize("kind", ORDINARY)
+def test_a_description_reads_alone_what_was_recognised(read, monkeypatch, kind):
+    content = text(ORDINARY[kind], ";")
+    how = read(content).description
+    monkeypatch.setattr("stock_thresholds.reading.files.recognised", None)
+    again = read(content, description=json.loads(json.dumps(how.to_dict())))
+    assert_read(again)
+    assert again.description == how == pickle.loads(pickle.dumps(how))
 
 
 def export(weeks, demand, printed):
-    rows = with_column(wide(weeks, demand=demand), "min stay", lambda *_: 2)
+    rows = with_column(wide(weeks, demand=demand), "min stay", lambda week, *_: week[-1])
     return text([["Plan"], *rows, ["Yhteensä", *demand.sum(0), ""], [], [f"Printed on {printed}"]])
 
 
-def test_the_next_export_needs_no_guess(run, run_json):
-    Path("old.csv").write_text(export(WEEKS[:3], DEMAND[:3], "3 May"))
-    Path("new.csv").write_text(export(WEEKS, DEMAND, "10 May"))
-    Path("how.json").write_text(run("forecast", "old.csv", "--describe").stdout)
+def test_the_next_export_needs_no_options(run, run_json):
+    Path("old.csv").write_text(export(WEEKS[:3], DEMAND[:3], "3 May"), encoding="utf-8")
+    Path("new.csv").write_text(export(WEEKS, DEMAND, "10 May"), encoding="utf-8")
+    options = "--skip-rows", "Yhteensä", "--skip-columns", "min stay"
+    Path("how.json").write_text(run("forecast", "old.csv", *options, "--describe").stdout)
     found = run_json("forecast", "new.csv", "--description", "how.json")
     assert (found["read"]["total_demand"], found["warnings"]) == (30, [])
     how = Description.load("how.json")
-    assert_read(
-        read_forecast("new.csv", description=replace(how, fares={"90": 95})), [95, 210, 520]
-    )
-    with pytest.raises(InputError, match="'min stay' is no plain value"):
+    assert how.format_version == 2
+    assert_read(read_forecast("new.csv", description=how, fares={"90": 95}), [95, 210, 520])
+    with pytest.raises(InputError, match="no role is known for 'min stay'"):
         read_forecast("new.csv", description=replace(how, skip_columns=[]))
     Path("how.json").write_text(Path("how.json").read_text().replace("period", "periode"))
     assert "no field" in run("forecast", "new.csv", "--description", "how.json", status=2).stderr
-
-
-def test_a_description_accounts_for_every_column_and_doubts_a_new_total(read):
-    how = Description(header=1, period="period", value="value", demand="arrivals")
-    with pytest.raises(InputError, match="says nothing of the column 'more'"):
-        read(text(with_column(long(), "more", lambda *_: 1)), description=how)
-    with_total = text(long([*WEEKS, "Total"], demand=[*DEMAND, TOTALS]))
-    with pytest.raises(InputError, match="the row 'Total' looks like a total"):
-        read(with_total, description=how)
-    assert read(with_total, description=how, totals="keep").periods[-1] == "Total"
 
 
 def test_the_manuals_own_layout(run_json):
@@ -85,7 +56,7 @@ def test_the_manuals_own_layout(run_json):
     assert found["arrivals"] == [[0, 9], [1.5, 5], [3.5, 2]]
 
 
-UNGUESSED = {
+UNKNOWN = {
     "a long table on its side": (
         text([["Plan"], *turned(long(head=["jakso", "hinta", "kpl"]))]),
         {"header": 1, "turned": True, "period": "jakso", "value": "hinta", "demand": "kpl"},
@@ -109,8 +80,56 @@ UNGUESSED = {
 }
 
 
-@pytest.mark.parametrize(("content", "description"), UNGUESSED.values(), ids=UNGUESSED)
-def test_a_layout_that_is_not_guessed_is_read_by_a_description(read, content, description):
+@pytest.mark.parametrize(("content", "description"), UNKNOWN.values(), ids=UNKNOWN)
+def test_a_layout_that_is_not_recognised_is_read_by_a_description(read, content, description):
     with pytest.raises(InputError):
         read(content)
     assert_read(read(content, description=description))
+
+
+@pytest.mark.parametrize(
+    ("text", "how"),
+    [
+        (
+            "a,100,6\nb,100,1\nb,400,2",
+            {"period": "column 1", "value": "column 2", "demand": "column 3"},
+        ),
+        ("100,6,1\n400,0,2", {"layout": "fares-down", "value": "column 1"}),
+        ("100,400\n6,0\n1,2", {"layout": "fares-down", "value": "column 1", "turned": True}),
+        (
+            "a,6,0\nb,1,2",
+            {
+                "layout": "periods-down",
+                "period": "column 1",
+                "fares": {"column 2": 100, "column 3": 400},
+            },
+        ),
+    ],
+)
+def test_a_file_with_no_header(read, text, how):
+    found = read(text, description=how | {"header": 0})
+    assert (found.values.tolist(), found.arrivals.tolist()) == ([400, 100], [[0, 6], [2, 1]])
+    assert found.warnings == []
+    assert read(text, description=found.description.to_dict()).description.header == 0
+
+
+def test_no_header_and_no_fares_is_refused(read):
+    with pytest.raises(InputError, match="no fare is known for 'column 2'"):
+        read("a,6,0", description={"header": 0, "layout": "periods-down", "period": "column 1"})
+
+
+def test_products_in_a_file_with_no_header_keep_their_own_rows(run, run_json):
+    Path("d.csv").write_text("A,100,6\nA,400,2\nB,100,3\nB,300,1")
+    how = {"header": 0, "value": "column 2", "demand": "column 3"}
+    Path("how.json").write_text(
+        json.dumps({"format": "stock-thresholds/description", "format_version": 1, **how})
+    )
+    found = run_json("limits", "d.csv", "-K", 3, "--each", "column 1", "--description", "how.json")
+    assert [one["read"]["total_demand"] for one in found["products"]] == [8, 4]
+
+
+@pytest.mark.filterwarnings("ignore:No column is the period")
+def test_skip_columns_speaks_of_the_turned_table(read):
+    text = "fare,100,400\nlimit,9,9\ndemand,6,2"
+    how = {"header": 1, "turned": True, "value": "fare", "demand": "demand"}
+    assert read(text, description=how | {"skip_columns": ["limit"]}).arrivals.sum() == 8

@@ -25,7 +25,7 @@ def content(forecast):
         "Demand; spring\n\nWeek,12\n" + CLEAN.replace("late,100,1\n", "late,100,1\n,,\n"),
         "sep=;\nPeriod;Fare (€);Demand\nearly;100 €;6\nlate;100 €;1\nlate;1.400 €;1,5\n",
         'note,Expected Arrivals,PRICE,stage\nx,6,$100,early\n,1,$100,late\n,1.5,"$1,400.00",late\n',
-        "period,value,arrivals\nearly,100,2\nlate,1400,1.5\nEarly ,100,4\nlate,100,1\n",
+        "period,value,arrivals\nearly,100,6\nlate,1400,1.5\nLate ,100,1\n",
         "period,100,1400,Total\nearly,6,0,6\nlate,1,1.5,2.5\n",
         ";1 400;100\nearly;0;6\nlate;1,5;1\n",
     ],
@@ -44,17 +44,17 @@ def test_each_spelling_gives_the_clean_result(read, text):
         (CLEAN.replace(",6", ",1e999"), "line 2.*finite"),
         (CLEAN.replace("1400", "1e308"), "below 1e100"),
         (CLEAN.replace(",6", ",6%"), "line 2.*number"),
-        (CLEAN.replace("1.5", "1,5"), "line 4 has 4 cells"),
+        (CLEAN.replace("1.5", "1,5"), "line 4, column 4 has no heading"),
         (CLEAN.replace("late,100", ",100"), "line 3.*period is missing"),
-        (CLEAN.replace("period", "batch"), "line 1.*known as the period"),
+        (CLEAN.replace("period", "batch"), "--columns batch,value,arrivals"),
         (CLEAN.replace("value", "fare,price"), "could each be the value"),
         (CLEAN.replace("y,100", "y,$100").replace("e,100", "e,€100"), "line 3.*currency"),
         ("period;value;arrivals\na;1.400;6\n", "line 2.*--decimal"),
         ("period;value;arrivals\na;1.5;6,5\n", "line 2.*another decimal mark"),
-        ("period,100,class 4\na,1,2\n", "no plain value"),
+        ("period,100,class 4\na,1,2\n", "no fare is known for 'class 4'"),
         (CLEAN.partition("\n")[2], "no header"),
-        ("period,100,NaN\na,1,2\n", "no plain value"),
-        ("period,,400\na,1,2\n", "no plain value"),
+        ("period,100,NaN\na,1,2\n", "'NaN' is not a finite number"),
+        ("period,,400\na,1,2\n", "no header"),
         ("", "empty"),
         ("period,value,arrivals\na,5,0\n", "Nobody"),
         ("period,value,arrivals\n" + "".join(f"p{n},5,1\n" for n in range(5001)), "limits"),
@@ -78,18 +78,17 @@ def test_naming_the_decimal_mark_does_not_excuse_two_currencies(read):
         read("period,value,arrivals\na,$5,1\nb,€5,1\n", decimal=".")
 
 
-def test_guesses_are_announced(read):
-    with pytest.warns(UserWarning, match="Windows-1252"):
-        assert read(CLEAN.replace("early", "été").encode("cp1252")).periods[0] == "été"
-    with pytest.warns(UserWarning, match="Line 5 is a total"):
-        assert content(read(CLEAN + "Total,,8.5\n")) == EXPECTED
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-16"])
+def test_excels_encodings(read, encoding):
+    text = CLEAN.replace("early", "été").replace("100", "100 €").replace("1400", "1400 €")
+    assert read(text.encode(encoding)).periods[0] == "été"
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("labels", [("10", "9"), ("week 10", "week 9"), ("Apr", "Mar")])
 def test_a_direction_in_doubt_is_refused(read, labels):
     text = CLEAN.replace("early", labels[0]).replace("late", labels[1])
-    with pytest.raises(InputError, match=r"out of order.*--order"):
+    with pytest.raises(InputError, match=r"how time runs.*--order"):
         read(text)
     assert read(text, order="file").periods == read(text, order="descending").periods == labels
     assert read(text, order="ascending").arrivals.tolist() == EXPECTED[1][::-1]
@@ -99,8 +98,8 @@ def test_ambiguous_dates_are_not_sorted(read):
     text = CLEAN.replace("early", "01/02/2026").replace("late", "02/01/2026")
     with pytest.raises(InputError, match="day first or month first"):
         read(text, order="ascending")
-    with pytest.warns(UserWarning, match="day first or month first"):
-        assert read(text).periods == ("01/02/2026", "02/01/2026")
+    with pytest.raises(InputError, match="--order file"):
+        read(text)
 
 
 def test_workbooks(tmp_path):

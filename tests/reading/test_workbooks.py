@@ -10,8 +10,6 @@ import pytest
 from stock_thresholds import InputError
 from tests.support.layouts import DEMAND, assert_read, long, wide
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 
 def book_of(rows):
     book = openpyxl.Workbook()
@@ -55,28 +53,40 @@ def test_a_formula_without_a_result_is_named(read_book):
     book = book_of(wide())
     assert_read(read_book(book))
     book.active["C3"] = "=1+2"
-    with pytest.raises(InputError, match="cell C3 was never calculated"):
+    with pytest.raises(InputError, match="cell C3 seems never to have been calculated"):
         read_book(book)
 
 
 @pytest.mark.parametrize(
-    ("kind", "result", "is_stored"),
-    [("str", "", False), ("inlineStr", "", False), ("str", "<v></v>", True)],
+    ("results", "is_read"), [((7, 0), True), ((7, ""), True), ((0, 0), False), ((7, None), False)]
 )
-def test_a_formula_of_the_type_text_needs_a_stored_result_too(read, kind, result, is_stored):
+def test_formulas_need_stored_results_that_are_not_all_0(read, results, is_read):
     book = book_of(wide())
-    book.active["D2"] = "=1-1"
+    book.active["B2"] = book.active["D2"] = "=1"
     plain, other = io.BytesIO(), io.BytesIO()
     book.save(plain)
-    cell = f'<c r="D2" t="{kind}"><f>B2/3</f>{result}</c>'
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(other, "w") as target:
         for name in source.namelist():
-            target.writestr(name, re.sub(r'<c r="D2".*?</c>', cell, source.read(name).decode()))
-    if is_stored:
+            xml = source.read(name).decode()
+            for cell, result in zip(("B2", "D2"), results, strict=True):
+                kind = "str" if result == "" else "n"
+                stored = "" if result is None else f"<v>{result}</v>"
+                new = f'<c r="{cell}" t="{kind}"><f>1</f>{stored}</c>'
+                xml = re.sub(rf'<c r="{cell}".*?</c>', new, xml)
+            target.writestr(name, xml)
+    if is_read:
         assert_read(read(other.getvalue()))
         return
-    with pytest.raises(InputError, match="cell D2 was never calculated"):
+    with pytest.raises(InputError, match="seems never to have been calculated"):
         read(other.getvalue())
+
+
+def test_a_merged_label_holds_for_its_rows(read):
+    book = book_of([["Plan"], *long()])
+    for span in ("A1:C1", "A3:A5", "A9:A11"):
+        book.active.merge_cells(span)
+    book.save(saved := io.BytesIO())
+    assert_read(read(saved.getvalue()))
 
 
 def test_merged_demand_is_refused(read_book):
@@ -90,7 +100,9 @@ def test_hidden_rows_and_columns_are_noticed(read_book):
     book = book_of(wide())
     book.active.row_dimensions[3].hidden = True
     book.active.column_dimensions["D"].hidden = True
-    assert "line 3, column 4" in read_book(book).warnings[0]
+    with pytest.raises(InputError, match="hides line 3, column 4"):
+        read_book(book)
+    assert_read(read_book(book, hidden="read"))
     assert read_book(book, hidden="skip").arrivals.sum() == DEMAND[[0, 2, 3], :2].sum()
 
 
@@ -101,9 +113,9 @@ def test_a_hidden_sheet_is_not_read_in_silence(read_book, state):
     book.create_sheet("New").append(["to do"])
     book.active = 1
     book["Old"].sheet_state = state
-    (warning,) = read_book(book).warnings
-    assert "'Old' is hidden" in warning and "'New'" in warning
-    assert read_book(book, sheet="Old").warnings == []
+    with pytest.raises(InputError, match="hidden sheet 'Old'"):
+        read_book(book)
+    assert_read(read_book(book, sheet="Old"))
 
 
 def formatted(form):

@@ -83,15 +83,14 @@ class Contents:
             return text[1:]
         return text
 
-    def texts_among(self, codes: Integers) -> list[int]:
-        """The distinct codes among these that are no numbers."""
-        return list(np.unique(codes[~self.numeric[codes]]).tolist())
+    def labels_among(self, codes: Integers) -> dict[int, str]:
+        """The names of the distinct codes among these that are neither numbers nor empty."""
+        texts = np.unique(codes[~self.numeric[codes]]).tolist()
+        return {code: self.label(code) for code in texts if code}
 
     def dashes(self, codes: Integers) -> Mask:
         """Which cells are dashes, as written for zero."""
-        dashes = [
-            code for code in self.texts_among(codes) if _DASH.fullmatch(str(self.cells[code]))
-        ]
+        dashes = [code for code, text in self.labels_among(codes).items() if _DASH.fullmatch(text)]
         return np.isin(codes, dashes)
 
     def under(self, mark: str) -> Array:

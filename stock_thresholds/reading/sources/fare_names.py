@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ..vocabulary import HEADINGS, Role, fit, says
+from ..vocabulary import HEADINGS, role_of, says
 from .numbers import is_number, parse
 
 _AMOUNT = re.compile(r"\d(?:[\d.,' ]*\d)?(?:[.,]-+)?")
@@ -42,7 +42,7 @@ def price_in(name: str) -> str | None:
     if len(name) > _LONGEST or says(name, "total"):
         return None
     worded = _WORD_AND_NUMBER.fullmatch(name)
-    if worded and fit(worded[1], Role.VALUE):
+    if worded and role_of(worded[1]) == "value":
         return worded[2]
     found = _sums_of_money(name) or _IN_BRACKETS.findall(name)
     if len(found) != 1:

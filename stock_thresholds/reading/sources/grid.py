@@ -156,14 +156,11 @@ class Grid:
         """Which cells of these columns are numbers."""
         return self.contents.numeric[self.codes[:, columns]]
 
-    def has_number(self, columns: Choice = slice(None)) -> Mask:
-        """Which rows have a number in one of these columns."""
-        return np.asarray(self.is_numeric(columns).any(axis=1))
-
     def numbers(self, columns: Index | Choice, mark: str | None = None) -> Array:
-        """These columns' numbers, with NaN for other cells. They serve to guess, unchecked."""
+        """These columns' numbers, with NaN for other cells. They are unchecked."""
         return self.contents.under(mark or ".")[self.codes[:, columns]]
 
+    @cached_property
     def headings(self) -> list[str]:
         """A name for each column: its cell in the first row, or "column 3" if blank or shared."""
         cells = self.row(0)
@@ -177,7 +174,7 @@ class Grid:
     def _places(self) -> list[tuple[dict[str, int], dict[str, int]]]:
         """For the headings, and then for the numbers: each first place, exact and by its words."""
         found = []
-        for names in (self.headings(), [f"column {number}" for number in self.columns]):
+        for names in (self.headings, [f"column {number}" for number in self.columns]):
             last_first = list(enumerate(names))[::-1]
             exact = {name: n for n, name in last_first}
             found.append((exact, {words(name): n for n, name in last_first if words(name)}))
@@ -203,8 +200,8 @@ class Grid:
         """A column's cells as names."""
         return [self.contents.label(code) for code in self.codes[:, column]]
 
-    def distinct(self, column: int) -> Labels:
-        """A column's labels. Case, letter width and a closing full stop make no difference."""
+    def distinct(self, column: int, exactly: bool = False) -> Labels:
+        """A column's labels. Unless `exactly`, case, width and a closing full stop do not count."""
         _, firsts, spelling_of_row = np.unique(
             self.codes[:, column], return_index=True, return_inverse=True
         )
@@ -214,7 +211,7 @@ class Grid:
         first_rows = []
         for spelling in np.argsort(firsts):
             name = self.text(firsts[spelling], column)
-            key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            key = name if exactly else unicodedata.normalize("NFKC", name).casefold().rstrip(".")
             if key not in label_of_key:
                 label_of_key[key] = len(names)
                 names.append(name)

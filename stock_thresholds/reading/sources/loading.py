@@ -26,9 +26,10 @@ _ZIP = b"PK\x03\x04"
 
 
 class Loaded(NamedTuple):
-    """A grid, the delimiter or the sheet by which it was got, and what that set aside."""
+    """A grid, the kind of its source, the delimiter or the sheet, and what that set aside."""
 
     grid: Grid
+    kind: str
     delimiter: str | None
     sheet: str | None
     account: Account
@@ -59,27 +60,20 @@ def _load_workbook(content: bytes, hints: Description, has_header: HasHeader) ->
     account = Account()
     for other in sheet.others:
         account.skip(f"sheet {other!r}", "not the one asked for" if hints.sheet else "no forecast")
-    if sheet.name in sheet.hidden and not hints.sheet:
-        visible = ", ".join(repr(other) for other in sheet.others if other not in sheet.hidden)
-        account.warnings.append(
-            f"The sheet {sheet.name!r} is hidden, yet was read, since no forecast was found in the "
-            f"visible {visible}. Name the one that you mean (--sheet)."
-        )
     name = sheet.name if sheet.others else hints.sheet
-    return Loaded(sheet.grid, hints.delimiter, name, account)
+    return Loaded(sheet.grid, "workbook", hints.delimiter, name, account)
 
 
 def _load_text(content: bytes, hints: Description, has_header: HasHeader) -> Loaded:
-    account = Account()
-    text = decoded(content, hints.encoding, account.warnings)
+    text = decoded(content, hints.encoding)
     delimiter = hints.delimiter or likely_delimiter(text, has_header)
-    return Loaded(text_grid(text, delimiter), delimiter, hints.sheet, account)
+    return Loaded(text_grid(text, delimiter), "text file", delimiter, hints.sheet, Account())
 
 
 def load_grid(content: Content, hints: Description, has_header: HasHeader) -> Loaded:
     """The cells. If the hints name no delimiter or sheet, `has_header` picks one."""
     if not isinstance(content, bytes):
-        return Loaded(frame_grid(content), hints.delimiter, hints.sheet, Account())
+        return Loaded(frame_grid(content), "data frame", hints.delimiter, hints.sheet, Account())
     if content.startswith(_OLD_EXCEL):
         raise InputError("it is an old or password-protected Excel file. Save it as xlsx or CSV.")
     if content.startswith(_ZIP):

@@ -1,12 +1,13 @@
 """From the bytes of a CSV, TSV or space-aligned file to a grid."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
+
+from charset_normalizer import from_bytes
 
 from ...errors import InputError
 from .grid import Grid, HasHeader
@@ -15,44 +16,25 @@ from .numbers import is_number
 Rows = Iterator[tuple[int, list[str]]]
 
 _INVISIBLE = re.compile(r"[\ufeff\u200b\u200e\u200f\x00\x1a]|\x1b\[[0-9;]*m")
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]  # as Excel saves
+_MESS = 0.5  # a table has more signs than prose, for which the library's 0.2 is meant
 _DELIMITERS = "\t;|,"  # the rarer in plain text, the earlier
 _OPENING = 2_000_000  # characters, which hold the header of the widest table
 
 
-def _evident_encoding(content: bytes) -> str | None:
-    for mark, name in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return name
-    # In UTF-16, every other byte of Latin text is 0.
-    even = content[:200:2].count(0)
-    odd = content[1:200:2].count(0)
-    if even + odd > 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def decoded(content: bytes, encoding: str | None, warnings: list[str]) -> str:
+def decoded(content: bytes, encoding: str | None) -> str:
     """The text, without the characters that show nothing."""
-    encoding = encoding or _evident_encoding(content)
+    if encoding is None:
+        matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=_MESS)
+        # The library can rank Windows-1252 first for UTF-8 that has many euro signs.
+        found = min(matches, key=lambda match: match.encoding != "utf_8", default=None)
+        if found is None:
+            raise InputError("its encoding is not known. Name it, as in --encoding cp1250.")
+        return _INVISIBLE.sub("", str(found))
     try:
-        text = content.decode(encoding or "utf-8")
+        return _INVISIBLE.sub("", content.decode(encoding))
     except (UnicodeError, LookupError) as error:
-        if encoding is not None:
-            raise InputError(f"it is no text in {encoding} ({error}). Save it as UTF-8.") from None
-        # Digits are the same in every code page, so a wrong guess garbles labels and no number.
-        text = content.decode("cp1252", errors="backslashreplace")
-        warnings.append(
-            "The file is not UTF-8 and was read as Windows-1252. If labels look wrong, "
-            "name its encoding (--encoding)."
-        )
-    return _INVISIBLE.sub("", text)
+        raise InputError(f"it is no text in {encoding} ({error}). Correct --encoding.") from None
 
 
 def _refuse_swallowed(line: int, row: list[str], delimiter: str) -> None:

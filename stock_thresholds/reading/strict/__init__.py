@@ -1,1 +1,1 @@
-"""From a grid and a description to a forecast. Nothing is guessed."""
+"""From a grid and a description to a forecast. Every cell is used or accounted for."""

@@ -4,48 +4,40 @@ from itertools import pairwise
 
 import numpy as np
 
-from pyomo_models.arrays import Array, Integers
+from pyomo_models.arrays import Integers
 
 from ...errors import InputError
-from ...forecasts.description import Description
 from ...forecasts.forecast import check_shape
-from ..sources.grid import Grid
-from ..vocabulary import says
-from .counts import Counts, fares_apart
+from ..vocabulary import role_of
+from .columns import class_columns, skipped_columns
+from .counts import Counts
+from .repeats import kinds
+from .table import Table
 
 
-def _kinds(*keys: Array | Integers) -> Integers:
-    """A number from 0 up for each distinct combination of the keys."""
-    kinds = np.zeros(keys[0].size, np.int64)
-    for key in keys:
-        distinct, codes = np.unique(key.ravel(), return_inverse=True)
-        _, kinds = np.unique(kinds * len(distinct) + codes, return_inverse=True)
-    return kinds
-
-
-def class_names(top: Grid, body: Grid, description: Description, found: Counts) -> Integers:
+def _class_names(table: Table, found: Counts) -> Integers:
     """A number for each row's class, as far as the file names it."""
-    _, body = fares_apart(top, body, description)
+    body = table.body
     shape = found.counts.shape
     periods = np.broadcast_to(found.places, shape)[:, 0]
-    cells = _kinds(periods, np.broadcast_to(found.values, shape)[:, 0])
+    cells = kinds(periods, np.broadcast_to(found.values, shape)[:, 0])
+    known = class_columns(table)
+    value = [table.column(table.description.value)] if table.description.value else []
     names = [np.zeros(len(body), int)]
-    for name in (description.value or "", *description.where, *description.skip_columns):
-        n = top.find(name)
-        if n is None or not body.codes[:, n].all() or says(name, "note"):
+    for n in (*known, *value, *skipped_columns(table)):
+        if not body.codes[:, n].all() or role_of(table.top.text(0, n)) == "note":
             continue
-        labels = body.distinct(n).of_row
+        labels = body.distinct(n, exactly=True).of_row
         # Unknown text names classes only if it tells rows apart, and is no name of a single row.
         is_text = not body.is_numeric(n).any()
-        tells_apart = _kinds(cells, labels).max() > cells.max()
-        spans_periods = _kinds(periods, labels).max() > labels.max()
-        is_known = says(name, "class") or name in description.where
-        if is_known or (is_text and tells_apart and spans_periods):
+        tells_apart = kinds(cells, labels).max() > cells.max()
+        spans_periods = kinds(periods, labels).max() > labels.max()
+        if n in known or (is_text and tells_apart and spans_periods):
             names.append(labels)
-    return _kinds(*names)[:, None]
+    return kinds(*names)[:, None]
 
 
-def carried_on(found: Counts, names: Integers, order: list[int]) -> Counts:
+def carried_on(table: Table, found: Counts, order: list[int]) -> Counts:
     """A column for each class, filled in this order of the periods.
 
     Classes of one fare and one name are known by their order within a period.
@@ -53,12 +45,12 @@ def carried_on(found: Counts, names: Integers, order: list[int]) -> Counts:
     shape = found.counts.shape
     places = np.broadcast_to(found.places, shape).ravel()
     values = np.broadcast_to(found.values, shape).ravel()
-    groups = _kinds(values, np.broadcast_to(names, shape))
-    cells = _kinds(groups, places)
+    groups = kinds(values, np.broadcast_to(_class_names(table, found), shape))
+    cells = kinds(groups, places)
     by_cell = np.argsort(cells, kind="stable")
     ranks = np.empty(len(cells), int)
     ranks[by_cell] = np.arange(len(cells)) - np.searchsorted(cells[by_cell], cells[by_cell])
-    classes = _kinds(groups, ranks)
+    classes = kinds(groups, ranks)
     _, firsts = np.unique(classes, return_index=True)
     check_shape(len(order), len(firsts))
 

@@ -1,78 +1,71 @@
 """Check a file's numbers, and find the one decimal mark that holds for all of them."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from pyomo_models.arrays import Integers
+from pyomo_models.arrays import Integers, Mask
 
 from ...errors import InputError
-from ..alternatives import Doubt, each_choice
-from ..sources.contents import Contents
+from ..sources.grid import Grid
+from .table import Table
 
 _QUOTED = 40  # characters of a cell that identify it in a message
 
 
-class NumberCheck:
-    """The checks on the codes that are `used`. `place` says where a code first stands."""
+class Cells(NamedTuple):
+    """The codes in some columns of a grid, and which of them must be numbers."""
 
-    def __init__(self, contents: Contents, used: Integers, place: Callable[[int], str]) -> None:
-        self._contents = contents
-        self._used = used
-        self._place = place
-        self._numbers = {".": contents.point[used], ",": contents.comma[used]}
+    what: str
+    grid: Grid
+    columns: list[int]
+    codes: Integers
+    is_read: Mask
 
-    def _refuse_any(self, codes: Integers | list[int], problem: str) -> None:
+
+def _cause(table: Table, parts: list[Cells], code: int, fault: str) -> str:
+    """Where a content first stands, and its fault. Text may be a row that is no demand."""
+    part = next(part for part in parts if (part.codes[part.is_read] == code).any())
+    row, n = np.argwhere((part.codes == code) & part.is_read)[0]
+    contents = table.body.contents
+    if part.grid is table.body and not contents.numeric[code]:
+        fault += f" Or leave the row out: {table.skipping(row)}."
+    cell = str(contents.cells[code])[:_QUOTED]
+    return f"{part.grid.place(row, part.columns[n])}: {part.what} {cell!r} {fault}"
+
+
+def decimal_mark(table: Table, parts: list[Cells]) -> str:
+    """The decimal mark that is given or shown, once every number has passed."""
+    given = table.description
+    contents = table.body.contents
+    used = np.flatnonzero(np.bincount(np.concatenate([part.codes[part.is_read] for part in parts])))
+    numbers = {".": contents.point[used], ",": contents.comma[used]}
+
+    def refuse_any(codes: Integers | list[int], fault: str) -> None:
         if len(codes):
-            cell = str(self._contents.cells[codes[0]])[:_QUOTED]
-            raise InputError(f"{self._place(codes[0])} {cell!r} {problem}")
+            raise InputError(_cause(table, parts, codes[0], fault))
 
-    def _refuse_mixed(self, what: str, first_of_each_kind: list[int]) -> None:
+    def refuse_mixed(what: str, first_of_each_kind: list[int]) -> None:
         if len(first_of_each_kind) > 1:
             first, *others = sorted(first_of_each_kind)
-            usual = self._contents.cells[first]
-            self._refuse_any(others, f"has another {what} than {usual!r}. Use one.")
+            refuse_any(others, f"has another {what} than {contents.cells[first]!r}. Use one.")
 
-    def _refuse_mixed_currencies(self) -> None:
-        currencies = self._contents.currencies
-        first_codes: dict[str, int] = {}
-        for code in self._used[np.isin(self._used, list(currencies))].tolist():
-            first_codes.setdefault(currencies[code], code)
-        self._refuse_mixed("currency", list(first_codes.values()))
+    refuse_any(used[used == 0], "is missing. Write a number there, 0 for no arrivals.")
+    refuse_any(used[~contents.numeric[used]], "is not a finite number. Correct it.")
+    money = used[np.isin(used, list(contents.currencies))].tolist()
+    refuse_mixed("currency", list({contents.currencies[c]: c for c in reversed(money)}.values()))
 
-    def _misfits(self, mark: str) -> Integers:
-        """The codes that are no numbers under this mark."""
-        return self._used[np.isnan(self._numbers[mark])]
-
-    def _proved_mark(self, usual: str | None) -> str:
-        proofs = {".": self._misfits(","), ",": self._misfits(".")}
-        proved = [mark for mark, codes in proofs.items() if len(codes)]
-        self._refuse_mixed("decimal mark", [proofs[mark][0] for mark in proved])
-        if proved:
-            return proved[0]
-        for code in self._used[self._numbers["."] != self._numbers[","]]:
-            cell = self._contents.cells[code]
-            if usual is None or usual not in str(cell):
-                cause = f"{cell!r} may have a decimal mark or a thousands separator."
-                raise Doubt(f"{self._place(code)} {cause}", *each_choice("decimal", ".,"))
-        return "."
-
-    def mark(self, given: str | None, usual: str | None) -> str:
-        """The decimal mark that is given or proved, once every number has passed.
-
-        If no number proves one, 1.234 and 1,234 are refused, not guessed. The `usual` mark needs
-        no proof, as the point in plain CSV.
-        """
-        used = self._used
-        self._refuse_any(used[used == 0], "is missing. Write a number there, 0 for no arrivals.")
-        texts = used[~self._contents.numeric[used]]
-        self._refuse_any(texts, "is not a finite number. Correct it, or remove the line.")
-        self._refuse_mixed_currencies()
-        mark = given or self._proved_mark(usual)
-        self._refuse_any(
-            self._misfits(mark), f"does not fit the decimal mark {mark!r}. Correct one of them."
-        )
-        numbers = self._numbers[mark]
-        out_of_range = used[(numbers < 0) | np.isinf(numbers)]
-        self._refuse_any(out_of_range, "must be finite and at least 0. Correct it.")
-        return mark
+    misfits = {mark: used[np.isnan(found)] for mark, found in numbers.items()}
+    mark = given.decimal
+    if mark is None:
+        refuse_mixed("decimal mark", [codes[0] for codes in misfits.values() if len(codes)])
+        mark = "," if len(misfits["."]) else "."
+    if given.decimal is None and not any(map(len, misfits.values())):
+        for code in used[numbers["."] != numbers[","]][:1]:
+            fault = "may have a decimal mark or a thousands separator. Name the decimal mark: "
+            cause = _cause(table, parts, code, f"{fault}--decimal . or --decimal ,")
+            table.doubt(cause)
+    refuse_any(misfits[mark], f"does not fit the decimal mark {mark!r}. Correct one of them.")
+    is_out_of_range = (numbers[mark] < 0) | np.isinf(numbers[mark])
+    refuse_any(used[is_out_of_range], "must be finite and at least 0. Correct it.")
+    return mark

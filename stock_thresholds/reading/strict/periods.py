@@ -1,221 +1,150 @@
-"""Labels as places in time, and their order under a description."""
+"""The kinds of periods, and their order in time. It changes the answer, so none is assumed."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import datetime
-from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...errors import InputError
-from ..alternatives import Doubt
-from ..vocabulary import SERIES, numbered, places, plain, says, shape, words
+from ..cures import listed, option
+from ..vocabulary import pattern, plain, role_of, says, words
+from .table import Table
+from .time_scales import BAND_WORDS, calendars, countdown, counted, known_bands, numbers_in
 
-BAND_WORDS = r"\b(to|bis|a|and|or|more|over|under|plus|less|than|inf)\b|s\b|[\W\d_]"
-
-_DAY = 86400  # seconds
-_YEAR = 366 * _DAY
-_WEEK = 7  # weekdays
-_NEVER = 1e9  # the cycle of stages, which are not known well enough to be sorted unasked
-
-# Formats of `strptime`, once every separator is "/" and a month's name is "M" and its number.
-_DAYS = "%d/%m/%Y|%m/%d/%Y|%d/%m/%y|%m/%d/%y|%Y/%m/%d|%d/M%m/%Y|%d/M%m/%y|M%m/%d/%Y"
-_DATED = [day + time for day in _DAYS.split("|") for time in ("", "/%H:%M", "/%H:%M:%S")]
-_DATED += ["%Y/%m", "%m/%Y", "M%m/%Y", "%Y/M%m", "M%m/%y"]
-_CYCLES = dict.fromkeys(("%d/M%m", "M%m/%d", "M%m", "%d/%m", "%m/%d"), _YEAR)
-_CYCLES |= dict.fromkeys(("%H:%M", "%H:%M:%S", "%I:%M/%p"), _DAY)
-
-_MONTH, _WEEKDAY, _STAGE = map(places, SERIES)
-_NUMBER = re.compile(r"(?:(?<![\w\d])(?<!\d )-)?\d+(?:\.\d+|,\d+$)?")
-_NUMBER_OR_BAND = re.compile(r"-?\d{1,7}([.,]\d+)?|\d\d? ?- ?\d\d?")
-_IN_DAYS = {"week": 7, "month": 30, "hour": 1 / 24}
-_WRAPS = {"week": (50, 53), "month": (12, 12)}  # a number that shows the year's end, and the cycle
-_OPEN_END = 0.01  # by which "31+" lies past 31
+_DAYS_LEFT = re.compile(r"(?i)[djt] ?- ?\d+")
+_COMMENT = re.compile(r"^[#%;/*]+")  # such a mark sets a label apart
+_AS_FILED = "as in the file"
 
 
-class Scale(NamedTuple):
-    """One way to place the labels in time: their order, and whether time wraps round on it."""
+class Order(NamedTuple):
+    """The places of the labels in time order, and the reason that the account gives."""
 
-    rising: tuple[int, ...]
-    wraps: bool
-
-
-def _sorted(keys: Sequence[float] | Sequence[list[float]] | Sequence[datetime]) -> Scale:
-    return Scale(tuple(sorted(range(len(keys)), key=keys.__getitem__)), wraps=False)
-
-
-def _on_a_cycle(keys: Sequence[float], cycle: float) -> Scale:
-    """A cycle, such as a year, starts after its longest gap if that is a clear break."""
-    order = list(_sorted(keys).rising)
-    as_filed = list(range(len(keys)))
-    gaps = np.diff([*sorted(keys), min(keys) + cycle])
-    first = order.index(0)
-    if order[first:] + order[:first] == as_filed:  # the file goes once round, from its first label
-        starts_at_the_break = gaps[first - 1] >= 0.9 * gaps.max()
-        has_no_break = first > 0 and len(keys) > 2 and gaps.max() < cycle / 3
-        if starts_at_the_break or has_no_break:
-            return Scale(tuple(as_filed), wraps=True)
-    is_one_season = cycle == _YEAR and gaps.max() > 2 * cycle / 3
-    if is_one_season and (len(keys) > 2 or first > 0):
-        start = int(gaps.argmax()) + 1
-        order = order[start:] + order[:start]
-    return Scale(tuple(order), wraps=True)
-
-
-def _seconds(form: str, label: str) -> float:
-    without_ordinals = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", plain(label))
-    parts = re.split(r"[-./, ]+", without_ordinals.strip(". "))
-    parts = [part for part in parts if part not in _WEEKDAY]
-    text = "/".join(f"M{_MONTH[part] + 1}" if part in _MONTH else part for part in parts)
-    if form in _CYCLES:  # a leap year, so that 29 February exists
-        text += "|2000"
-        form += "|%Y"
-    return (datetime.strptime(text, form) - datetime(2000, 1, 1)).total_seconds()
-
-
-def _iso_scale(labels: list[str]) -> Scale | None:
-    moments = [datetime.fromisoformat(label) for label in labels]
-    return _sorted(moments) if len(set(moments)) == len(moments) else None
-
-
-def _scale(place: Callable[[str], float], cycle: float | None, labels: list[str]) -> Scale | None:
-    keys = [place(label) for label in labels]
-    if len(set(keys)) < len(keys):
-        return None
-    return _on_a_cycle(keys, cycle) if cycle else _sorted(keys)
-
-
-_CALENDARS: list[Callable[[list[str]], Scale | None]] = [
-    _iso_scale,
-    *(partial(_scale, partial(_seconds, form), _CYCLES.get(form)) for form in [*_DATED, *_CYCLES]),
-    partial(_scale, lambda label: _WEEKDAY[words(label)], _WEEK),
-    partial(_scale, lambda label: _STAGE[words(label)], _NEVER),
-]
-
-
-def calendars(labels: list[str]) -> list[Scale]:
-    """Each way to read all the labels as dates, times, weekdays or stages."""
-    if all(_NUMBER_OR_BAND.fullmatch(label) for label in labels):
-        return []
-    scales = []
-    for calendar in _CALENDARS:
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                scale = calendar(labels)
-        except (ValueError, TypeError, KeyError):  # a TypeError comes of mixed time zones
-            continue
-        if scale is not None:
-            scales.append(scale)
-    return scales
-
-
-def numbers_in(label: str) -> list[float]:
-    """The numbers in a label. The dash of a band is no minus."""
-    found = _NUMBER.findall(label.replace("\u2212", "-"))
-    return [float(number.replace(",", ".")) for number in found]
-
-
-def band(label: str) -> float | None:
-    """The middle of "7", "15-30" or "(7, 14]", in days; just past the number in "31+" or "<3"."""
-    numbers = numbers_in(label)
-    if not numbers:
-        return 0.0 if says(label, "day itself") else None
-    if len(numbers) > 2:
-        return None
-    text = plain(label)
-    middle = float(np.mean(numbers))
-    if re.search(r"[+>≥]|over|more|inf|plus", text):
-        middle += _OPEN_END
-    if re.search(r"[<≤]|under|less", text):
-        middle -= _OPEN_END
-    for unit, days in _IN_DAYS.items():
-        if says(re.sub(r"\d", " ", text), unit):
-            return middle * days
-    return middle
-
-
-def _known_bands(labels: list[str]) -> list[float]:
-    return [middle for middle in map(band, labels) if middle is not None]
-
-
-def _year_cycle(numbers: list[float], about: str) -> int | None:
-    """The cycle of week or month numbers that pass New Year once, if these are such."""
-    falls = sum(a > b for a, b in pairwise(numbers))
-    if falls != 1 or numbers[0] <= numbers[-1] or says(about, "countdown"):
-        return None
-    for unit, (late, cycle) in _WRAPS.items():
-        if says(about, unit) and late <= max(numbers) <= cycle:
-            return cycle
-    return None
-
-
-def counted(labels: list[str], heading: str) -> list[Scale]:
-    """The labels as numbers or bands, if they are alike but for those."""
-    patterns = {_NUMBER.sub("#", label).casefold() for label in labels}
-    if len(patterns) > 1:
-        bands = _known_bands(labels)
-        alike = len({re.sub(BAND_WORDS, "", plain(label)) for label in labels}) == 1
-        return [_sorted(bands)] if alike and len(bands) == len(labels) else []
-    keys = [numbers_in(label) for label in labels]
-    if len(keys[0]) == 1:
-        numbers = [key[0] for key in keys]
-        cycle = _year_cycle(numbers, about=re.sub(r"\d", " ", f"{heading} {labels[0]}"))
-        if cycle:
-            return [_on_a_cycle(numbers, cycle)]
-    return [_sorted(keys)]
-
-
-def countdown(labels: list[str]) -> list[int] | None:
-    """The order from the most time left to the least, if the labels give it."""
-    left = _known_bands(labels)
-    if left and max(left) <= 0:  # written as -30, -14, 0
-        left = [-days for days in left]
-    if len(left) == len(labels) == len(set(left)):
-        return sorted(range(len(labels)), key=lambda n: -left[n])
-    if len(left) != 1 and all(a > b for a, b in pairwise(left)):
-        return list(range(len(labels)))
-    return None
+    places: list[int]
+    reason: str
 
 
 def _series(label: str) -> str:
-    """What the periods of one series share, be they numbers, bands or dates."""
-    return re.sub(BAND_WORDS, "", shape(label)) if numbered(label) else label
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", words(label))
+    numbers = len(re.findall(r"\d+", text))
+    if numbers and says(label, "countdown"):
+        return "time left"
+    marked = pattern("weekdays").sub("W", pattern("months").sub("M", text))
+    if not numbers and marked == text:
+        return ""
+    # One number and a band of two are alike.
+    return f"{re.sub(BAND_WORDS, '', marked)} {max(numbers, 2)}"
 
 
-def unlike_the_others(labels: Sequence[str]) -> list[str]:
-    """The labels outside a series that holds most of them."""
-    usual, count = Counter(map(_series, labels)).most_common(1)[0]
-    if count < 2 or 2 * count < len(labels):
-        return []
-    return [label for label in labels if _series(label) != usual and not says(label, "day itself")]
+def kind_of(label: str) -> str:
+    """What the periods of one series share, as "week 3" and "week 12" do. A name has nothing."""
+    return "".join(_COMMENT.findall(label)) + _series(label)
 
 
-def arranged(labels: list[str], heading: str, order: str | None) -> list[int]:
-    """The places of the labels in time order."""
-    if order in (None, "file") or len(labels) < 2:
-        return list(range(len(labels)))
+def unlike_the_others(labels: Sequence[str], kind: Callable[[str], str]) -> list[str]:
+    """The labels that are not of the most common kind."""
+    kinds = list(map(kind, labels))
+    ((usual, _),) = Counter(kinds).most_common(1)
+    return [label for label, found in zip(labels, kinds, strict=True) if found != usual]
+
+
+def check_kinds(table: Table, labels: list[str]) -> None:
+    """A line among the periods that is of another kind may be a total, or no demand at all."""
+    if table.description.totals == "keep":
+        return
+    counting = [label for label in labels if not says(label, "day itself") or kind_of(label)]
+    odd = unlike_the_others(counting or labels, kind_of)
+    if odd and not calendars(labels):
+        flag = "skip-columns" if table.description.layout == "fares-down" else "skip-rows"
+        table.doubt(
+            f"{listed(odd)} is unlike the other periods. If it is none, leave it out: "
+            f"{option(flag, *odd)}. If it is one, give --totals keep --order file."
+        )
+
+
+def _counts_down(labels: list[str], heading: str) -> bool:
+    marked = sum(says(label, "countdown") or bool(_DAYS_LEFT.fullmatch(label)) for label in labels)
+    return says(heading, "countdown") or marked > len(labels) / 2
+
+
+def _by_calendar(labels: list[str]) -> Order | None:
+    scales = calendars(labels)
+    orders = {scale.rising for scale in scales}
+    if len(orders) > 1:  # the day may come first, or the month
+        return None
+    places = list(orders.pop())
+    if places == sorted(places):
+        return Order(places, _AS_FILED)
+    return None if any(scale.wraps for scale in scales) else Order(places, "sorted by date")
+
+
+def _by_number(labels: list[str], heading: str, title: str) -> Order | None:
+    """Numbers run as filed if they rise in equal steps, or fall so to 0. Weeks may have gaps."""
+    scales = counted(labels, heading)
+    as_filed = list(range(len(labels)))
+    numbers = [numbers_in(label) for label in labels]
+    word = re.sub(r"[\d\W_]+", " ", plain(labels[0]))
+    is_band = re.search(r"\d ?[-\u2013,] ?\d|[+<>]", labels[-1]) and max(numbers[-1]) < 1000
+    if not scales or is_band or says(title, "countdown") or role_of(word) == "product":
+        return None
+    (scale,) = scales
+    steps = np.diff([found[-1] for found in numbers])
+    is_even = np.allclose(steps, steps[0])
+    if list(scale.rising) == as_filed:
+        is_known = says(word, "week", "month") or scale.wraps or len(numbers[0]) > 1
+        is_counting = is_even and (steps[0] == 1 or not word.strip() or says(word, "period"))
+        return Order(as_filed, _AS_FILED) if is_known or is_counting else None
+    if is_even and numbers[-1] == [0]:
+        return Order(as_filed, f"{_AS_FILED}, which counts down")
+    return None
+
+
+def _evident(labels: list[str], heading: str, title: str) -> Order | None:
+    if calendars(labels):
+        return _by_calendar(labels)
+    if _counts_down(labels, heading):
+        places = countdown(labels)
+        return Order(places, "a countdown, so the largest comes first") if places else None
+    if any(map(kind_of, labels)):
+        return _by_number(labels, heading, title) if all(map(numbers_in, labels)) else None
+    return Order(list(range(len(labels))), _AS_FILED)
+
+
+def _sorted(labels: list[str], heading: str, order: str) -> list[int]:
     rising = set()
     if order != "countdown":
         rising = {scale.rising for scale in calendars(labels) or counted(labels, heading)}
-    if not rising and (order == "countdown" or len(_known_bands(labels)) == len(labels)):
+    if not rising and (order == "countdown" or len(known_bands(labels)) == len(labels)):
         falling = countdown(labels)
         if falling:
             rising = {tuple(falling[::-1])}
-    if not rising and (odd := unlike_the_others(labels)):
-        raise InputError(
-            f"{odd[0]!r} is unlike the other periods, so they cannot be sorted. If it is none, "
-            "remove it, or skip it in the description. Otherwise give --order file."
-        )
     if len(rising) != 1:
         cause = "can be read day first or month first" if rising else "are no numbers or dates"
-        raise Doubt(
-            f"the periods {labels[:3]} {cause}, so they cannot be sorted. "
-            "Write dates like 2026-03-31, or see that the rows are in time order.",
-            {"order": "file"},
+        raise InputError(
+            f"the periods {listed(labels)} {cause}, so they cannot be sorted. Write dates like "
+            "2026-03-31, or put the periods in time order and give --order file."
         )
     found = list(rising.pop())
     return found if order == "ascending" else found[::-1]
+
+
+def time_order(table: Table, labels: list[str]) -> Order:
+    """The order that the description gives, or else the one that the labels leave no doubt of."""
+    given = table.description
+    as_filed = Order(list(range(len(labels))), _AS_FILED)
+    if len(labels) < 2 or given.order == "file":
+        return as_filed
+    heading = table.top.text(0, table.column(given.period or given.value))
+    if given.layout == "fares-down" and role_of(table.title) == "period":
+        heading = table.title  # it stands above the periods, as in a pivot table
+    if given.order:
+        return Order(_sorted(labels, given.period or "", given.order), f"{given.order}, as asked")
+    found = _evident(labels, heading, table.title)
+    if found and (found.places == as_filed.places or not given.is_lenient):
+        return found
+    table.doubt(
+        f"the periods {listed(labels)} do not show how time runs. Say it: --order file, "
+        "--order ascending, or for the time that is left --order countdown."
+    )
+    return as_filed

@@ -64,12 +64,6 @@ def _falls_are_allowed(totals: Array, fallen: float, kind: str) -> bool:
     return bool(fallen <= _MOST_CANCELLED * booked and not ends_lower)
 
 
-def can_be(matrix: Array, kind: str) -> bool:
-    """Whether the counts fall no further than running totals of this kind can."""
-    totals = _totals(matrix, _steps(matrix, kind))
-    return _falls_are_allowed(totals, _falls(totals).sum(), kind)
-
-
 def per_period(matrix: Array, periods: list[str], values: Array, kind: str | None) -> Arrivals:
     """Undo a running total of this kind. `matrix` has periods in time order and rising values."""
     if kind is None or kind == "per-period":

@@ -6,25 +6,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from pyomo_models.arrays import Mask
+from pyomo_models.arrays import Integers, Mask
 
 from ...errors import InputError
 from ...forecasts.account import Account
 from ...forecasts.description import Description
+from ..cures import listed
 from ..sources.grid import Grid
-from ..vocabulary import SPREADS, says
-from .row_kinds import is_total_row, may_be_total
+from ..vocabulary import names_a_total
+from .periods import kind_of
+from .table import Table
 
 _BY_NUMBER = re.compile(r"line (\d+)")
-_OFFERED = 20  # labels that a refusal lists
 
 
-def column(top: Grid, name: str | None) -> int:
-    """The column of this name, or a refusal."""
-    found = top.find(name or "")
-    if found is None:
-        raise InputError(f"{top.place(0)} has no column {name!r}. Choose from {top.headings()}.")
-    return found
+def is_written_once(codes: Integers) -> bool:
+    """Whether each label stands once, and most of them above blanks."""
+    written = np.flatnonzero(codes)
+    if len(written) == len(codes) or not codes[0]:
+        return False
+    spans = np.diff(written, append=len(codes))
+    return len(np.unique(codes[written])) == len(written) and (spans > 1).mean() > 0.5
 
 
 def filled(body: Grid, columns: list[int]) -> Grid:
@@ -36,41 +38,40 @@ def filled(body: Grid, columns: list[int]) -> Grid:
     return replace(body, codes=codes)
 
 
-def _rows_labelled(body: Grid, n: int, name: str, wanted: object) -> Mask:
-    labels = body.distinct(n)
-    is_wanted = [label.casefold() == str(wanted).strip().casefold() for label in labels.names]
-    if not any(is_wanted):
-        choices = labels.names[:_OFFERED]
-        raise InputError(f"no row has {wanted!r} under {name!r}. Choose from {choices}.")
-    unlabelled_data = (body.codes[:, n] == 0) & (body.numeric.sum(axis=1) > 1)
-    for row in np.flatnonzero(unlabelled_data):
-        if not is_total_row(body, row):
-            raise InputError(f"{body.place(row, n)}: {name!r} is missing. Write it.")
-    return np.array(is_wanted)[labels.of_row]
+def refuse_unlabelled(table: Table, n: int) -> None:
+    """A row with a blank among the products could belong to any."""
+    body = table.body
+    for row in np.flatnonzero((body.codes[:, n] == 0) & (body.numeric.sum(axis=1) > 1)):
+        if not any(map(names_a_total, body.row(row))):
+            raise InputError(
+                f"{body.place(row, n)}: {table.top.text(0, n)!r} is missing. Write it, or leave "
+                f"the row out: {table.skipping(row)}."
+            )
 
 
-def picked(top: Grid, body: Grid, where: Mapping[str, object], account: Account) -> Grid:
-    """The rows with the wanted label under each heading. "*" takes all."""
-    for heading, wanted in where.items():
-        n = column(top, heading)
-        name = top.text(0, n)
-        if wanted == "*":
-            totals = [label for label in body.distinct(n).names if may_be_total(label)]
-            if totals:
-                raise InputError(f"{name!r} has a total, {totals[0]!r}. Pick that, or remove it.")
-            account.notes.append(f"Rows are added up over {name!r}.")
-            continue
-        is_wanted = _rows_labelled(body, n, name, wanted)
-        if not is_wanted.all():
-            account.skip(f"{np.count_nonzero(~is_wanted)} rows", f"not {name} = {wanted}")
-        body = body.rows(is_wanted)
-    return body
+def _picked(table: Table, heading: str, wanted: str) -> Grid:
+    """The rows with this label. Its case may differ, if that leaves only one label."""
+    n = table.column(heading)
+    if wanted == "*":
+        table.account.notes.append(f"Rows are added up over {heading!r}.")
+        return table.body
+    labels = table.body.distinct(n, exactly=not table.description.is_lenient)
+    alike = [name for name in labels.names if name.casefold() == wanted.casefold()]
+    if wanted not in alike and len(alike) != 1:
+        choices = listed(alike or labels.names)
+        raise InputError(f"no row has {wanted!r} under {heading!r}. Choose from {choices}.")
+    refuse_unlabelled(table, n)
+    is_wanted = labels.of_row == labels.names.index(wanted if wanted in alike else alike[0])
+    if not is_wanted.all():
+        table.account.skip(f"{np.count_nonzero(~is_wanted)} rows", f"not {heading} = {wanted}")
+    return table.body.rows(is_wanted)
 
 
-def _rows_named(body: Grid, entry: str, texts: Mapping[int, str]) -> Mask:
+def _rows_named(body: Grid, entry: str) -> Mask:
     """An entry is "line 7", the start of a first cell followed by *, or the text of any cell."""
     if by_number := _BY_NUMBER.fullmatch(entry):
         return np.asarray(body.lines == int(by_number[1]))
+    texts = body.contents.labels_among(body.codes)
     if entry.endswith("*"):
         codes = [code for code, text in texts.items() if text.startswith(entry[:-1])]
         return np.isin(body.leading, codes)
@@ -78,18 +79,27 @@ def _rows_named(body: Grid, entry: str, texts: Mapping[int, str]) -> Mask:
     return np.asarray(np.isin(body.codes, codes).any(axis=1))
 
 
-def _without_rows(body: Grid, entries: Mapping[str, str], account: Account) -> Grid:
-    if not entries:
-        return body
-    contents = body.contents
-    texts = {code: contents.label(code) for code in contents.texts_among(body.codes) if code}
-    reasons: dict[int, str] = {}
+def _without_rows(table: Table, entries: Mapping[str, str]) -> Table:
     for entry, reason in entries.items():
-        rows = np.flatnonzero(_rows_named(body, entry, texts))
-        reasons |= dict.fromkeys(rows.tolist(), reason)
-    for row in sorted(reasons):
-        account.skip(body.place(row), f"{reasons[row]}: {body.quoted(row)}")
-    return body.rows(~np.isin(np.arange(len(body)), list(reasons)))
+        rows = np.flatnonzero(_rows_named(table.body, entry))
+        table = replace(table, body=table.set_aside(rows, reason))
+    return table
+
+
+def refuse_absent_names(grid: Grid, asked: Description) -> None:
+    """Refuse an option that names what the file does not have."""
+    for entry in asked.skip_rows:
+        if not _rows_named(grid, entry).any() and not _rows_named(grid.turn(), entry).any():
+            raise InputError(
+                f"no row is {entry!r}, so --skip-rows has no effect. Give a cell's whole text, or "
+                "a line as in 'line 7'."
+            )
+    if asked.fares or asked.skip_columns:
+        cells = {grid.contents.label(code).casefold() for code in range(len(grid.contents))}
+        cells |= {f"column {n}" for n in (*grid.columns, *grid.lines[: len(grid.columns)])}
+        for flag, names in (("fares", asked.fares), ("skip-columns", asked.skip_columns)):
+            if absent := [name for name in names if name.casefold() not in cells]:
+                raise InputError(f"it has no {listed(absent)}. Correct --{flag}.")
 
 
 def visible(grid: Grid, description: Description) -> Grid:
@@ -101,67 +111,15 @@ def visible(grid: Grid, description: Description) -> Grid:
 
 
 def turned(grid: Grid) -> Grid:
-    """Rows for columns, without the titles: the first lines that have one cell each."""
-    first_wide_row = grid.codes[:, 1:].any(axis=1).argmax()
-    return grid.rows(slice(first_wide_row, None)).turn()
-
-
-def _as_described(whole: Grid, description: Description, account: Account) -> Grid:
-    """The grid without what is hidden, and turned, if the description says so."""
-    grid = visible(whole, description)
-    for line in np.setdiff1d(whole.lines, grid.lines):
-        account.skip(f"line {line}", "hidden")
-    for number in np.setdiff1d(whole.columns, grid.columns):
-        account.skip(f"column {number}", "hidden")
-    if not description.turned or not len(grid):
-        return grid
-    sideways = turned(grid)
-    for row in range(len(grid) - len(sideways.columns)):
-        account.skip(grid.place(row), f"a title: {grid.quoted(row)}")
-    return sideways
-
-
-def _data_rows(top: Grid, body: Grid, description: Description, account: Account) -> Grid:
-    """Skip rows and fill in labels. A row that goes by its text may have that from the fill."""
-    repeats = body.lines[(body.codes == top.codes).all(axis=1)]
-    before_filling = {f"line {line}": "the header again" for line in repeats}
-    after_filling = {}
-    for entry, reason in description.skip_rows.items():
-        if _BY_NUMBER.fullmatch(entry) or entry.endswith("*"):
-            before_filling[entry] = reason
-        else:
-            after_filling[entry] = reason
-    body = _without_rows(body, before_filling, account)
-    body = filled(body, [column(top, name) for name in description.fill])
-    return _without_rows(body, after_filling, account)
-
-
-def _numbers_the_classes(body: Grid, n: int, name: str) -> bool:
-    """Whether a column's numbers are names, by its heading or by running 1, 2, 3."""
-    if says(name, *SPREADS, "perhaps spread"):
-        return False
-    counts_up = len(body) > 2 and np.array_equal(body.numbers(n), np.arange(1, len(body) + 1))
-    return counts_up or says(name, "class")
-
-
-def _record_skipped_columns(
-    top: Grid, body: Grid, description: Description, account: Account
-) -> None:
-    kind = "line" if top.turned else "column"
-    picked_by = {top.find(name) for name in description.where}
-    for name, reason in description.skip_columns.items():
-        n = top.find(name)
-        if n is None or n in picked_by or top.text(0, n) == "format_version":  # that one is ours
-            continue
-        account.skip(f"{kind} {top.columns[n]} ({top.text(0, n)!r})", reason)
-        if body.is_numeric(n).any() and not _numbers_the_classes(body, n, name):
-            account.unused_numbers.append(name)
+    """Rows for columns, without the titles and footers: the outer lines that have one cell each."""
+    wide_rows = np.flatnonzero(grid.codes[:, 1:].any(axis=1))
+    if not len(wide_rows):
+        return grid.turn()
+    return grid.rows(slice(wide_rows[0], wide_rows[-1] + 1)).turn()
 
 
 def under_numbers(grid: Grid) -> Grid:
     """A grid that has no header, below a line 0 of the headings "column 1", "column 2", ..."""
-    if not len(grid):
-        raise InputError("it is empty. Add the demand.")
     headings = grid.contents.add([f"column {number}" for number in grid.columns])
     return replace(
         grid,
@@ -171,20 +129,59 @@ def under_numbers(grid: Grid) -> Grid:
     )
 
 
-def selected(grid: Grid, description: Description, account: Account) -> tuple[Grid, Grid, Grid]:
-    """The grid as it is described, its header, and the rows to read."""
-    grid = _as_described(grid, description, account)
+def _below_the_header(whole: Grid, description: Description, account: Account) -> Table:
+    grid = visible(whole, description)
+    if not len(grid):
+        raise InputError("it is empty. Add the demand.")
+    for line in np.setdiff1d(whole.lines, grid.lines, assume_unique=True):
+        account.skip(f"line {line}", "hidden")
+    for number in np.setdiff1d(whole.columns, grid.columns):
+        account.skip(f"column {number}", "hidden")
+    titles = []
+    if description.turned:
+        sideways = turned(grid)
+        titles = [grid.rows(~np.isin(grid.lines, sideways.columns))]
+        grid = sideways
     header = description.header
     if header == 0:
         grid = under_numbers(grid)
     if header is None or header not in grid.lines:
         raise InputError(f"line {header} is empty, so it is not the header. Correct `header`.")
-    for row in np.flatnonzero(grid.lines < header):
-        account.skip(grid.place(row), f"above the header: {grid.quoted(row)}")
+    texts: list[str] = []
+    for part in (*titles, grid.rows(grid.lines < header)):
+        for row in range(len(part)):
+            account.skip(part.place(row), f"outside the table: {part.quoted(row)}")
+            texts += filter(None, part.row(row))
     top = grid.rows(grid.lines == header)
-    body = _data_rows(top, grid.rows(grid.lines > header), description, account)
-    _record_skipped_columns(top, body, description, account)
+    return Table(top, grid.rows(grid.lines > header), " ".join(texts), description, account)
+
+
+def _without_footer(table: Table) -> Table:
+    """Last lines of one cell are left out, unless they look like a row that was cut short."""
+    body = table.body
+    end = len(body)
+    while end > 1 and np.count_nonzero(body.codes[end - 1]) == 1:
+        n = body.codes[end - 1].argmax()
+        kind = kind_of(body.text(end - 1, n))
+        if kind and kind == kind_of(body.text(0, n)):
+            break
+        end -= 1
+    return replace(table, body=table.set_aside(np.arange(end, len(body)), "a footer"))
+
+
+def selected(grid: Grid, description: Description, account: Account) -> Table:
+    """The header, and the rows to read."""
+    table = _below_the_header(grid, description, account)
+    repeats = np.flatnonzero((table.body.codes == table.top.codes).all(axis=1))
+    table = replace(table, body=table.set_aside(repeats, "the header again"))
+    # A row that goes by its text may have that from the fill.
+    entries = description.skip_rows
+    by_place = {e: why for e, why in entries.items() if _BY_NUMBER.fullmatch(e) or e.endswith("*")}
+    table = _without_footer(_without_rows(table, by_place))
     if description.fill:
-        headings = " and ".join(map(repr, description.fill))
-        account.notes.append(f"A blank under {headings} repeats the label above it.")
-    return grid, top, picked(top, body, description.where, account)
+        table = replace(table, body=filled(table.body, list(map(table.column, description.fill))))
+        account.notes.append(f"A blank under {listed(list(description.fill))} repeats the label.")
+    table = _without_rows(table, {e: why for e, why in entries.items() if e not in by_place})
+    for heading, wanted in description.where.items():
+        table = replace(table, body=_picked(table, heading, " ".join(str(wanted).split())))
+    return table

@@ -1,1 +1,0 @@
-"""From a grid to a description that may fit, with warnings and tried advice."""
