@@ -31,7 +31,7 @@ def check_path(path: Path) -> None:
     """Refuse a file that cannot be written or whose type is unknown."""
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
         raise InputError(f"Cannot tell the image type of {path}. End it in .png, .svg or .pdf.")
-    storage.check_writable(path)
+    storage.check_writable(path, "figure")
 
 
 def save(figure: "Figure", path: Path) -> None:
@@ -41,7 +41,7 @@ def save(figure: "Figure", path: Path) -> None:
     stream = io.BytesIO()
     with rc_context({"pdf.fonttype": _TRUETYPE}):
         figure.savefig(stream, format=path.suffix.lower()[1:], dpi=110)
-    storage.write_atomically(path, stream.getvalue())
+    storage.write_atomically(path, stream.getvalue(), "figure")
 
 
 @contextmanager

@@ -1,16 +1,25 @@
-"""Atomic writes, and JSON files that carry their format and its version."""
+"""Atomic writes, and JSON files that carry their format and its version.
+
+We replace only a file of the kind that we are about to write, or an empty one, and we keep its
+permissions.
+"""
 
 import csv
+import errno
 import io
 import json
 import os
+import shutil
+import stat
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from pyomo_models import InputError
+
+from .file_kinds import PREFIX, kind_of
 
 # Any, since a JSON value has no one type, and callers index into it as they do into `json.load`.
 JsonObject = dict[str, Any]
@@ -23,36 +32,69 @@ _PACKAGE = Path(__file__).parent
 # A wheel holds the data inside the package; a checkout holds it beside it.
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 
+_CURES = {
+    errno.ENOENT: "Choose a folder that exists.",
+    errno.EACCES: "Check its permissions, and those of its folder.",
+    errno.ENOSPC: "Make room on the disk.",
+    errno.EFBIG: "Raise the limit on the size of files.",
+}
+
+
+def _is_replaced(target: Path, kind: str) -> bool:
+    """Whether there is a file to replace. Refuse one that must stay."""
+    try:
+        status = target.stat()
+    except FileNotFoundError:
+        return False
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"Cannot write {target}: it is not a regular file. Name a file.")
+    found = kind_of(target) if status.st_size else kind
+    if found != kind:
+        what = f"is a {found} file" if found else "is no file that stock-thresholds wrote"
+        raise InputError(
+            f"{target} {what}, and a {kind} file would replace it. Name another, or remove it."
+        )
+    target.open("ab").close()  # renaming would ignore that it is read-only
+    return True
+
+
+def _copy_permissions(source: Path, scratch: Path) -> None:
+    status = source.stat()
+    if hasattr(os, "chown"):
+        for user, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(PermissionError):  # only some users may give a file away
+                os.chown(scratch, user, group)
+    shutil.copystat(source, scratch)
+
 
 @contextmanager
-def _scratch(target: Path) -> Iterator[Path]:
+def _scratch(path: str | Path, kind: str) -> Iterator[tuple[Path, Path]]:
+    """An empty file that may take the place of the target, and that target."""
+    target = Path(os.path.realpath(path))
     scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        if target.exists() and not target.is_file():
-            raise InputError(f"Cannot write {target}: it is not a regular file. Name a file.")
+        is_replaced = _is_replaced(target, kind)
+        scratch.touch(mode=0o600 if is_replaced else 0o666)
         try:
-            yield scratch
+            if is_replaced:
+                _copy_permissions(target, scratch)
+            yield scratch, target
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"Cannot write {target}: {error.strerror}. Choose an existing, writable folder."
-        ) from None
+        cure = _CURES.get(error.errno or 0, "Name another file.")
+        raise InputError(f"Cannot write {target}: {error.strerror}. {cure}") from None
 
 
-def check_writable(path: str | Path) -> None:
+def check_writable(path: str | Path, kind: str) -> None:
     """Fail now rather than after the long work."""
-    target = Path(os.path.realpath(path))
-    with _scratch(target) as scratch:
-        scratch.touch()
-        if target.exists():
-            target.open("ab").close()
+    with _scratch(path, kind):
+        pass
 
 
-def write_atomically(path: str | Path, content: str | bytes) -> None:
+def write_atomically(path: str | Path, content: str | bytes, kind: str) -> None:
     """Leave either the old file or the whole new one."""
-    target = Path(os.path.realpath(path))
-    with _scratch(target) as scratch:
+    with _scratch(path, kind) as (scratch, target):
         with scratch.open("wb") as stream:
             stream.write(content.encode() if isinstance(content, str) else content)
             stream.flush()
@@ -60,13 +102,24 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
         scratch.replace(target)
 
 
-def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
-    """A file's content, or an InputError."""
+@contextmanager
+def _reading(path: str | Path) -> Iterator[None]:
     try:
-        with open(path, "rb") as stream:
-            content = stream.read(limit + 1)
+        yield
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def check_exists(path: str | Path) -> None:
+    """Refuse a mistyped name. The file stays shut, since a pipe can be read only once."""
+    with _reading(path):
+        os.stat(path)
+
+
+def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content, or an InputError."""
+    with _reading(path), open(path, "rb") as stream:
+        content = stream.read(limit + 1)
     if len(content) > limit:
         raise InputError(f"{path} is past the limit of {limit // 10**6} MB. Use a smaller file.")
     return content
@@ -79,13 +132,15 @@ def _as_text(label: str) -> str:
     return label
 
 
-def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
+def to_csv(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], version: int = FORMAT_VERSION
+) -> str:
     """These columns of the rows. `format_version` is filled in, and text stays text."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(columns)
     for row in rows:
-        versioned = {**row, "format_version": FORMAT_VERSION}
+        versioned = {**row, "format_version": version}
         cells = (versioned[name] for name in columns)
         writer.writerow(_as_text(cell) if isinstance(cell, str) else cell for cell in cells)
     return stream.getvalue()
@@ -93,7 +148,12 @@ def to_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
 
 def header(kind: str, version: int = FORMAT_VERSION) -> JsonObject:
     """The keys that open every stored object."""
-    return {"format": f"stock-thresholds/{kind}", "format_version": version}
+    return {"format": PREFIX + kind, "format_version": version}
+
+
+def kind_in(data: JsonObject) -> str:
+    """The kind that an object's header names."""
+    return str(data["format"]).removeprefix(PREFIX)
 
 
 def to_json(data: JsonObject) -> str:
@@ -150,6 +210,7 @@ class Stored:
         Raises
         ------
         InputError
-            If the file cannot be written.
+            If the file is of another kind, or cannot be written.
         """
-        write_atomically(path, to_json(self.to_dict()))
+        data = self.to_dict()
+        write_atomically(path, to_json(data), kind_in(data))

@@ -27,4 +27,4 @@ def write_shipped() -> None:
     """Compute the shipped ceilings again, for `make data`."""
     ratios = {units: ceiling(units).ratio for units in (*range(1, 100), *range(100, 1001, 50))}
     content = storage.to_json({**storage.header("ceilings"), "by_units": ratios})
-    storage.write_atomically(_FILE, content)
+    storage.write_atomically(_FILE, content, "ceilings")

@@ -14,6 +14,7 @@ from flint import arb, ctx
 Unchecked = dict[str, Any]
 
 MAX_PROVED_CEILING_UNITS = 100
+MAX_MASS = 1_000_000  # of a block, as of a whole forecast
 
 
 class Rejected(Exception):
@@ -31,6 +32,13 @@ def numbers(given: Sequence[object]) -> list[arb]:
         is_number = isinstance(x, int | float) and not isinstance(x, bool) and 0 <= x < 1e30
         require(is_number, "a number is out of range")
     return [arb(x) for x in given]
+
+
+def masses_of(blocks: Sequence[Unchecked], most: int) -> list[arb]:
+    """The blocks' masses. A large one could take the check hours."""
+    masses = numbers([block["mass"] for block in blocks])
+    require(all(mass <= most for mass in masses), f"a mass is past the limit of {most:,}")
+    return masses
 
 
 def poisson(count: int, mean: arb) -> list[arb]:
@@ -109,8 +117,8 @@ def check(data: Unchecked) -> Unchecked:
         lower, upper = numbers([data["lower"], data["upper"]])
         require(lower <= upper, "the bounds are not in order")
         rounding = arb(2) ** -52  # so that the bounds hold as decimals and as doubles
-        values, masses = (numbers([block[key] for block in blocks]) for key in ("value", "mass"))
-        share = best_share(units, values, masses)
+        values = numbers([block["value"] for block in blocks])
+        share = best_share(units, values, masses_of(blocks, MAX_MASS))
         require(share <= upper - rounding, "on the instance, the best policy is above `upper`")
         check_policy(lower + rounding, numbers(policy["releases"]), numbers(policy["tangents"]))
     return {"kind": "ceiling", "units": units, "lower": data["lower"], "upper": data["upper"]}

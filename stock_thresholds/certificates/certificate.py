@@ -100,7 +100,8 @@ class Certificate(Shown):
             If the file cannot be written.
         """
         lines = [f'"{k}": {json.dumps(v, separators=(",", ":"))}' for k, v in self.proof.items()]
-        storage.write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+        content = "{\n" + ",\n".join(lines) + "\n}\n"
+        storage.write_atomically(path, content, storage.kind_in(self.proof))
 
 
 def accepted(

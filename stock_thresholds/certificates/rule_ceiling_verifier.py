@@ -9,10 +9,19 @@ from flint import arb, ctx
 
 from ..defaults import MAX_BANDS
 from . import falling_verifier, stream_verifier
-from .ceiling_verifier import MAX_PROVED_CEILING_UNITS, Unchecked, numbers, prophet, require
+from .ceiling_verifier import (
+    MAX_MASS,
+    MAX_PROVED_CEILING_UNITS,
+    Unchecked,
+    masses_of,
+    numbers,
+    prophet,
+    require,
+)
 from .workload import Budget, check_size
 
 MAX_BLOCKS = 1000
+MAX_FALLING_MASS = 1000  # the boxes grow with it; ten times what saturates 20 units
 
 Vector = tuple[int, ...]
 Tick = Callable[[int, int], None]
@@ -61,7 +70,7 @@ def _holds(claim: _Claim, claimed: float, budget: Budget) -> bool:
     with ctx.workprec(_BITS[falling]):
         (upper,) = numbers([claimed])
         values = numbers([block["value"] for block in reversed(instance)])
-        masses = numbers([block["mass"] for block in reversed(instance)])
+        masses = masses_of(instance[::-1], MAX_FALLING_MASS if falling else MAX_MASS)
         rises = [later - earlier for later, earlier in pairwise([*values, 0])]
         require(all(rise > 0 for rise in rises), "the instance's values do not rise")
         taken = (prophet(switches[0], mass)[0] for mass in accumulate(masses))

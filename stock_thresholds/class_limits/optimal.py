@@ -43,12 +43,15 @@ def _by_fare(classes: Classes, levels: Integers, units: int) -> tuple[Limit, ...
     return tuple(Limit(fare, level, units - level) for fare, level in level_of_fare.items())
 
 
-def _without_classes(forecast: Forecast) -> Forecast:
+def _without_remarks(forecast: Forecast) -> Forecast:
     """The same forecast, with no remarks on Poisson demand or mixed arrivals."""
     account = forecast.account
     if account:
         account = replace(account, order="the cheapest class books first")
-    return Forecast(forecast.values, forecast.arrivals, forecast.periods, account=account)
+    classes = forecast.classes and replace(forecast.classes, is_taken_as_poisson=False)
+    return Forecast(
+        forecast.values, forecast.arrivals, forecast.periods, account=account, classes=classes
+    )
 
 
 def limits(table: ForecastSource, units: int) -> LimitsResult:
@@ -104,5 +107,5 @@ def limits(table: ForecastSource, units: int) -> LimitsResult:
         policy_value=value,
         baselines={"first_come": value_of(np.zeros_like(best)), "emsr_b": value_of(emsr_b)},
         emsr_b_limits=_by_fare(classes, emsr_b, units),
-        forecast=_without_classes(forecast),
+        forecast=_without_remarks(forecast),
     )

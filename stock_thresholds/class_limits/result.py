@@ -63,7 +63,7 @@ class LimitsResult(Shown):
         InputError
             If the file cannot be written.
         """
-        write_limits(path, [limit._asdict() for limit in self.limits])
+        write_limits(path, [limit._asdict() for limit in self.limits], "booking-limits")
 
     def to_frame(self) -> "DataFrame":
         """The limits as a table.

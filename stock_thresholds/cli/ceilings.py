@@ -8,7 +8,7 @@ from typer import Option
 from .. import figures
 from ..errors import InputError
 from . import options
-from .outputs import check_csv, check_distinct, check_outputs
+from .outputs import check_csv, check_distinct, check_json, check_plot
 from .progress import progress_bar
 from .terminal import reporting, show, show_json
 
@@ -26,6 +26,12 @@ def _figure(found: "AnyCeiling") -> "Figure":
     if isinstance(found, of_thresholds.ThresholdCeiling):
         return of_thresholds.figure(found)
     return of_thresholds.figure(found.highest)
+
+
+def _kind(fixed: bool, is_of_rules: bool) -> str:
+    if fixed:
+        return "fixed-ceiling"
+    return "threshold-ceiling" if is_of_rules else "ceiling"
 
 
 def _save(
@@ -83,10 +89,12 @@ def ceiling(
         if (instance or certificate) and (benchmark, model) != ("prophet", "exact"):
             raise InputError("--instance and --certificate need the exact model and the prophet.")
         vector = None if switches is None else options.vector(switches, units, thresholds)
-        check_csv(instance)
-        check_outputs(plot, output)
-        check_outputs(json_file=certificate)
+        kind = _kind(fixed, is_of_rules=thresholds is not None or vector is not None)
         check_distinct(instance, certificate, output, plot)
+        check_csv(instance, "forecast")
+        check_json(output, kind)
+        check_json(certificate, f"{kind}-certificate")
+        check_plot(plot)
         from .. import ceiling
 
         if certificate is not None:

@@ -11,7 +11,7 @@ from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
 from ..errors import InputError
 from . import options
-from .outputs import check_outputs
+from .outputs import check_json
 from .progress import progress_bar
 from .terminal import reporting, show
 
@@ -38,7 +38,7 @@ def certify(
     """
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
-        check_outputs(json_file=output)
+        check_json(output, "certificate")
         from ..certificates import certificate
         from ..guarantees.settings import Solving
 
@@ -88,7 +88,7 @@ def verify(
         if not paths:
             raise InputError("Name one or more certificate files, or give --shipped.")
         for path in paths:  # a mistyped name is refused before the long work
-            storage.read_bytes(path)
+            storage.check_exists(path)
         files = []
         with workers(jobs) as pool:
             for number, path in enumerate(paths, 1):

@@ -12,7 +12,7 @@ from pyomo_models import Problem
 from .. import figures
 from ..defaults import DEFAULT_STARTS
 from . import options
-from .outputs import check_outputs
+from .outputs import check_distinct, check_json, check_plot
 from .progress import progress_bar, showing
 from .terminal import reporting, show
 
@@ -51,7 +51,9 @@ def compare(
         counts: Sequence[int] = ()
         if elements is not None:
             counts = options.numbers("--elements", elements, "10,20,40", int)
-        check_outputs(plot, output)
+        check_distinct(output, plot)
+        check_json(output, "comparison")
+        check_plot(plot)
         from .. import guarantee
         from ..crosscheck import both_models, comparison
         from ..guarantees.settings import Solving

@@ -16,7 +16,7 @@ from ..display import Block, text
 from ..errors import InputError
 from ..typesetting import checked_format
 from . import options
-from .outputs import check_distinct, check_outputs
+from .outputs import check_plot
 from .progress import progress_bar
 from .terminal import reporting, show, show_json
 
@@ -33,9 +33,10 @@ def _check_formats(model: str, format: str, output: Path | None) -> None:
     wanted = set() if format == "text" else {checked_format(format)}
     if output is not None:
         wanted.add(formats.of_path(output))
-        storage.check_writable(output)
     if model == "collocation" and wanted - {"json"}:
         raise InputError("A collocation result is no table row. Use text or JSON.")
+    if output is not None:
+        storage.check_writable(output, "collocation-result" if model == "collocation" else "result")
 
 
 def _show_mesh(
@@ -59,7 +60,7 @@ def _show_row(result: "Result", format: str, output: Path | None, plot: Path | N
     if output is not None and formats.of_path(output) == "json":
         row.save(output)
     elif output is not None:
-        storage.write_atomically(output, formats.render([row], formats.of_path(output)))
+        storage.write_atomically(output, formats.render([row], formats.of_path(output)), "result")
     if plot is not None:
         figures.save(figure(row), plot)
     if format in ("json", "text"):
@@ -101,7 +102,7 @@ def solve(
     with reporting(format == "json"):
         wanted = options.vector_or_size(switches, units, thresholds)
         _check_formats(model, format, output)
-        check_outputs(plot)
+        check_plot(plot)
         from ..guarantees.result import Result
         from ..guarantees.settings import Solving
         from ..model_choice import MeshOptions, solve, solve_best
@@ -172,7 +173,7 @@ def table(
     output: Annotated[
         Path | None,
         options.in_output(
-            help="Save each entry at once (.json, .csv, .md, .tex); run again to resume."
+            help="Save as .json, .csv, .md or .tex; after a stop, run again to resume."
         ),
     ] = None,
     plot: options.Plot = None,
@@ -187,9 +188,7 @@ def table(
         if format != "text":
             checked_format(format)
         layouts.check_layout(layout, round)
-        check_outputs(plot)
-        for proof in proofs or ():
-            check_distinct(proof, output)
+        check_plot(plot)
         ways = [max_units is not None, units is not None, extended, shipped]
         if ways.count(True) > 1 or ((extended or shipped) and max_thresholds is not None):
             raise InputError(
@@ -201,6 +200,8 @@ def table(
             if (horizon, solver, starts, seed, scheduler) != defaults:
                 raise InputError("--shipped solves nothing. Drop it, or drop the solver settings.")
             found = shipped_table(proofs or ())
+            if output is not None:
+                found.save(output, layout, round)
         else:
             max_thresholds = 3 if max_thresholds is None else max_thresholds
             with progress_bar("Entries") as progress:
@@ -213,13 +214,13 @@ def table(
                     starts=starts,
                     seed=seed,
                     output=output,
+                    layout=layout,
+                    round=round,
                     jobs=jobs,
                     scheduler=scheduler,
                     progress=progress,
                     proofs=proofs or (),
                 )
-        if output is not None:
-            found.save(output, layout, round)
         if found.resumed:
             print(f"Resumed: {found.resumed} entries came from {output}.", file=sys.stderr)
         if plot is not None:

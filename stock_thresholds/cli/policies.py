@@ -12,7 +12,7 @@ from ..defaults import DEFAULT_STARTS
 from ..errors import InputError
 from . import options
 from .options import Size, in_checking, in_output
-from .outputs import check_csv, check_distinct, check_outputs
+from .outputs import check_csv, check_distinct, check_json, check_plot
 from .products import Each, ProductJobs, ProductScheduler, UnitsFrom, many_products, show_products
 from .progress import progress_bar
 from .reading import File, ReadingFlags, description_of, parsed, reads
@@ -101,10 +101,10 @@ def policy(
             )
         if limits and posted_prices:
             raise InputError("Posted prices have no booking limits. Drop one of the two options.")
-        check_outputs(plot, output)
-        check_csv(limits)
         check_distinct(file, description_of(reading), output, plot, limits)
-        check_distinct(load, limits)
+        check_json(output, "products" if many else "policy")
+        check_csv(limits, "products-booking-limits" if many else "booking-limits")
+        check_plot(plot)
         from ..policies.request import Request, answer
 
         request = Request(
@@ -116,6 +116,7 @@ def policy(
             lottery=not (no_lottery or limits),
             stress=options.numbers("--stress", stress or "", "0.8,1.2", float),
             load=load,
+            is_saved=_any_given(limits, output),
         )
         if many:
             products = many.run(request.result, file, reading, request.units)
@@ -149,8 +150,8 @@ def limits(
             whole_number("For limits, the number of units K", units, 1, MAX_UNITS)
         elif units_from is None:
             raise InputError("Give the number of units, like -K 110.")
-        check_csv(limits)
         check_distinct(file, description_of(reading), limits)
+        check_csv(limits, "products-booking-limits" if many else "booking-limits")
         from ..class_limits import optimal
         from ..reading.files import read_classes
 
@@ -177,7 +178,7 @@ def worst_case(
     """Build the demand that is worst for a switching vector."""
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
-        check_csv(output)
+        check_csv(output, "forecast")
         from .. import guarantee, worst_case
         from ..rules.policy import check_policy_size
 

@@ -78,7 +78,7 @@ def show_products(
     """Keep and print what succeeded, and exit with 1 if any product failed."""
     if limits is not None and found.results:
         found.save_limits(limits)
-    if output is not None:
+    if output is not None and found.results:
         found.save(output)
     show(found if as_json else replace(found, failed={}), as_json)
     for name, cause in found.failed.items():

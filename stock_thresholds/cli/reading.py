@@ -114,8 +114,8 @@ def forecast(
 ) -> None:
     """Show how a forecast file is read, and save it cleaned. Nothing is solved."""
     with reporting(as_json):
-        check_csv(output)
         check_distinct(file, description_of(reading), output)
+        check_csv(output, "forecast")
         from .. import read_forecast
 
         found = read_forecast(file, **parsed(reading))

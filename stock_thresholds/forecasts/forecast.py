@@ -215,7 +215,7 @@ class Forecast(Shown):
         return [what_was_read(self), Block(lines, notes, headed=True)]
 
     def save(self, path: str | Path) -> None:
-        """Write the long layout, which `read_forecast` reads back unchanged.
+        """Write the long layout, or a class table, which `read_forecast` reads back unchanged.
 
         Parameters
         ----------
@@ -225,10 +225,14 @@ class Forecast(Shown):
         Raises
         ------
         InputError
-            If the file cannot be written.
+            If the file is of another kind, or cannot be written.
         """
-        columns = ("period", "value", "arrivals", "format_version")
-        storage.write_atomically(path, storage.to_csv(columns, self._long_rows()))
+        if self.classes:
+            content = self.classes.to_csv()
+        else:
+            columns = ("period", "value", "arrivals", "format_version")
+            content = storage.to_csv(columns, self._long_rows())
+        storage.write_atomically(path, content, "forecast")
 
     def __repr__(self) -> str:
         return (

@@ -7,6 +7,7 @@ import numpy as np
 
 from pyomo_models.problem import band_index
 
+from ..errors import InputError
 from ..forecasts.classes import Classes
 from ..forecasts.forecast import Forecast
 from ..rules.baselines import baselines
@@ -22,6 +23,15 @@ class Order(NamedTuple):
     demand: str
     policy_value: float
     emsr_b: float
+
+
+def check_order_is_chosen(forecast: Forecast) -> None:
+    """A rule that is saved gets used, so it must not rest on an order that was only assumed."""
+    if forecast.classes and forecast.classes.arrivals is None:
+        raise InputError(
+            "A rule for a class table depends on the order in which the classes book. To save it, "
+            "give --arrivals cheapest-first or --arrivals mixed; or use the command `limits`."
+        )
 
 
 def orders(policy: Policy, classes: Classes) -> tuple[Order, ...]:

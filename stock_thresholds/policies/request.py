@@ -11,6 +11,7 @@ from ..reading.files import read_forecast
 from ..reading.options import ReadingOptions
 from ..rules.prices import load_policy
 from ..rules.simulation import Simulation, check_runs, simulate
+from .class_orders import check_order_is_chosen
 from .for_forecast import check_request, policy
 from .result import PolicyResult, evaluated
 from .stress import checked_scales
@@ -28,6 +29,7 @@ class Request:
     lottery: bool
     stress: tuple[float, ...]
     load: Path | None
+    is_saved: bool
 
     def __post_init__(self) -> None:
         checked_scales(self.stress)
@@ -39,6 +41,8 @@ class Request:
         """The result for one product, whose K may be its own."""
         if self.load is not None:
             return evaluated(load_policy(self.load), forecast, stress=self.stress)
+        if self.is_saved:
+            check_order_is_chosen(forecast)
         return policy(
             forecast,
             units,

@@ -17,7 +17,7 @@ from ..rules.prices import PriceList, ranked_by
 from ..rules.ranking import Ranking
 from ..version import __version__
 from . import drawing, report
-from .class_orders import Order, orders
+from .class_orders import Order, check_order_is_chosen, orders
 from .findings import Findings
 from .stress import checked_scales, stressed
 
@@ -117,6 +117,27 @@ class PolicyResult(Findings, storage.Stored):
             )
         return tuple(self.policy.limits(self.forecast.values))
 
+    def _check_saveable(self) -> None:
+        if self.objective:  # else the rule was made elsewhere
+            check_order_is_chosen(self.forecast)
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON form, which `load_policy` reads.
+
+        Parameters
+        ----------
+        path
+            The file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the rule is for a class table whose `arrivals` nobody chose, or the file is of
+            another kind or cannot be written.
+        """
+        self._check_saveable()
+        super().save(path)
+
     def save_limits(self, path: str | Path) -> None:
         """Write the limits for a booking system, one row a fare.
 
@@ -128,9 +149,10 @@ class PolicyResult(Findings, storage.Stored):
         Raises
         ------
         InputError
-            If the rule has a lottery or is a price list, or the file cannot be written.
+            As `save` does, and if the rule has a lottery or is a price list.
         """
-        write_limits(path, [limit._asdict() for limit in self.limits])
+        self._check_saveable()
+        write_limits(path, [limit._asdict() for limit in self.limits], "booking-limits")
 
     def to_frame(self) -> "DataFrame":
         """The rule as a table.

@@ -68,6 +68,31 @@ class Products(storage.Stored, Shown):
     results: dict[str, Answer]
     failed: dict[str, str]
 
+    def _check_saveable(self, path: str | Path) -> None:
+        if not self.results:
+            raise SolveError(f"Every product failed, so {path} was not written.")
+        for result in self.results.values():
+            if isinstance(result, PolicyResult):
+                result._check_saveable()
+
+    def save(self, path: str | Path) -> None:
+        """Write the JSON form, atomically.
+
+        Parameters
+        ----------
+        path
+            The file to write or replace.
+
+        Raises
+        ------
+        InputError
+            If the file is of another kind, or cannot be written.
+        SolveError
+            If every product failed.
+        """
+        self._check_saveable(path)
+        super().save(path)
+
     def save_limits(self, path: str | Path) -> None:
         """Write all limits in one file, with a row for each product and fare.
 
@@ -83,14 +108,13 @@ class Products(storage.Stored, Shown):
         SolveError
             If every product failed.
         """
-        if not self.results:
-            raise SolveError(f"Every product failed, so {path} was not written.")
+        self._check_saveable(path)
         rows = [
             {"product": name, **limit._asdict()}
             for name, result in self.results.items()
             for limit in result.limits
         ]
-        write_limits(path, rows)
+        write_limits(path, rows, "products-booking-limits")
 
     def to_frame(self) -> "DataFrame":
         """All results as one table.

@@ -25,6 +25,6 @@ class Limit(NamedTuple):
     booking_limit: int
 
 
-def write_limits(path: str | Path, rows: Sequence[Mapping[str, object]]) -> None:
+def write_limits(path: str | Path, rows: Sequence[Mapping[str, object]], kind: str) -> None:
     """Write rows with the fields of `Limit`, and perhaps a product."""
-    storage.write_atomically(path, storage.to_csv([*rows[0], "format_version"], rows))
+    storage.write_atomically(path, storage.to_csv([*rows[0], "format_version"], rows), kind)

@@ -7,6 +7,7 @@ from pathlib import Path
 from pyomo_models import InputError
 
 from .. import typesetting
+from ..file_kinds import kind_of_rows
 from ..storage import JsonObject, to_csv
 from . import layouts
 from .rows import Row
@@ -26,6 +27,11 @@ def of_path(path: str | Path) -> str:
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot tell the format of {path}. End it in {', '.join(_SUFFIXES)}.")
     return _SUFFIXES[Path(path).suffix.lower()]
+
+
+def kind_at(path: str | Path, rows: int) -> str:
+    """The kind of file that a table of so many rows is under this name."""
+    return "table" if of_path(path) == "json" else kind_of_rows(rows)
 
 
 def record(row: Row) -> JsonObject:
@@ -50,7 +56,7 @@ def render(rows: Sequence[Row], format: str, layout: str = "rows", round: str = 
     if format == "csv":
         return _csv(rows)
     *parts, legend = layouts.blocks(rows, layout, round)
-    comments = typesetting.origin("table", (row.package_version for row in rows))
+    comments = typesetting.origin(kind_of_rows(len(rows)), (row.package_version for row in rows))
     if format == "markdown":
         return typesetting.markdown(comments, parts, legend.notes)
     return typesetting.latex(comments, parts, legend.notes, tight=layout == "rows")

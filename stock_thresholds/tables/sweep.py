@@ -9,7 +9,6 @@ from pathlib import Path
 from pyomo_models import InputError, Problem
 from pyomo_models.problem import MAX_THRESHOLDS, MAX_UNITS, whole_number
 
-from .. import storage
 from ..defaults import DEFAULT_STARTS
 from ..errors import SolveError, WorkersLost
 from ..guarantees.best_vector import best_vector, first_problem
@@ -18,9 +17,10 @@ from ..guarantees.settings import Settings
 from ..guarantees.solver_options import Solver
 from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, completed, workers
-from . import formats
+from .layouts import check_layout
 from .proofs import Proofs, verified, with_proofs
 from .rows import Row
+from .sweep_files import SweepFiles
 from .table import Table
 
 Entry = tuple[int, int]
@@ -58,42 +58,6 @@ def _solve(horizon: float, settings: Settings, entry: Entry) -> Result:
     return best_vector(*entry, horizon, None, settings)
 
 
-def _files(output: str | Path | None) -> list[Path]:
-    """The files to keep up to date. The first is JSON, since only that holds the whole state."""
-    if output is None:
-        return []
-    files = [Path(output)]
-    if formats.of_path(output) != "json":
-        files.insert(0, Path(f"{output}.json"))
-    for file in reversed(files):
-        storage.check_writable(file)
-    return files
-
-
-def _stored(files: list[Path], settings: storage.JsonObject) -> tuple[Row, ...]:
-    used = [file for file in files if file.exists() and file.stat().st_size]
-    if not used:
-        return ()
-    if used[0] != files[0]:
-        state = "empty" if files[0].exists() else "missing"
-        raise InputError(
-            f"{used[0]} exists, but {files[0]}, which records its settings, is {state}. "
-            f"Remove {used[0]} or choose another output."
-        )
-    stored = Table.load(files[0])
-    then = dict(stored.settings)
-    if then.get("solver") == "cyipopt":  # CasADi's IPOPT may stand in; each row names its own
-        from solvers import resolve
-
-        then["solver"] = resolve("cyipopt")
-    if others := [name for name in settings if then.get(name) != settings[name]]:
-        raise InputError(
-            f"{files[0]} was made with other settings ({', '.join(others)}). "
-            "Repeat its settings to resume it, or choose another output."
-        )
-    return stored.rows
-
-
 def table(
     max_units: int = 8,
     max_thresholds: int = 3,
@@ -104,6 +68,8 @@ def table(
     starts: int = DEFAULT_STARTS,
     seed: int = 0,
     output: str | Path | None = None,
+    layout: str = "rows",
+    round: str = "down",
     jobs: int = 1,
     executor: Executor | None = None,
     scheduler: str | None = None,
@@ -127,8 +93,10 @@ def table(
     seed
         The seed of those points. The same seed gives the same answer.
     output
-        A .json, .csv, .md or .tex file in which each entry is saved as it ends. The same call then
-        resumes a run that was stopped.
+        A .json file in which each entry is saved as it ends, so that the same call resumes a run
+        that was stopped. A .csv, .md or .tex file is written once it is whole, beside such a file.
+    layout, round
+        Those of a .md or .tex file, as in `Table.render`.
     jobs
         The number of local processes. The answer does not depend on it.
     executor
@@ -162,7 +130,8 @@ def table(
         whole_number("The largest number of units", max_units, 1, MAX_UNITS)
         entries = grid(range(1, max_units + 1), max_thresholds)
     wanted = _checked(entries, horizon)
-    files = _files(output)
+    check_layout(layout, round)
+    files = None if output is None else SweepFiles.checked(output, len(wanted))
     settings = Settings.checked(solver, starts, seed, jobs)
     bounds = verified(proofs, wanted)
     record = {
@@ -172,14 +141,15 @@ def table(
         "starts": settings.starts,
         "seed": settings.seed,
     }
-    done = {(row.units, row.thresholds): row for row in _stored(files, record)}
+    stored = files.stored(record) if files else ()
+    done = {(row.units, row.thresholds): row for row in stored}
     resumed = len(done)
 
     def saved() -> Table:
         rows = [with_proofs(done[entry], bounds) for entry in wanted if entry in done]
         current = Table(tuple(rows), record, resumed)
-        for file in files:
-            current.save(file)
+        if files:
+            files.save(current, layout, round)
         if progress:
             progress(len(done), len(wanted))
         return current
@@ -193,7 +163,9 @@ def table(
                 done[missing[index]] = Row.of(result)
                 saved()
     except WorkersLost as error:
-        kept = f"{len(done)} of {len(wanted)} entries are in {output}. To resume, run it again."
-        cure = kept if files else "Run it again, with --output FILE so that it can resume."
+        cure = "Run it again, with --output FILE so that it can resume."
+        if files:
+            kept = f"{len(done)} of {len(wanted)} entries are in {files.state}."
+            cure = f"{kept} To resume, run it again."
         raise SolveError(f"{error} {cure}") from None
     return saved()

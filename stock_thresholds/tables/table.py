@@ -133,9 +133,14 @@ class Table(Shown):
         Raises
         ------
         InputError
-            If the suffix is none of these, or the file cannot be written.
+            If the suffix is none of these, or the file is of another kind or cannot be written; or
+            if a stopped sweep is to be saved as anything but JSON.
         """
-        storage.write_atomically(path, self.render(formats.of_path(path), layout, round))
+        format = formats.of_path(path)
+        if format != "json" and not self.complete:
+            raise InputError(f"The table is not whole, which {path} would hide. Save it as JSON.")
+        kind = formats.kind_at(path, len(self.rows))
+        storage.write_atomically(path, self.render(format, layout, round), kind)
 
     @classmethod
     def load(cls, path: str | Path, proofs: Proofs = ()) -> Self:

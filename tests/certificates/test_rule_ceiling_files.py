@@ -217,3 +217,19 @@ def test_a_key_that_nothing_checks_is_refused_wherever_it_stands(name):
             assert f"nothing checks the key {key!r}" in verify_data(data).reason
             del part[key]
     assert verify_data(data | {"note": "For Table 1."}).valid
+
+
+@pytest.mark.parametrize(("falling", "most"), [(False, 1_000_000), (True, 1000)])
+def test_a_mass_past_its_limit_is_refused_at_once(falling, most):
+    def reason(mass):
+        instance = blocks(masses=(0.5, 1.5, mass))
+        return verify_data(claim(2, 1e9, falling, thresholds=1, instance=instance)).reason
+
+    assert reason(most) is None
+    assert reason(most + 1) == f"a mass is past the limit of {most:,}"
+
+
+def test_the_ceiling_of_all_policies_has_that_limit_too():
+    proof = json.loads((DATA / "ceiling-certificates" / "2.json").read_text())
+    proof["instance"][0]["mass"] = 1e9
+    assert "a mass is past the limit" in verify_data(proof).reason

@@ -30,7 +30,7 @@ def test_a_class_table_gets_no_single_gain_until_its_order_is_chosen(run, run_js
     FIVE.to_csv("five.csv", index=False)
     shown = run("policy", "five.csv", "-K", 110, "--no-lottery").stdout
     assert "%" not in shown and "No single gain" in shown and "`limits`" in shown
-    found = run_json("policy", "five.csv", "-K", 110, "--limits", "l.csv")
+    found = run_json("policy", "five.csv", "-K", 110, "--arrivals", "mixed", "--limits", "l.csv")
     mixed, poisson, stated = found["orders"]
     assert mixed["policy_value"] == pytest.approx(found["policy_value"])
     saved = pd.read_csv("l.csv")["protection_level"].tolist()

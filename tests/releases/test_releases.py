@@ -133,7 +133,8 @@ def source_of(description):
 def reads_what_it_read(path, run):
     says_what_it_said(st.Description, path, run)
     forecast = st.read_forecast(source_of(path), description=path)
-    assert_holds(forecast, path.with_suffix(".forecast.csv"))
+    by_period = st.Forecast(forecast.values, forecast.arrivals, forecast.periods)  # as then saved
+    assert_holds(by_period, path.with_suffix(".forecast.csv"))
 
 
 def resumes_and_keeps_its_cells(path, run):

@@ -157,6 +157,6 @@ def test_a_proof_that_is_no_guarantee_is_refused_by_name_before_any_work(run, pr
         assert f"{name} {said}" in refusal.stderr
     assert not (tmp_path / "t.csv").exists()
     overwriting = "table", "--shipped", "--proofs", proof, "--output", proof
-    assert "would overwrite" in run(*overwriting, status=2).stderr
+    assert "is a certificate file" in run(*overwriting, status=2).stderr
     with pytest.raises(InputError, match="paths of files"):
         shipped_table(proofs=[certify(Problem((1,)))])

@@ -50,10 +50,14 @@ def test_an_interrupted_sweep_resumes(small, tmp_path, name):
     path = tmp_path / name
     with pytest.raises(KeyboardInterrupt):
         table(4, 2, output=path, progress=interrupt)
-    before = path.read_text()
+    state = tmp_path / ("t.json" if name == "t.json" else "t.csv.json")
+    assert list(tmp_path.glob("t.*")) == [state]
+    before = state.read_text()
+    with pytest.raises(InputError, match="not whole"):
+        Table.load(state).save("t.tex")
     with pytest.raises(InputError, match=r"other settings \(seed\)"):
         table(4, 2, output=path, seed=1)
-    assert path.read_text() == before
+    assert state.read_text() == before
     assert table(4, 2, output=path).resumed == 3
     assert path.read_text() == small.render(formats.of_path(path))
 
@@ -81,12 +85,16 @@ def test_workers_end_in_silence():
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""
 
 
-def test_a_foreign_file_is_left_alone(tmp_path):
-    for name in ("mine.csv", "mine.json"):
-        (tmp_path / name).write_text("notes")
-        with pytest.raises(InputError):
-            table(2, 1, output=tmp_path / name)
-        assert (tmp_path / name).read_text() == "notes"
+def test_a_sweep_stops_when_another_has_taken_its_file(small, tmp_path):
+    path = tmp_path / "t.json"
+    with pytest.raises(InputError, match=r"other settings \(entries\)"):
+        table(2, 1, output=path, progress=lambda done, total: small.save(path))
+    assert Table.load(path) == small
+
+
+def test_a_sweep_renders_in_its_layout(tmp_path):
+    found = table(2, 1, output=tmp_path / "t.tex", layout="grid", round="nearest")
+    assert (tmp_path / "t.tex").read_text() == found.render("latex", "grid", "nearest")
 
 
 def test_formats(small):
@@ -110,11 +118,11 @@ def test_the_shipped_table_is_whole_and_never_falls():
 
 
 @pytest.mark.parametrize("state", ["missing", "empty"])
-def test_a_sweep_without_its_settings_is_refused_for_what_they_are(tmp_path, state):
+def test_a_sweep_without_its_settings_is_refused_for_what_they_are(small, tmp_path, state):
     output = tmp_path / "sweep.csv"
-    output.write_text("kept")
+    small.save(output)
     if state == "empty":
         (tmp_path / "sweep.csv.json").touch()
     with pytest.raises(InputError, match=f"sweep.csv.json, which records its settings, is {state}"):
-        table(1, 1, output=output)
-    assert output.read_text() == "kept"
+        table(2, 1, output=output)
+    assert output.read_text() == small.render("csv")
