@@ -33,7 +33,7 @@ def costs(results):
     """The cost for each optimum that the row cuts off. The others pay nothing."""
     for free in results:
         if free.schedule.total > short_total(free.problem):
-            short = solve(free.problem, starts=8, word=free.structure.word, customize=keep_short)
+            short = solve(free.problem, word=free.structure.word, customize=keep_short)
             yield short.ratio - free.ratio, free.switches
 
 

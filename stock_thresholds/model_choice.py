@@ -11,7 +11,7 @@ from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
 
-from .crosscheck.refining import check_meshes, check_solver, ladder, refine, stocks_for
+from .crosscheck.refining import check_meshes, check_solver, on_the_way_to, refine, stocks_for
 from .crosscheck.result import CollocationResult
 from .defaults import DEFAULT_STARTS
 from .errors import SolveError
@@ -75,7 +75,7 @@ def _finest(
     start: Schedule | None,
 ) -> CollocationResult:
     """The result on this mesh; or, with a warning, on the last one before it that converged."""
-    meshes = ladder([mesh])
+    meshes = on_the_way_to([mesh])
     found = []
     try:
         for result in refine(problem, meshes, settings, executor, progress, start):

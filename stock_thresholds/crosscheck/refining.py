@@ -61,13 +61,13 @@ def check_solver(settings: Settings) -> None:
         raise InputError("The collocation model is too large for a global solver. Use cyipopt.")
 
 
-def ladder(meshes: Sequence[Discretization]) -> list[Discretization]:
+def on_the_way_to(meshes: Sequence[Discretization]) -> list[Discretization]:
     """The meshes, with others before and between, so that no step more than doubles."""
-    rungs = [replace(meshes[0], elements=min(meshes[0].elements, _COARSE))]
+    steps = [replace(meshes[0], elements=min(meshes[0].elements, _COARSE))]
     for mesh in meshes:
-        while rungs[-1] != mesh:
-            rungs.append(replace(mesh, elements=min(2 * rungs[-1].elements, mesh.elements)))
-    return rungs
+        while steps[-1] != mesh:
+            steps.append(replace(mesh, elements=min(2 * steps[-1].elements, mesh.elements)))
+    return steps
 
 
 def _cost(problem: Problem, mesh: Discretization, settings: Settings, attempt: Solved) -> float:
@@ -168,15 +168,15 @@ def refine(
     from solvers import summarize
 
     began = time.perf_counter()
-    rungs = ladder(meshes)
-    coarse = replace(rungs[0], mesh="uniform")
+    steps = on_the_way_to(meshes)
+    coarse = replace(steps[0], mesh="uniform")
     starts = scattered_controls(problem, coarse, settings.starts, settings.seed)
     if start is not None:
         starts.append(controls_of(problem, coarse, start))
     attempts = cold_runner(problem, coarse, settings).run(starts, executor, progress)
     leaders = _leaders(problem, coarse, settings, attempts)
     lowest = leaders[0]
-    for mesh in rungs:
+    for mesh in steps:
         if mesh != coarse:
             leaders = _step(problem, mesh, settings, leaders)
             lowest = _no_worse(problem, mesh, leaders[0], lowest, attrgetter("value"))

@@ -1,4 +1,4 @@
-"""The ladder of meshes: a finer one is never worse, and `compare` climbs until it can decide."""
+"""Rising meshes: a finer one is never worse, and `compare` climbs until it can decide."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -35,7 +35,7 @@ def _by_role(table: Table) -> dict[str | None, list[int]]:
 def _periods(table: Table, candidates: list[int]) -> list[int]:
     """A column with one label is no period, unless the table has only that, fares and demand."""
     varying = [n for n in candidates if not table.is_constant(n)]
-    is_bare = len(table.top.columns) - len(table.description.skip_columns) <= 3
+    is_bare = table.is_ours or len(table.top.columns) - len(table.description.skip_columns) <= 3
     return varying or (candidates if is_bare and not table.description.arrivals else [])
 
 
