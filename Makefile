@@ -70,6 +70,7 @@ TO_100 := 2 $(TO_20) 25 30 40 50 60 70 80 90 100
 BOUNDED := 1 $(TO_100) $(TO_100:%=%-1) $(TO_20:%=%-2-1)
 # With one vector, fixing the switches changes nothing.
 FIXED := $(foreach K,3 4 5 6 7 8,$(K)-1) $(foreach K,4 5 6 7 8,$(K)-2-1)
+LADDERS := $(TO_20:%=%-1) $(TO_20:%=%-2-1)
 
 data: install
 	$(BIN)/python -c "from stock_thresholds.ceilings.shipped import write_shipped; write_shipped()"
@@ -81,7 +82,7 @@ M_OF = $(words $(subst -, ,$*))
 ENTRY = -K $(K_OF) -m $(M_OF)
 
 certificates: guarantee-certificates ceiling-1 $(TO_100:%=ceiling-%) \
-	$(BOUNDED:%=at-most-%) $(FIXED:%=fixed-%)
+	$(BOUNDED:%=at-most-%) $(FIXED:%=fixed-%) $(LADDERS:%=ladder-%)
 
 guarantee-certificates: install
 	$(BIN)/python -c "from stock_thresholds.tables.shipped_proofs import write_certificates; write_certificates()"
@@ -96,6 +97,10 @@ at-most-%: install
 fixed-%: install
 	$(BIN)/stock-thresholds ceiling $(ENTRY) --fixed \
 		--certificate data/ceiling-certificates/$(K_OF)-m$(M_OF)-fixed.json
+
+ladder-%: install
+	$(BIN)/stock-thresholds certify $(ENTRY) --ladder \
+		--output data/ladder-certificates/$(K_OF)-m$(M_OF).json
 
 # Run the tutorial again, and keep its outputs.
 tutorial: .venv/installed-dev

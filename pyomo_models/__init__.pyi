@@ -11,7 +11,9 @@ from .islands import PaperVariables as PaperVariables
 from .islands import paper_variables as paper_variables
 from .islands import schedule_from_islands as schedule_from_islands
 from .islands import two_threshold_schedule as two_threshold_schedule
+from .ladder import Ladder as Ladder
 from .lottery import lottery_model as lottery_model
+from .mixture import ladder_model as ladder_model
 from .options import IPOPT_OPTIONS as IPOPT_OPTIONS
 from .problem import InputError as InputError
 from .problem import Problem as Problem

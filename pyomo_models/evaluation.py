@@ -1,13 +1,14 @@
 """Exact Theta of a schedule, from the stock's distribution. Shares no code with the models."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from .arrays import Array
-from .problem import InputError, Problem, saturation
+from .ladder import Ladder
+from .problem import InputError, Problem, Seller, ratio_names, saturation
 from .schedule import Schedule, alpha_on, check_levels, mode
 
 _LOG_TINY = -700.0  # weights below this are subnormal, and slow
@@ -111,6 +112,8 @@ def advance(stock: Array, floor: int, length: float) -> tuple[Array, float]:
     """Sell at rate 1 while stock is above `floor`: the new distribution and expected sales."""
     selling = stock[floor + 1 :]
     count = len(selling)
+    if not count:  # a rule of a ladder may not sell at all in this mode
+        return stock, 0.0
     at_least = scipy.special.gammainc(np.arange(1, count + 1), length)
     after = stock.copy()
     after[floor] += selling @ at_least
@@ -120,13 +123,15 @@ def advance(stock: Array, floor: int, length: float) -> tuple[Array, float]:
     return after, float(selling @ np.cumsum(at_least))
 
 
-def _tiny_tangency(problem: Problem, schedule: Schedule, i: int) -> float:
+def _tiny_tangency(seller: Seller, schedule: Schedule, i: int) -> float:
     """R_i / P(A_i) in logarithms, for masses so long that both sides underflow."""
-    count = problem.units - problem.floor(i)
+    count = seller.units - seller.floor(i)
+    if not count:
+        return 0.0
     sold = np.full(count, -np.inf)
     sold[0] = 0.0
     for level, length in schedule:
-        cap = problem.units - problem.floor(mode(level))
+        cap = seller.units - seller.floor(mode(level))
         weights = log_poisson(min(cap, count), length)
         after = sold.copy()
         for n in range(len(weights)):
@@ -137,17 +142,58 @@ def _tiny_tangency(problem: Problem, schedule: Schedule, i: int) -> float:
                 [sold[cap], *(sold[:cap] + scipy.special.xlogy(1, reached))]
             )
         sold = after
-    prophet = np.logaddexp.reduce(log_poisson(problem.units, schedule.mass(i)))
+    prophet = np.logaddexp.reduce(log_poisson(seller.units, schedule.mass(i)))
     return math.exp(np.logaddexp.reduce(sold) - prophet)
 
 
-def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
+def _of_seller(seller: Seller, schedule: Schedule, thresholds: int, flood: float) -> Evaluation:
+    check_levels(schedule.word, thresholds)
+    units = seller.units
+    stock = np.zeros(units + 1)
+    stock[units] = 1.0
+    sales = []
+    for level, length in schedule:
+        stock, sold = advance(stock, seller.floor(mode(level)), length)
+        sales.append(sold)
+
+    masses = tuple(schedule.mass(i) for i in range(1, thresholds))
+    tangency, cover = [], []
+    for i, mass in enumerate(masses, start=1):
+        room = float(scipy.special.gammaincc(units, mass))
+        left = float(stock[seller.floor(i) + 1 :].sum())
+        tangency.append(left / room if room > 1e-280 else _tiny_tangency(seller, schedule, i))
+        gain = sum(s for s, level in zip(sales, schedule.word, strict=True) if alpha_on(level, i))
+        cover.append(gain / float(prophet_sales(units, mass)) if gain > 0 else 0.0)
+    ratios = [float(stock[1:].sum()), sum(sales) / flood, *tangency, *cover]
+    return Evaluation(
+        ratios=dict(zip(ratio_names(thresholds), ratios, strict=True)),
+        total=schedule.total,
+        masses=masses,
+        final_stock=tuple(stock.tolist()),
+        sales=float(sum(sales)),
+    )
+
+
+def _of_ladder(ladder: Ladder, schedule: Schedule) -> Evaluation:
+    """The prophet's side is the same for all rules, so each ratio is the mean of theirs."""
+    weights = np.array([rule.weight for rule in ladder.rules])
+    each = [_of_seller(rule, schedule, ladder.rungs, ladder.units) for rule in ladder.rules]
+    ratios = weights @ [list(found.ratios.values()) for found in each]
+    return replace(
+        each[0],
+        ratios=dict(zip(each[0].ratios, ratios.tolist(), strict=True)),
+        final_stock=tuple((weights @ [found.final_stock for found in each]).tolist()),
+        sales=float(weights @ [found.sales for found in each]),
+    )
+
+
+def evaluate(problem: Problem | Ladder, schedule: Schedule) -> Evaluation:
     """Theta and its ratios. Every schedule is feasible, so Theta bounds PoisOPTRe from above.
 
     Parameters
     ----------
     problem
-        The switches s and the horizon M.
+        The switches s and the horizon M; or a ladder, whose ratios are means over its rules.
     schedule
         The adversary.
 
@@ -167,33 +213,11 @@ def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
     >>> round(evaluate(Problem((2, 1)), schedule).theta, 4)
     0.6269
     """
-    check_levels(schedule.word, problem.thresholds)
+    if isinstance(problem, Ladder):
+        return _of_ladder(problem, schedule)
     if schedule.total > problem.horizon * (1 + 1e-12):
         raise InputError(
             f"The schedule lasts {schedule.total:g}, past the horizon M = {problem.horizon:g}. "
             "Shorten it or raise M."
         )
-    units = problem.units
-    stock = np.zeros(units + 1)
-    stock[units] = 1.0
-    sales = []
-    for level, length in schedule:
-        stock, sold = advance(stock, problem.floor(mode(level)), length)
-        sales.append(sold)
-
-    masses = tuple(schedule.mass(i) for i in range(1, problem.thresholds))
-    tangency, cover = [], []
-    for i, mass in enumerate(masses, start=1):
-        room = float(scipy.special.gammaincc(units, mass))
-        left = float(stock[problem.floor(i) + 1 :].sum())
-        tangency.append(left / room if room > 1e-280 else _tiny_tangency(problem, schedule, i))
-        gain = sum(s for s, level in zip(sales, schedule.word, strict=True) if alpha_on(level, i))
-        cover.append(gain / float(prophet_sales(units, mass)) if gain > 0 else 0.0)
-    ratios = [float(stock[1:].sum()), sum(sales) / flood_sales(problem), *tangency, *cover]
-    return Evaluation(
-        ratios=dict(zip(problem.ratio_names, ratios, strict=True)),
-        total=schedule.total,
-        masses=masses,
-        final_stock=tuple(stock.tolist()),
-        sales=float(sum(sales)),
-    )
+    return _of_seller(problem, schedule, problem.thresholds, flood_sales(problem))

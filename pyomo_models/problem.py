@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from numbers import Integral, Real
+from typing import Protocol
 
 Vector = tuple[int, ...]  # of switches
 
@@ -57,6 +58,28 @@ def band_index(switches: Sequence[int], stock: int) -> int:
 def saturation(units: int) -> float:
     """A length in which K arrivals come with probability above 1 - 1e-16."""
     return units + 9 * math.sqrt(units) + 30
+
+
+def ratio_names(thresholds: int) -> tuple[str, ...]:
+    """The 2m ratios of Theta, named like the models' constraints."""
+    inner = range(1, thresholds)
+    return (
+        "in_stock",
+        "flood",
+        *(f"tangency[{i}]" for i in inner),
+        *(f"cover[{i}]" for i in inner),
+    )
+
+
+class Seller(Protocol):
+    """All that the stock depends on. A `Problem` has it, and so has each rule of a ladder."""
+
+    @property
+    def units(self) -> int:
+        """K."""
+
+    def floor(self, mode: int) -> int:
+        """The stock at which sales stop in this mode."""
 
 
 @dataclass(frozen=True, init=False)
@@ -141,13 +164,7 @@ class Problem:
     @property
     def ratio_names(self) -> tuple[str, ...]:
         """The 2m ratios of Theta, named like the models' constraints."""
-        inner = range(1, self.thresholds)
-        return (
-            "in_stock",
-            "flood",
-            *(f"tangency[{i}]" for i in inner),
-            *(f"cover[{i}]" for i in inner),
-        )
+        return ratio_names(self.thresholds)
 
 
 def model_name(problem: Problem) -> str:

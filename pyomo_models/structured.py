@@ -1,12 +1,7 @@
-"""PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments.
-
-The `ipopt` executable differentiates by the library ASL, whose reader gets wrong derivatives for
-some named sums of named expressions. Terms that cancel make that likelier, so `gain` and `held`
-are written without telescoping terms.
-"""
+"""PoisOPTRe_K(s, M) as an exact NLP in the lengths of a word's segments."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pyomo.environ as pyo
 
@@ -16,8 +11,9 @@ from .horizon import add_horizon
 from .options import IPOPT_OPTIONS
 from .poisson import Term
 from .problem import InputError, Problem, longest_total, model_name, short_total
-from .schedule import Schedule, alpha_on, mode
+from .schedule import Schedule, alpha_on
 from .starts import short_schedule
+from .stock import add_stock, stock_above
 from .words import Word, checked_word, contains, islands_of_word
 
 # A few units from the start, the tilt's slope passes IPOPT's tolerance of 1e-8. Yet it moves an
@@ -40,8 +36,8 @@ def structured_model(
     and `gain[i]` is G_i. `island_start[i, l]` and `island_end[i, l]` are the paper's a and b.
 
     The row `bounded_total` keeps S short of overflow, and cuts off no better value. The row
-    `short_total` is S <= K + 3 (sqrt(K) + 1), which has been seen to cost under 1e-7. If you change
-    the model, your optimum may need a longer S: call `model.short_total.deactivate()`.
+    `short_total` is S <= K + 3 (sqrt(K) + 1), which has been seen to cost about 1e-7 at most. If
+    you change the model, your optimum may need a longer S: call `short_total.deactivate()`.
 
     The objective is `theta` plus `tilt`, a tiny multiple of the lengths' squared distance from
     the start. It brings a solver back from the plateaus of Theta, so the model needs no options.
@@ -75,23 +71,41 @@ def structured_model(
     0.6815
     """
     levels = checked_word(problem, word)
-    units, last = problem.units, len(levels)
 
     model = pyo.ConcreteModel(name=model_name(problem))
-    model.segments = pyo.RangeSet(last)
-    model.inner = pyo.RangeSet(problem.thresholds - 1)
+    add_segments(model, levels, problem.thresholds)
+    add_horizon(model, problem)
+    add_stock(model, model, problem)
+    _add_islands(model, levels)
+    add_ratios(model, problem.units, left=lambda i: stock_above(model, problem.floor(i)))
+    # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
+    model.bounded_total = pyo.Constraint(expr=model.total / longest_total(problem) <= 1)
+    model.short_total = pyo.Constraint(expr=model.total / short_total(problem) <= 1)
+
+    start = short_schedule(problem, levels)
+    add_start(model, problem.units, start, evaluate(problem, start).theta)
+    return model
+
+
+def add_segments(model: pyo.ConcreteModel, levels: Word, thresholds: int) -> None:
+    """Add the variables, and `elapsed[j]`, the time at the end of segment j."""
+    model.segments = pyo.RangeSet(len(levels))
+    model.ends = pyo.RangeSet(0, len(levels))
+    model.inner = pyo.RangeSet(thresholds - 1)
     model.level = pyo.Param(model.segments, initialize=dict(enumerate(levels, 1)), within=pyo.Any)
     model.length = pyo.Var(model.segments, bounds=(0, None))
     model.theta = pyo.Var(bounds=(0, None))
-    add_horizon(model, problem)
-    _add_stock(model, problem)
-    _add_islands(model, levels)
+    model.elapsed = pyo.Expression(
+        model.ends, rule=lambda m, j: m.elapsed[j - 1] + m.length[j] if j else 0
+    )
+
+
+def add_ratios(model: pyo.ConcreteModel, units: int, left: Callable[[int], Term]) -> None:
+    """Add the rows that bound `theta`, from the model's `sold` and from R_i = `left(i)`."""
+    last, thresholds = len(model.segments), len(model.inner) + 1
 
     def during(i: int) -> list[int]:
         return [j for j in model.segments if alpha_on(model.level[j], i)]
-
-    def left(m: pyo.ConcreteModel, i: int) -> Term:
-        return m.top[last] if i == 1 else m.tail[last, problem.floor(i) + 1]
 
     def gain(m: pyo.ConcreteModel, i: int) -> Term:
         on = during(i)
@@ -101,89 +115,29 @@ def structured_model(
 
     model.total = pyo.Expression(expr=model.elapsed[last])
     model.mass = pyo.Expression(model.inner, rule=lambda m, i: sum(m.length[j] for j in during(i)))
-    model.left = pyo.Expression(model.inner, rule=left)
+    model.left = pyo.Expression(model.inner, rule=lambda m, i: left(i))
     model.gain = pyo.Expression(model.inner, rule=gain)
     model.P = pyo.Expression(model.inner, rule=lambda m, i: poisson.at_most(units - 1, m.mass[i]))
     model.H = pyo.Expression(
         model.inner, rule=lambda m, i: poisson.capped_mean(units, m.mass[i], m.P[i])
     )
 
-    model.in_stock = pyo.Constraint(expr=model.theta >= left(model, problem.thresholds))
+    model.in_stock = pyo.Constraint(expr=model.theta >= left(thresholds))
     model.flood = pyo.Constraint(expr=model.theta >= model.sold[last] / model.flood_sales)
     # A quotient, since a tolerance would hide a violation of theta * P >= R when both are tiny.
     model.tangency = pyo.Constraint(model.inner, rule=lambda m, i: m.theta >= m.left[i] / m.P[i])
     model.cover = pyo.Constraint(model.inner, rule=lambda m, i: m.theta * m.H[i] >= m.gain[i])
     model.horizon = pyo.Constraint(expr=model.total <= model.M)
-    # A row, since loose bounds on the lengths would draw IPOPT towards their middle.
-    model.bounded_total = pyo.Constraint(expr=model.total / longest_total(problem) <= 1)
-    model.short_total = pyo.Constraint(expr=model.total / short_total(problem) <= 1)
 
-    start = short_schedule(problem, levels)
+
+def add_start(model: pyo.ConcreteModel, units: int, start: Schedule, theta: float) -> None:
+    """Load a start whose Theta is `theta`, and add the objective, with its tilt towards it."""
     load_schedule(model, start)
-    model.theta.set_value(evaluate(problem, start).theta)
+    model.theta.set_value(theta)
     moved = sum((model.length[j] - length) ** 2 for j, length in enumerate(start.lengths, 1))
     model.tilt = pyo.Expression(expr=_TILT / math.sqrt(units) * moved)
     model.objective = pyo.Objective(expr=model.theta + model.tilt)
     model.ipopt_options = dict(IPOPT_OPTIONS)
-    return model
-
-
-def _add_stock(model: pyo.ConcreteModel, problem: Problem) -> None:
-    """Add `tail[j, k]` = Pr[stock >= k] and `sold[j]` = expected sales, after segment j.
-
-    Above s_2 every level sells, so the stock there is that of a seller who never refuses:
-    `free[j, k]` = Pr[Poisson(elapsed[j]) <= K - k]. Only the lowest s_2 states differ from it,
-    by `held[j, k]`, which grows while state k is frozen and drains by convolution otherwise.
-    """
-    units, low = problem.units, problem.floor(1)
-    model.ends = pyo.RangeSet(0, len(model.segments))
-    model.low = pyo.RangeSet(low)
-    model.depth = pyo.RangeSet(0, low - 1)
-
-    def free(m: pyo.ConcreteModel, j: int, k: int) -> Term:
-        return m.top[j] + sum(m.arrived[j, n] for n in range(k, low + 1))
-
-    def is_frozen(j: int, k: int) -> bool:
-        return j > 0 and k <= problem.floor(mode(model.level[j]))
-
-    def held_after(m: pyo.ConcreteModel, j: int, k: int) -> Term:
-        moved = j
-        while is_frozen(moved, k):
-            moved -= 1
-        if moved == j:
-            return m.held[j, k]
-        return m.held[moved, k] + m.free[moved, k] - m.free[j, k]
-
-    def held(m: pyo.ConcreteModel, j: int, k: int) -> Term:
-        if j == 0:
-            return 0
-        if is_frozen(j, k):
-            return held_after(m, j, k)
-        return sum(m.jump[j, n] * held_after(m, j - 1, k + n) for n in range(low - k + 1))
-
-    def sold(m: pyo.ConcreteModel, j: int) -> Term:
-        room = m.free[j, 1] if low else m.top[j]
-        kept = sum(held_after(m, j, k) for k in m.low)
-        return poisson.capped_mean(units, m.elapsed[j], room) - kept
-
-    model.elapsed = pyo.Expression(
-        model.ends, rule=lambda m, j: m.elapsed[j - 1] + m.length[j] if j else 0
-    )
-    model.top = pyo.Expression(
-        model.ends, rule=lambda m, j: poisson.at_most(units - low - 1, m.elapsed[j]) if j else 1
-    )
-    model.arrived = pyo.Expression(
-        model.ends, model.low, rule=lambda m, j, k: poisson.weight(units - k, m.elapsed[j])
-    )
-    model.jump = pyo.Expression(
-        model.segments, model.depth, rule=lambda m, j, n: poisson.weight(n, m.length[j])
-    )
-    model.free = pyo.Expression(model.ends, model.low, rule=free)
-    model.held = pyo.Expression(model.ends, model.low, rule=held)
-    model.tail = pyo.Expression(
-        model.ends, model.low, rule=lambda m, j, k: m.free[j, k] + held_after(m, j, k)
-    )
-    model.sold = pyo.Expression(model.ends, rule=sold)
 
 
 def _add_islands(model: pyo.ConcreteModel, word: Word) -> None:
@@ -218,7 +172,7 @@ def load_schedule(model: pyo.ConcreteModel, schedule: Schedule) -> None:
     Parameters
     ----------
     model
-        A model from `structured_model`.
+        A model from `structured_model` or `ladder_model`.
     schedule
         Its levels must come in the model's word, in order. Each takes the first place that is
         left, and the other segments get the length 0.
@@ -252,7 +206,7 @@ def read_schedule(model: pyo.ConcreteModel) -> Schedule:
     Parameters
     ----------
     model
-        A model from `structured_model`, solved or not.
+        A model from `structured_model` or `ladder_model`, solved or not.
 
     Returns
     -------

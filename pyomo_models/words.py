@@ -5,13 +5,16 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from .problem import InputError, Problem
-from .schedule import check_levels, mode
+from .ladder import Ladder
+from .problem import InputError, Problem, Seller
+from .schedule import check_levels, levels, mode
 
 Word = tuple[str, ...]
 
 MAX_SEGMENTS = 160
 MAX_WORK = 6_000_000
+CLOSED_WORD = ("1", "1+", "2", "2+") * 2 + ("1+", "2+", "1+")  # a ladder whose rung 3 is closed
+USUAL_CLIMBS = 2  # of a ladder's word; with one, even three rungs miss their worst case
 
 
 def island_bound(level: int, thresholds: int) -> int:
@@ -123,11 +126,11 @@ def islands_of_word(word: Word) -> dict[tuple[int, int], Island]:
     return islands
 
 
-def checked_word(problem: Problem, given: str | Sequence[str] | None = None) -> Word:
-    """Read a word, and refuse one whose model's Hessian would take too long to build."""
-    word = parse_word(given, problem.thresholds)
+def _check_work(sellers: Iterable[Seller], word: Word) -> None:
+    """Refuse a model whose Hessian would take too long to build."""
     terms = sum(
-        3 * problem.units + max(problem.floor(1) - problem.floor(mode(level)), 0) ** 2 // 2
+        3 * seller.units + max(seller.floor(1) - seller.floor(mode(level)), 0) ** 2 // 2
+        for seller in sellers
         for level in word
     )
     if terms * len(word) > MAX_WORK:
@@ -135,4 +138,25 @@ def checked_word(problem: Problem, given: str | Sequence[str] | None = None) -> 
             f"The model is too large: {terms * len(word):,} units of work against a limit of "
             f"{MAX_WORK:,}. Lower K, m or the second switch, or use a shorter word."
         )
+
+
+def checked_word(problem: Problem, given: str | Sequence[str] | None = None) -> Word:
+    """Read a word, and refuse one whose model is too large."""
+    word = parse_word(given, problem.thresholds)
+    _check_work([problem], word)
+    return word
+
+
+def climbing_word(rungs: int, times: int) -> Word:
+    """Climb through all levels and descend again, so many times."""
+    rising = levels(rungs)
+    return (*(rising[:-1] + rising[:0:-1]) * times, rising[0])
+
+
+def ladder_word(ladder: Ladder, given: str | Sequence[str] | None = None) -> Word:
+    """As `checked_word`, for a ladder. By default it climbs and descends twice."""
+    if given is None:
+        given = climbing_word(ladder.rungs, USUAL_CLIMBS)
+    word = parse_word(given, ladder.rungs)
+    _check_work(ladder.rules, word)
     return word

@@ -5,6 +5,7 @@ from .ceilings.of_thresholds import ThresholdCeiling as ThresholdCeiling
 from .certificates.ceiling_certificate import certify_ceiling as certify_ceiling
 from .certificates.certificate import Certificate as Certificate
 from .certificates.certificate import certify as certify
+from .certificates.ladder_certificate import choose_ladder as choose_ladder
 from .certificates.verify_file import Verification as Verification
 from .certificates.verify_file import verify as verify
 from .class_limits.optimal import limits as limits
@@ -18,9 +19,11 @@ from .forecasts.description import Description as Description
 from .forecasts.distributions import discretize as discretize
 from .forecasts.forecast import Forecast as Forecast
 from .guarantees.best_vector import guarantee as guarantee
+from .guarantees.problem import Ladder as Ladder
 from .guarantees.problem import Problem as Problem
 from .guarantees.result import Result as Result
 from .guarantees.result import Schedule as Schedule
+from .ladders.result import LadderResult as LadderResult
 from .model_choice import solve as solve
 from .policies.for_forecast import policy as policy
 from .policies.result import PolicyResult as PolicyResult

@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import NotRequired, TypedDict
+from typing import NotRequired, TypedDict, Unpack, overload
 
-from pyomo_models import InputError, Problem, Schedule
+from pyomo_models import InputError, Ladder, Problem, Schedule
 from pyomo_models.discretization import Discretization
 from pyomo_models.problem import check_size
 from pyomo_models.words import checked_word
@@ -23,6 +23,8 @@ from .guarantees.problem import check_problem
 from .guarantees.result import Result
 from .guarantees.settings import Customize, Settings, Solving
 from .guarantees.solver_options import Solver
+from .ladders.result import LadderResult
+from .ladders.solving import solve_ladder
 from .parallel import Progress, workers
 
 _DEFAULT_MESH = Discretization(elements=40, mesh="moving")
@@ -37,6 +39,23 @@ class MeshOptions(TypedDict):
     clock: str | None
     mesh: str | None
     stocks: NotRequired[str | None]
+
+
+class _Options(TypedDict, total=False):
+    """The other keyword arguments of `solve`, for its overloads."""
+
+    word: str | Sequence[str] | None
+    elements: int | None
+    points: int | None
+    scheme: str | None
+    clock: str | None
+    mesh: str | None
+    stocks: str | None
+    jobs: int
+    executor: Executor | None
+    progress: Progress | None
+    customize: Customize | None
+    start: Schedule | Result | CollocationResult | None
 
 
 def chosen_mesh(
@@ -89,8 +108,26 @@ def _finest(
     return replace(found[-1], seconds=sum(result.seconds or 0.0 for result in found))
 
 
+@overload
 def solve(
     problem: Problem,
+    model: str = ...,
+    solver: Solver = ...,
+    starts: int = ...,
+    seed: int = ...,
+    **options: Unpack[_Options],
+) -> Result | CollocationResult: ...
+@overload
+def solve(
+    problem: Ladder,
+    model: str = ...,
+    solver: Solver = ...,
+    starts: int = ...,
+    seed: int = ...,
+    **options: Unpack[_Options],
+) -> LadderResult: ...
+def solve(
+    problem: Problem | Ladder,
     model: str = "structured",
     solver: Solver = "cyipopt",
     starts: int = DEFAULT_STARTS,
@@ -108,13 +145,14 @@ def solve(
     progress: Progress | None = None,
     customize: Customize | None = None,
     start: Schedule | Result | CollocationResult | None = None,
-) -> Result | CollocationResult:
-    """Compute PoisOPTRe_K(s, M) for one switching vector, from many starts.
+) -> Result | CollocationResult | LadderResult:
+    """Compute PoisOPTRe_K(s, M) for one switching vector, or a ladder's value, from many starts.
 
     Parameters
     ----------
     problem
-        The switches s and the horizon M.
+        The switches s and the horizon M; or a `Ladder`, which takes no collocation, no `customize`
+        and no `start`.
     model
         "structured" is the exact NLP. "collocation" has free controls on a mesh, as a cross-check.
     solver
@@ -126,7 +164,8 @@ def solve(
     word
         For the structured model: the order of levels that the adversary may use, like "1 2 1+", or
         "covering". By default it is covering for m <= 3, and short for more. A word of your own may
-        miss the optimum, so its result has no `guarantee`.
+        miss the optimum, so its result has no `guarantee`. A ladder's word gets one more climb for
+        as long as that lowers the value.
     elements
         For collocation: the size of the mesh, by default 40.
     points
@@ -156,7 +195,7 @@ def solve(
 
     Returns
     -------
-    Result or CollocationResult
+    Result or CollocationResult or LadderResult
         Its `ratio` is computed, so it can only be too high.
 
     Raises
@@ -171,10 +210,17 @@ def solve(
     >>> round(solve(Problem(switches=(2, 1))).ratio, 7)
     0.6269013
     """
-    check_problem(problem)
     shape = MeshOptions(
         elements=elements, points=points, scheme=scheme, clock=clock, mesh=mesh, stocks=stocks
     )
+    if isinstance(problem, Ladder):
+        others = [*shape.values(), customize, start]
+        if model != "structured" or any(option is not None for option in others):
+            raise InputError("A ladder takes no collocation, `customize` or `start`. Drop them.")
+        settings = Settings.checked(solver, starts, seed, jobs)
+        with workers(jobs, executor) as pool:
+            return solve_ladder(problem, word, settings, pool, progress)
+    check_problem(problem)
     size = problem.units, problem.thresholds, problem.horizon
     chosen = chosen_mesh(*size, model, word, shape, customize is not None)
     if chosen is None:

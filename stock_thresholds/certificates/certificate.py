@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 
-from pyomo_models import InputError, Problem
+from pyomo_models import InputError, Ladder, Problem
 from pyomo_models.problem import check_size, whole_number
 from pyomo_models.words import Word, covering_word, parse_word
 
 from .. import storage
-from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
+from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
 from ..display import Block, Shown, with_commas
 from ..errors import SolveError
 from ..guarantees.best_vector import first_problem, guarantee
@@ -22,7 +22,8 @@ from ..guarantees.one_vector import solve_structured
 from ..guarantees.problem import check_problem
 from ..guarantees.settings import Settings, Solving
 from ..parallel import Progress, workers
-from . import verifier
+from . import ladder_certificate, verifier
+from .ladder_certificate import proof_of_ladder
 from .proving import is_provable, prove_over_modes, prove_over_word, reductions
 from .rivals import best_ending_in_one, rivals_of
 from .verifier import MAX_AXES, MAX_BOXES
@@ -40,11 +41,13 @@ class Certificate(Shown):
     ----------
     kind
         "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
-        are on what any online policy can promise. The other kinds say that no rule promises more
+        are on what any online policy can promise. "fixed-ladder": a seller with the fixed
+        `switches` can promise `lower`; "free-ladder": so can one who chooses the switches for each
+        instance. The other kinds say that no rule promises more
         than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
         "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
     lower, upper
-        The proved bounds. Only the first two kinds have `lower`.
+        The proved bounds. A ladder has no `upper`, and the last three kinds have no `lower`.
     switches, units, thresholds
         What they are for, where the kind has them.
     covering
@@ -62,7 +65,7 @@ class Certificate(Shown):
 
     switches: tuple[int, ...]
     lower: float | None
-    upper: float
+    upper: float | None
     covering: bool
     boxes: int
     proof: storage.JsonObject = field(repr=False)
@@ -177,9 +180,10 @@ def best_within_reach(
 
 
 def certify(
-    problem: Problem,
-    gap: float = 1e-5,
+    problem: Problem | Ladder,
+    gap: float | None = None,
     *,
+    lower: float | None = None,
     word: str | Sequence[str] | None = None,
     best_switches: bool = False,
     max_boxes: int = DEFAULT_BOXES,
@@ -188,16 +192,21 @@ def certify(
     jobs: int = 1,
     progress: Progress | None = None,
 ) -> Certificate:
-    """Prove a lower bound on PoisOPTRe_K(s), and verify the proof.
+    """Prove a lower bound on PoisOPTRe_K(s) or on a ladder's value, and verify the proof.
 
     Parameters
     ----------
     problem
         The switches, with an infinite horizon. A guarantee can be proved for (K) with K <= 5000,
         and for (K, s) and (K, s, 1) with K <= 1000 and s <= 100. For other switches there is a
-        warning: the bound is then for one word only, with K <= 50.
+        warning: the bound is then for one word only, with K <= 50. Or a ladder of at most three
+        rungs, with K <= 100, whose rules start on rung 1 and have at most the last unit on rung 3.
     gap
-        The widest that `upper` less `lower` may be, from 1e-8 to 0.5.
+        The widest that `upper` less `lower` may be, from 1e-8 to 0.5; by default 1e-5. For a
+        ladder, how far `lower` is below the most that can be proved; by default 4e-5, and in
+        proportion to K beyond 10. It is five times that if not all the value can be proved.
+    lower
+        For a ladder: the bound to prove, in place of a gap.
     word
         Prove the bound only for adversaries with this order of levels. It is a guarantee only if
         the word contains the covering word, and the switches are (K), (K, s) or (K, s, 1).
@@ -229,7 +238,19 @@ def certify(
     >>> proved.lower < 0.6269 < proved.upper
     True
     """
+    if isinstance(problem, Ladder):
+        if word is not None or best_switches:
+            raise InputError("A ladder is proved for all adversaries, and has no rival switches.")
+        ladder_certificate.check_request(problem, gap, lower)
+        _check_options(DEFAULT_GAP, max_boxes)
+        settings = Settings.checked("cyipopt", starts, seed, jobs)
+        with workers(jobs) as pool:
+            proof = proof_of_ladder(problem, gap, lower, max_boxes, settings, pool, progress)
+        return accepted(proof, None, progress)
     check_problem(problem)
+    if lower is not None:
+        raise InputError("Only a ladder takes a bound of your own. Give a gap.")
+    gap = DEFAULT_GAP if gap is None else gap
     _check_options(gap, max_boxes)
     if best_switches and word is not None:
         raise InputError("The best switches are proved for all adversaries. Leave the word out.")

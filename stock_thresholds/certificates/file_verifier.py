@@ -5,7 +5,7 @@ Each verifier returns its claims, so one that is skipped or cut short proves not
 
 import json
 
-from . import ceiling_verifier, rule_ceiling_verifier, verifier
+from . import ceiling_verifier, ladder_verifier, rule_ceiling_verifier, verifier
 from .known_keys import check_keys
 from .verifier import MAX_BOXES, MapBatches, Rejected, Tick, Unchecked, require
 
@@ -54,6 +54,8 @@ def _by_format(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
             return rule_ceiling_verifier.check(data, tick)
         case "stock-thresholds/fixed-ceiling-certificate", 1:
             return rule_ceiling_verifier.check_fixed(data, tick)
+        case "stock-thresholds/ladder-certificate", 1:
+            return ladder_verifier.check(data, tick)
     raise Rejected("it is no certificate in a format version that this package reads")
 
 

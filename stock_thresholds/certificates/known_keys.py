@@ -43,6 +43,11 @@ _BY_FORMAT: dict[str, Keys] = {
         "thresholds": {},
         "vectors": {"switches": {}, "falling": {}, "instance": _INSTANCE},
     },
+    "stock-thresholds/ladder-certificate": {
+        **_HEADER,
+        **_plain("lower", "most_second", "longest", "tree"),
+        "rules": _plain("share", "switches", "rungs"),
+    },
 }
 
 

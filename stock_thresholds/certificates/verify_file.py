@@ -11,9 +11,12 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, Shown, with_commas
 from ..errors import InputError
+from ..ladders.result import ratio_of_ladder
 from ..parallel import Progress, in_order, no_progress, workers
 from .file_verifier import REJECTIONS, claims_of, parsed
 from .verifier import Answer, Batch
+
+LADDERS = ("fixed-ladder", "free-ladder")
 
 _WAVE = 64  # batches; enough that workers seldom wait for the last, and far less than a large file
 
@@ -30,11 +33,13 @@ class Verification(Shown):
         Why it was rejected.
     kind
         "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
-        are on what any online policy can promise. The other kinds say that no rule promises more
+        are on what any online policy can promise. "fixed-ladder": a seller with the fixed
+        `switches` can promise `lower`; "free-ladder": so can one who chooses the switches for each
+        instance. The other kinds say that no rule promises more
         than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
         "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
     lower, upper
-        The proved bounds. Only the first two kinds have `lower`.
+        The proved bounds. A ladder has no `upper`, and the last three kinds have no `lower`.
     switches, units, thresholds
         What they are for, where the kind has them.
     covering
@@ -109,6 +114,16 @@ def what_is_proved(found: Verification) -> Block:
             ("lower", f"{lower} (certified by a policy, given that rising values are worst)"),
             ("upper", f"{upper} (certified by an instance)"),
         ]
+    elif found.kind in LADDERS:
+        lines = [
+            ("bound on", _subject(found)),
+            ("lower", f"{lower} (certified by a mixture: such a seller can promise this)"),
+            ("no bound on", "PoisOPTRe, or the ratio of a seller who does not know the values"),
+            (
+                "verified",
+                f"{found.boxes:,} boxes, in ball arithmetic and with bounded rounding",
+            ),
+        ]
     elif found.kind != "guarantee":
         lines = [
             ("ceiling", f"of {_subject(found)}"),
@@ -129,6 +144,8 @@ def _subject(found: Verification) -> str:
         return f"every rule with K = {found.units}, m = {found.thresholds} and fixed switches"
     if found.kind == "switches-ceiling":
         return f"every rule with the fixed switches {with_commas(found.switches or ())}"
+    if found.kind in LADDERS:
+        return ratio_of_ladder(found.units, found.thresholds, found.switches)
     if found.switches is None:
         return f"nothing: {found.reason}"
     switches = f"the switches {with_commas(found.switches)}"

@@ -8,19 +8,54 @@ from typer import Argument, Exit, Option
 from pyomo_models import Problem
 
 from .. import storage
-from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
+from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
 from ..errors import InputError
+from ..guarantees.settings import Solving
 from . import options
 from .outputs import check_json
 from .progress import progress_bar
-from .terminal import reporting, show
+from .terminal import reporting, show, show_json
+
+
+def _certify_ladder(
+    size: options.Size,
+    gap: float | None,
+    max_boxes: int,
+    solving: Solving,
+    output: Path | None,
+    as_json: bool,
+) -> None:
+    from ..certificates.certificate import certify
+    from ..certificates.ladder_certificate import check_gap, choose_ladder
+    from ..guarantees.settings import Settings
+    from ..ladders.solving import solve_ladder
+
+    check_gap(size.units, gap)
+    with progress_bar("Choosing, proving, then verifying", logged=True) as progress:
+        ladder = choose_ladder(size.units, size.thresholds, solving["seed"])
+        computed = solve_ladder(ladder, None, Settings.checked(**solving))
+        seed, jobs = solving["seed"], solving["jobs"]
+        proved = certify(ladder, gap, max_boxes=max_boxes, seed=seed, jobs=jobs, progress=progress)
+    if output is not None:
+        proved.save(output)
+    if as_json:
+        rules = [rule._asdict() for rule in ladder.rules]
+        show_json({**proved.to_dict(), "ratio": computed.ratio, "rules": rules})
+    else:
+        print(computed.describe(), proved.describe(), sep="\n\n")
 
 
 def certify(
     switches: options.Switches = None,
     units: options.Units = None,
     thresholds: options.Thresholds = None,
-    gap: Annotated[float, Option(help="The widest that upper - lower may be.")] = 1e-5,
+    ladder: Annotated[
+        bool, Option("--ladder", help="With -K and -m 2 or 3: prove more, by a mixture of rules.")
+    ] = False,
+    gap: Annotated[
+        float | None,
+        Option(help="How far lower may be below the value.  [default: 1e-5; more for a ladder]"),
+    ] = None,
     word: options.Word = None,
     max_boxes: Annotated[
         int, options.in_solving(help="Give up past this many boxes.")
@@ -38,9 +73,15 @@ def certify(
     """
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
-        check_json(output, "certificate")
+        check_json(output, "ladder-certificate" if ladder else "certificate")
+        if ladder:
+            if not isinstance(wanted, options.Size) or word is not None:
+                raise InputError("--ladder chooses its own rules. Give it -K and -m alone.")
+            solving = Solving(solver="cyipopt", starts=starts, seed=seed, jobs=jobs)
+            _certify_ladder(wanted, gap, max_boxes, solving, output, as_json)
+            return
+        gap = DEFAULT_GAP if gap is None else gap
         from ..certificates import certificate
-        from ..guarantees.settings import Solving
 
         with progress_bar("Proving, then verifying", logged=True) as progress:
             best_switches = False

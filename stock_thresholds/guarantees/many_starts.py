@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from solvers import Attempt, StartReport
 
 PLATEAU = 1 - 1e-4  # a start that ends above this has stalled
+# On matrices this small, refining each step and choosing a pivot order are waste.
+QUICK = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
 
 _ROUNDS = 3  # a tenth of the starts succeed on the hardest vectors, so 48 rarely all fail
 
@@ -62,7 +64,7 @@ def best_of_many_starts(
             starts.append(given)
         # 2. The solver from each. The evaluator must confirm what it says.
         ended = runner.run(starts, executor, progress)
-        attempts += ended if settings.customize else map(_confirmed, ended)
+        attempts += ended if settings.customize else map(confirmed, ended)
         # 3. The best attempt stands unless there is reason to doubt it.
         best = min(attempts, key=lambda a: (not a.converged, a.value))
         seen = [(best.value, best.point)]
@@ -107,10 +109,11 @@ def none_converged(attempts: Sequence[Attempt[Point]], settings: Settings) -> st
 
 def solved_from(problem: Problem, start: Schedule, settings: Settings) -> Attempt[Schedule]:
     """One local solve, on the start's own word."""
-    return _confirmed(_structured(problem, start.word, settings).run([start], None)[0])
+    return confirmed(_structured(problem, start.word, settings).run([start], None)[0])
 
 
-def _confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
+def confirmed(attempt: Attempt[Schedule]) -> Attempt[Schedule]:
+    """The attempt, as a failure if the evaluator and the solver differ."""
     if attempt.converged and not abs(attempt.value - attempt.objective) <= AGREEMENT:
         return replace(attempt, converged=False, message="the evaluator disagrees with the solver")
     return attempt
@@ -143,7 +146,5 @@ def _structured(problem: Problem, word: Word, settings: Settings) -> Runner[Sche
     # A global solver's relaxations fail on a long S, but a user's change may call for one.
     keep_short = settings.is_global and not settings.customize
     build = partial(_built, problem, word, keep_short)
-    # On matrices this small, refining each step and choosing a pivot order are waste.
-    quick = {"min_refinement_steps": 0, "mumps_pivot_order": 0}
     read = _read_customized if settings.customize else partial(_read, problem)
-    return Runner(settings, build, pyomo_models.load_schedule, read, quick)
+    return Runner(settings, build, pyomo_models.load_schedule, read, QUICK)

@@ -1,6 +1,7 @@
 """The Problem that this package takes, and its check."""
 
 from pyomo_models import InputError
+from pyomo_models import Ladder as Ladder
 from pyomo_models import Problem as Problem
 
 

@@ -9,6 +9,7 @@ from ..errors import InputError
 
 _FOLDER = storage.DATA / "certificates"
 _CEILINGS = storage.DATA / "ceiling-certificates"
+_LADDERS = storage.DATA / "ladder-certificates"
 _FOR_ALL_ADVERSARIES = 2  # the format version of such a certificate; 1 is for one word
 
 
@@ -17,6 +18,39 @@ class LowerBound(NamedTuple):
 
     lower: float
     switches: tuple[int, ...]
+
+    @property
+    def units(self) -> int:
+        """K."""
+        return self.switches[0]
+
+    @property
+    def thresholds(self) -> int:
+        """m."""
+        return len(self.switches)
+
+
+class LadderBound(NamedTuple):
+    """What a mixture proves. It is no bound on PoisOPTRe, or on the oblivious ratio."""
+
+    lower: float
+    units: int
+    thresholds: int
+    is_fixed: bool  # whether all its rules have the same switches
+
+
+Bound = LowerBound | LadderBound
+
+
+@cache
+def _ladder_bounds(units: int) -> list[Bound]:
+    found: list[Bound] = []
+    for path in sorted(_LADDERS.glob(f"{units}-*.json")):
+        with storage.opened(path, "ladder-certificate") as data:
+            vectors = {tuple(rule["switches"]) for rule in data["rules"]}
+            thresholds = max(map(len, vectors))
+            found.append(LadderBound(float(data["lower"]), units, thresholds, len(vectors) == 1))
+    return found
 
 
 @cache
@@ -33,21 +67,35 @@ def _bounds(units: int) -> list[LowerBound]:
     return found
 
 
-def certified(switches: tuple[int, ...], own: Iterable[LowerBound] = ()) -> LowerBound | None:
+def _guarantees(units: int, own: Iterable[Bound]) -> list[LowerBound]:
+    return [*_bounds(units), *(bound for bound in own if isinstance(bound, LowerBound))]
+
+
+def certified(switches: tuple[int, ...], own: Iterable[Bound] = ()) -> LowerBound | None:
     """The highest lower bound for these very switches, among the shipped and the user's `own`."""
-    bounds = [*_bounds(switches[0]), *own]
+    bounds = _guarantees(switches[0], own)
     return max((bound for bound in bounds if bound.switches == switches), default=None)
 
 
-def at_least(units: int, thresholds: int, own: Iterable[LowerBound] = ()) -> LowerBound | None:
-    """The highest lower bound on the seller's ratio. Thresholds may coincide, so fewer count."""
-    bounds = [*_bounds(units), *own]
+def at_least(units: int, thresholds: int, own: Iterable[Bound] = ()) -> LowerBound | None:
+    """The highest lower bound on all three ratios. Thresholds may coincide, so fewer count."""
+    bounds = _guarantees(units, own)
     return max((bound for bound in bounds if bears_on(bound, units, thresholds)), default=None)
 
 
-def bears_on(bound: LowerBound, units: int, thresholds: int) -> bool:
-    """Whether a seller with so many units and thresholds can use these switches."""
-    return bound.switches[0] == units and len(bound.switches) <= thresholds
+def best_lower(units: int, thresholds: int, own: Iterable[Bound], is_fixed: bool) -> float | None:
+    """The highest lower bound on the ratio with fixed switches, or on that with free ones."""
+    lowers = []
+    for bound in (*_bounds(units), *_ladder_bounds(units), *own):
+        needs_free_switches = isinstance(bound, LadderBound) and not bound.is_fixed
+        if bears_on(bound, units, thresholds) and not (is_fixed and needs_free_switches):
+            lowers.append(bound.lower)
+    return max(lowers, default=None)
+
+
+def bears_on(bound: Bound, units: int, thresholds: int) -> bool:
+    """Whether a seller with so many units and thresholds can use its rules."""
+    return bound.units == units and bound.thresholds <= thresholds
 
 
 def _uppers(pattern: str, kind: str, thresholds: int) -> list[float]:

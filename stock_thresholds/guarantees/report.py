@@ -42,6 +42,12 @@ class Reported(Solved, Protocol):
     def certified(self) -> float | None: ...
 
     @property
+    def at_least_fixed(self) -> float | None: ...
+
+    @property
+    def at_least_free(self) -> float | None: ...
+
+    @property
     def at_most(self) -> float | None: ...
 
     @property
@@ -84,9 +90,16 @@ def _proved_claims(result: Reported, best: LowerBound | None) -> list[tuple[str,
         aim = "to do better" if lower > result.ratio else "for a proof"
         other = f"use the switches {with_commas(switches)} instead"
         lines.append(("advice", f"{aim}, {other}: they are proved to reach {rounded(lower)}"))
+    fixed, free = result.at_least_fixed, result.at_least_free
+    if fixed != (best and best.lower):
+        lines.append(
+            ("at least, fixed", f"{rounded(fixed)} (proved by a ladder, for some switches)")
+        )
     if result.at_most_fixed is not None:
         bound = rounded(result.at_most_fixed, up=True)
         lines.append(("at most, fixed", f"{bound} (proved, for any switches fixed in advance)"))
+    if free != fixed:
+        lines.append(("at least, free", f"{rounded(free)} (proved by a ladder)"))
     if result.at_most is not None:
         bound = rounded(result.at_most, up=True)
         lines.append(("at most, free", f"{bound} (proved, for switches chosen per instance)"))

@@ -121,7 +121,7 @@ class Result(storage.Stored, Shown):
         return math.isinf(self.problem.horizon) and not self.customized
 
     @property
-    def _own_bounds(self) -> tuple[proved.LowerBound, ...]:
+    def _own_bounds(self) -> tuple[proved.Bound, ...]:
         """What the user has proved, besides what ships."""
         return ()
 
@@ -150,6 +150,24 @@ class Result(storage.Stored, Shown):
     def at_least_switches(self) -> tuple[int, ...] | None:
         """The switches for which `at_least` is proved."""
         return self._bound.switches if self._bound else None
+
+    def _best_lower(self, is_fixed: bool) -> float | None:
+        if not self._is_plain:
+            return None
+        return proved.best_lower(self.units, self.thresholds, self._own_bounds, is_fixed)
+
+    @property
+    def at_least_fixed(self) -> float | None:
+        """The best proved lower bound on the ratio with the best switches fixed in advance.
+
+        It counts the ladders too, so it need not bound `guarantee`, or the oblivious ratio.
+        """
+        return self._best_lower(is_fixed=True)
+
+    @property
+    def at_least_free(self) -> float | None:
+        """The same, for switches that are chosen for each instance."""
+        return self._best_lower(is_fixed=False)
 
     @property
     def at_most(self) -> float | None:
@@ -238,6 +256,8 @@ class Result(storage.Stored, Shown):
             "certified": self.certified,
             "at_least": self.at_least,
             "at_least_switches": list(self._bound.switches) if self._bound else None,
+            "at_least_fixed": self.at_least_fixed,
+            "at_least_free": self.at_least_free,
             "at_most": self.at_most,
             "at_most_fixed": self.at_most_fixed,
             **origin_dict(self),

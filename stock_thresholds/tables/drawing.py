@@ -21,6 +21,7 @@ _WIDE = 10  # from this factor between the least and the largest K on, axes are 
 _APART = 1e-5  # bounds that are closer would be drawn as one
 _HEADROOM = 1.05
 _DOT = 4.5  # the size of a point
+_LADDER_DOT = 3  # smaller, since it stands close to one
 
 
 def _by_thresholds(rows: Sequence[Row]) -> dict[int, list[Row]]:
@@ -83,6 +84,25 @@ def _points(ax: "Axes", rows: Sequence[Row], heights: Array, is_proved: Sequence
             ax.plot([], [], "o", ms=_DOT, color="gray", mfc=face, label=label)
 
 
+def _bracket(row: Row) -> tuple[float | None, ...]:
+    return max(row.guarantee or 0, row.at_least_free or 0), row.at_most_fixed, row.at_most
+
+
+def _ladders(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
+    """What mixtures prove past the guarantee. A bound for fixed switches holds for free too."""
+    fixed = [row for row in rows if row.at_least_fixed != row.at_least]
+    free = [row for row in rows if row.at_least_free != row.at_least_fixed]
+    for chosen, lowers, mark, kind in (
+        (fixed, [row.at_least_fixed for row in fixed], "s", "fixed"),
+        (free, [row.at_least_free for row in free], "^", "free"),
+    ):
+        if chosen:
+            heights = scale(chosen, np.array(lowers, float))
+            ax.plot(_units(chosen), heights, mark, ms=_LADDER_DOT, color=_color(rows))
+            label = f"proved by a ladder, {kind} switches"
+            ax.plot([], [], mark, ms=_LADDER_DOT, color="gray", label=label)
+
+
 def _limits(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
     """The proved upper bounds of one m, where they say more than the ceiling does."""
     bounded = [row for row in rows if row.at_most and row.at_most < (row.ceiling or 1) - _APART]
@@ -90,7 +110,7 @@ def _limits(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
         return
     color = _color(rows)
     units = np.array(_units(bounded))
-    bounds = np.array([(row.guarantee, row.at_most_fixed, row.at_most) for row in bounded], float).T
+    bounds = np.array([_bracket(row) for row in bounded], float).T
     reached, fixed, free = (scale(bounded, ratios) for ratios in bounds)
     ax.fill_between(units, reached, free, color=color, alpha=0.15, lw=0)
     ax.plot(units, free, "_:", color=color, lw=1)
@@ -106,6 +126,7 @@ def _guarantees(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
     for series in _by_thresholds(rows).values():
         heights = scale(series, np.array([row.guarantee for row in series], float))
         _points(ax, series, heights, [row.is_proved for row in series])
+        _ladders(ax, series, scale)
         _limits(ax, series, scale)
     one_each = {row.units: row for row in rows if row.ceiling}
     capped = [one_each[units] for units in sorted(one_each)]

@@ -18,7 +18,7 @@ _COLUMNS = (
     *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
     *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
     *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed", "package_version"),
-    *("at_least", "at_least_switches"),
+    *("at_least", "at_least_switches", "at_least_fixed", "at_least_free"),
 )
 
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from .. import storage
 from ..ceilings.shipped import known_ceiling
-from ..guarantees.proved import LowerBound
+from ..guarantees.proved import Bound
 from ..guarantees.result import Result
 
 _BESIDE = ("published", "differs", "adaptive", "ceiling", "share_of_ceiling")
@@ -29,13 +29,13 @@ def _figure(units: int, row: int | str) -> float | None:
 class Row(Result):
     """A `Result`, with the published figures and the computed ceiling as further properties.
 
-    Its `certified` and `at_least` also count the proofs that were given to its table.
+    Its lower bounds also count the proofs that were given to its table.
     """
 
-    _proofs: tuple[LowerBound, ...] = ()
+    _proofs: tuple[Bound, ...] = ()
 
     @property
-    def _own_bounds(self) -> tuple[LowerBound, ...]:
+    def _own_bounds(self) -> tuple[Bound, ...]:
         return self._proofs
 
     @classmethod

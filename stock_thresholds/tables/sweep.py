@@ -106,7 +106,7 @@ def table(
     progress
         Called with (done, total) as the work goes on.
     proofs
-        Files from `certify`, to count in `certified` and `at_least` beside those that ship. Each
+        Files from `certify`, to count in the rows' lower bounds beside those that ship. Each
         is verified first, and must hold for all adversaries.
 
     Returns

@@ -1,0 +1,62 @@
+"""About the most that a certificate can prove for a ladder. It only aims the proof."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pyomo_models import Ladder, Schedule
+from pyomo_models.words import CLOSED_WORD
+
+from ..errors import SolveError
+from ..guarantees.many_starts import QUICK, none_converged
+from ..guarantees.runner import Runner
+from ..guarantees.settings import Settings
+from .solving import scattered_starts
+
+if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
+    from pyomo_models.mixed_orders import Lottery
+    from solvers import Attempt
+
+_STARTS = 6  # for the first round; a lottery that is missed makes the proof slow, but never false
+# The worst lotteries that were seen have about these shares, and this much more of mode 2 than the
+# worst single order has.
+_SHARES = 0.85, 0.7
+_STRETCHES = 1.0, 1.4
+
+
+def _lottery(schedule: Schedule, share: float, stretch: float = 1.0) -> Lottery:
+    """The same time at each level in the usual order, and in one that has mode 2 first."""
+    from pyomo_models.mixed_orders import Lottery
+
+    time = dict.fromkeys(("1", "1+", "2", "2+"), 0.0)
+    for level, length in schedule:
+        time[level] += length * (stretch if level.startswith("2") else 1)
+    falling = [("2", time["2"]), ("2+", time["2+"]), ("1+", time["1"] + time["1+"])]
+    return Lottery(Schedule(time.items()), Schedule(falling), share)
+
+
+def _worst(attempts: list[Attempt[Lottery]]) -> Attempt[Lottery]:
+    return min(attempts, key=lambda attempt: (not attempt.converged, attempt.value))
+
+
+def reach(ladder: Ladder, settings: Settings, given: Sequence[Lottery] = ()) -> Attempt[Lottery]:
+    """The worst lottery found: from scattered starts and those given, and then around the worst."""
+    from pyomo_models.mixed_orders import load_lottery, mixed_orders_model, read_lottery
+
+    def read(model: ConcreteModel) -> tuple[Lottery, float]:
+        return read_lottery(model), model.theta.value
+
+    runner = Runner(settings, partial(mixed_orders_model, ladder), load_lottery, read, QUICK)
+    scattered = scattered_starts(ladder, CLOSED_WORD, _STARTS, settings.seed)
+    attempts = runner.run([*(_lottery(start, _SHARES[0]) for start in scattered), *given], None)
+    order = _worst(attempts).point.first
+    near = [_lottery(order, share, stretch) for share in _SHARES for stretch in _STRETCHES]
+    near.append(near[0]._replace(first=order))
+    worst = _worst(attempts + runner.run(near, None))
+    if not worst.converged:
+        raise SolveError(f"No value for {ladder}: {none_converged(attempts, settings)}.")
+    return worst
