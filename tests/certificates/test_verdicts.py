@@ -196,5 +196,6 @@ def test_the_sentences_of_a_rejection():
 
 
 def test_all_that_ships_is_listed():
-    shipped = [*(DATA / "certificates").iterdir(), *CEILINGS.iterdir()]
+    folders = "certificates", "ceiling-certificates", "ladder-certificates"
+    shipped = [path for folder in folders for path in (DATA / folder).iterdir()]
     assert verify_file.shipped_certificates() == sorted(shipped)
