@@ -255,6 +255,7 @@ def shortest_paths(tables: Tables, leaf: Leaf, counts: Counts, r_1: float) -> Do
             np.minimum(later[:-1], least[1:], out=later[:-1])
             least = later
         ends += list(block[:, 0].copy())
+    require(len(ends) == n + 1, "a path was cut short")
     return np.asarray(np.min(ends[n0:], axis=0))
 
 

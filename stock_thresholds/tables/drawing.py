@@ -90,8 +90,9 @@ def _bracket(row: Row) -> tuple[float | None, ...]:
 
 def _ladders(ax: "Axes", rows: Sequence[Row], scale: Scale) -> None:
     """What mixtures prove past the guarantee. A bound for fixed switches holds for free too."""
-    fixed = [row for row in rows if row.at_least_fixed != row.at_least]
-    free = [row for row in rows if row.at_least_free != row.at_least_fixed]
+    above = [row for row in rows if row.is_beaten_by_a_ladder]
+    fixed = [row for row in above if row.at_least_fixed == row.at_least_free]
+    free = [row for row in above if row.at_least_fixed != row.at_least_free]
     for chosen, lowers, mark, kind in (
         (fixed, [row.at_least_fixed for row in fixed], "s", "fixed"),
         (free, [row.at_least_free for row in free], "^", "free"),

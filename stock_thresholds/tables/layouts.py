@@ -12,7 +12,6 @@ from ..typesetting import UNPROVED
 from .rows import Row
 
 _GRID_DIGITS = 4  # as in the paper
-_LADDER_DIGITS = 5  # such a bound is some 4e-5 below its value
 _GRID_COLUMNS = 8  # as in the paper; more would not fit across a page
 # How computed figures may be rounded, and how a legend says so.
 _ROUNDINGS: dict[str, Callable[..., str]] = {"down": rounded, "nearest": nearest}
@@ -33,10 +32,6 @@ def _at_least(row: Row) -> str:
     return rounded(row.at_least)
 
 
-def _of_ladder(row: Row, lower: float | None) -> str:
-    return "" if lower == row.at_least else rounded(lower, _LADDER_DIGITS)
-
-
 def _line(row: Row, round: str) -> list[str]:
     computed = _ROUNDINGS[round]
     switches = with_commas(row.switches)
@@ -52,9 +47,7 @@ def _line(row: Row, round: str) -> list[str]:
         computed(row.ratio),
         computed(row.guarantee) if math.isfinite(row.problem.horizon) else "",
         _at_least(row),
-        _of_ladder(row, row.at_least_fixed),
         rounded(row.at_most_fixed, up=True),
-        _of_ladder(row, row.at_least_free),
         rounded(row.at_most, up=True),
         published,
         rounded(row.adaptive, 4),
@@ -63,21 +56,27 @@ def _line(row: Row, round: str) -> list[str]:
     ]
 
 
+def _brackets(rows: Sequence[Row]) -> Block:
+    lines = [["K", "m", "at least, fixed", "at most, fixed", "at least, free", "at most, free"]]
+    for row in rows:
+        fixed = rounded(row.at_least_fixed), rounded(row.at_most_fixed, up=True)
+        free = rounded(row.at_least_free), rounded(row.at_most, up=True)
+        lines.append([str(row.units), str(row.thresholds), *fixed, *free])
+    return Block(lines, headed=True)
+
+
 def _as_rows(rows: Sequence[Row], round: str) -> list[Block]:
     """A header and one line a row, without empty columns; and the notes that go below."""
     header = ["K", "m", "switches", "computed", "less correction", "at least"]
-    header += ["ladder, fixed", "at most, fixed", "ladder, free", "at most, free"]
-    header += ["paper", "adaptive", "ceiling", "share"]
+    header += ["at most, fixed", "at most, free", "paper", "adaptive", "ceiling", "share"]
     lines = [header, *(_line(row, round) for row in rows)]
     columns = [column for column in zip(*lines, strict=True) if any(column[1:]) or not rows]
     notes = {
         "computed": f"the best schedule found, {_ROUNDED[round]}; it can be too high.",
         "less correction": "with a finite horizon M, only this is a guarantee.",
         "at least": "m thresholds with these switches promise this; certified, rounded down.",
-        "ladder, fixed": "some switches fixed in advance promise this; certified, rounded down.",
-        "ladder, free": "switches chosen for each instance promise this; certified, rounded down.",
         "at most, fixed": "no switches fixed in advance promise more; certified, rounded up.",
-        "at most, free": "nor do switches chosen for each instance. Both can be loose.",
+        "at most, free": "the same for switches chosen for each instance. Both can be loose.",
         "paper": "the published figure, which is rounded to the nearest.",
         "adaptive": "the published guarantee of a fully adaptive policy, against an LP.",
         "ceiling": "the most that any online policy can promise; computed, rounded up.",
@@ -91,7 +90,14 @@ def _as_rows(rows: Sequence[Row], round: str) -> list[Block]:
     if any(map(_is_local, rows)):
         shown.append("(local): the best vector of a local search; another may do better.")
     shown += _no_guarantee_notes(rows)
-    return [Block(list(zip(*columns, strict=True)), headed=True), Block([], shown)]
+    parts = [Block(list(zip(*columns, strict=True)), headed=True)]
+    if laddered := [row for row in rows if row.is_beaten_by_a_ladder]:
+        parts.append(_brackets(laddered))
+        shown.append(
+            "The second table: mixtures on a ladder prove more than the guarantee, for the best "
+            "switches fixed in advance, or for free ones; certified, rounded outwards."
+        )
+    return [*parts, Block([], shown)]
 
 
 def _no_guarantee_notes(rows: Sequence[Row]) -> list[str]:

@@ -73,6 +73,11 @@ class Row(Result):
         return self.at_least > self.guarantee - _FOURTH_DIGIT
 
     @property
+    def is_beaten_by_a_ladder(self) -> bool:
+        """Whether a mixture is proved to promise more than any of the paper's bounds here."""
+        return self.at_least_free != self.at_least and (self.at_least_free or 0) > self.ratio
+
+    @property
     def adaptive(self) -> float | None:
         """The published guarantee of a fully adaptive policy, measured against an LP."""
         return _figure(self.units, "adaptive")

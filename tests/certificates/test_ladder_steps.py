@@ -30,6 +30,7 @@ FIXED_RULES = [
     {"share": 1, "switches": [3, 2, 1], "rungs": [1, 1, 3]},
     {"share": 3, "switches": [3, 2, 1], "rungs": [1, 2, 3]},
 ]
+ONE_RUNG = [FREE_RULES[0], {"share": 9, "switches": [3], "rungs": [1]}]
 ONE = verifier.TICKS
 
 
@@ -89,7 +90,7 @@ def random_leaf(rng):
     return Leaf(box_of(*sides), step, tangents, [1 - lam_1 - lam_2, lam_1, lam_2], rng.random())
 
 
-@pytest.mark.parametrize("rules", [FREE_RULES, FIXED_RULES], ids=["free", "fixed"])
+@pytest.mark.parametrize("rules", [FREE_RULES, FIXED_RULES, ONE_RUNG], ids=["free", "fixed", "one"])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_margins_are_the_least_sums_over_all_orders(rules, seed, monkeypatch):
     monkeypatch.setattr(verifier, "_ROWS", 2)
@@ -218,7 +219,7 @@ def test_a_claim_may_be_at_the_limits(changes):
         ({"format_version": 2}, "no certificate in a format"),
         ({"tree": []}, "leaves out a box"),
         ({"tree": [[]]}, "is not empty"),
-        ({"tree": [3]}, "out of range"),
+        ({"tree": [3]}, "whole number is out of range"),
         ({"tree": [-1]}, "out of range"),
         ({"tree": [0] * 101}, "too deep"),
         ({"tree": [0] * 100}, "leaves out a box"),
@@ -273,6 +274,20 @@ def test_the_limits_on_work_are_counted_before_any_arithmetic(monkeypatch):
             patch.setattr(verifier, name, needed - 1)
             patch.setattr(verifier, "tables_of", None)
             assert reason in verify_data(data).reason
+
+
+def test_a_table_is_made_for_the_longest_box_of_its_step():
+    claim = verifier.claim_of(file())
+    leaves = [Leaf(box_of((0, end), (0, 1), (0, 1)), Fraction(1), [], [], 0) for end in (2, 8, 4)]
+    assert verifier._batches_by_step(claim, leaves) == {1: 9}
+
+
+def test_a_path_that_is_cut_short_proves_nothing():
+    claim = verifier.claim_of(file())
+    leaf = random_leaf(np.random.default_rng(0))
+    batches = verifier.counts_of(leaf.box, leaf.step).n
+    with pytest.raises(Rejected, match="cut short"):
+        verifier.margins_of(claim, verifier.tables_of(claim, leaf.step, batches - 1), leaf)
 
 
 def test_a_proof_names_its_ratio():

@@ -151,6 +151,7 @@ def test_each_bound_is_shown_only_for_its_own_ratio():
     assert "at least, free" in rows[8, 2].describe()
     assert "at least, fixed" not in rows[8, 2].describe()
     assert "at least, fixed" in rows[8, 3].describe()
+    assert "| 8 | 2 | 0.7606790 | 0.7606793 | 0.7695" in rows.render("markdown")
     assert "0.7695" not in rows.render("markdown", "grid")
     assert solve(Problem((3, 1), horizon=9)).at_least_free is None
 

@@ -92,7 +92,8 @@ def test_the_readme_sets_the_papers_table_beside_the_certified_one():
     assert quoted("README.md", r"m = \d, paper") == [f"{row.published:.4f}" for row in rows]
     for end in ("certified", "ratio"):
         assert quoted("README.md", r"m = \d, ours") == [f"{getattr(row, end):.4f}" for row in rows]
-    assert max(row.at_most - row.certified for row in rows) < 0.018
+    assert max(row.at_most - row.at_least_free for row in rows) < 0.015
+    assert min(row.at_least_fixed / row.ceiling for row in rows if row.thresholds == 3) > 0.972
 
 
 def test_the_page_of_results_quotes_the_certificates():
@@ -110,9 +111,15 @@ def test_the_page_of_results_quotes_the_certificates():
         larger = [shipped_table()[units, m] for units in (10, 20, 50, 100)]
         ends = [(rounded(row.at_least, 5), rounded(row.at_most, 5, up=True)) for row in larger]
         assert quoted(page, f"m = {m}") == [end for pair in ends for end in pair]
+    laddered = [row for row in rows if row.thresholds > 1 and row.units > 2]
+    by_ladder = [rounded(row.at_least_free, 6) for row in laddered]
+    assert quoted(page, r"m = \d, \w+: by a ladder") == by_ladder
+    assert all(row.at_least_free > row.at_most_fixed for row in laddered if row.thresholds == 2)
+    larger = [shipped_table()[units, m].at_least_free for m in (2, 3) for units in (10, 20)]
+    assert quoted(page, r"[a-z ]+ switches, m = \d") == [rounded(lower, 5) for lower in larger]
     for units in (3, 4):
         two, three = shipped_table()[units, 2], shipped_table()[units, 3]
-        claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.certified, 5)}"
+        claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.at_least_free, 5)}"
         assert claim in (ROOT / page).read_text(encoding="utf-8")
 
 
