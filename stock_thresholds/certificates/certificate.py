@@ -204,7 +204,7 @@ def certify(
     gap
         The widest that `upper` less `lower` may be, from 1e-8 to 0.5; by default 1e-5. For a
         ladder, how far `lower` is below the most that can be proved; by default 4e-5, and in
-        proportion to K beyond 10. It is five times that if not all the value can be proved.
+        proportion to K beyond 10. It is up to five times that where boxes are costly.
     lower
         For a ladder: the bound to prove, in place of a gap.
     word

@@ -13,25 +13,13 @@ from ..errors import InputError, SolveError
 from ..guarantees.settings import Settings
 from ..ladders.branching import Aim, below, cover
 from ..ladders.choosing import best_mixture
-from ..ladders.reach import reach
-from ..ladders.solving import solve_ladder
+from ..ladders.reach import reach, usual_gap
 from ..parallel import Progress
 from .ladder_verifier import MAX_LADDER_BOXES, MAX_LADDER_UNITS, MAX_PROVED_RULES
 
-_USUAL_GAP = 4e-5  # with it, a proof is found in about a minute, and checked in seconds
-_SMALL = 10  # units; beyond, the gap grows with K so that those times stay
 _NARROWEST = 0.25  # of the usual gap; the search's memory grows as the gap shrinks
-# Times the usual gap. Where a lottery of orders is worst, a box loses in proportion to its width,
-# and not to the square of that.
-_WITH_A_LOTTERY = 5
-_SAME = 1e-6  # values that are closer count as one
 _WIDEST = 0.5
 _PARTS = 10**9  # of a weight of 1
-
-
-def usual_gap(units: int) -> float:
-    """How far below its reach a ladder's bound is, by default."""
-    return _USUAL_GAP * max(units / _SMALL, 1)
 
 
 def _is_between(number: object, least: float, most: float) -> bool:
@@ -103,19 +91,20 @@ def choose_ladder(units: int, thresholds: int, seed: int = 0) -> Ladder:
 
 
 def _aim(ladder: Ladder, gap: float | None, lower: float | None, settings: Settings) -> Aim:
-    most = reach(ladder, settings).value
-    usual = usual_gap(ladder.units)
-    if lower is None:
-        if gap is None:
-            is_lottery = most < solve_ladder(ladder, None, settings).ratio - _SAME
-            gap = _WITH_A_LOTTERY * usual if is_lottery else usual
+    found = reach(ladder, settings)
+    most = found.value
+    if gap is not None:
         return Aim(max(below(most, gap), 0.0), gap, may_fall=True)
+    if lower is None:
+        return Aim(below(found.bound, 0), found.gap, may_fall=True)
     if lower >= most:
         raise SolveError(
             f"Nothing is certified: no certificate of this ladder can prove more than "
             f"{rounded(most, up=True)}. Give a lower bound than that."
         )
-    return Aim(float(lower), max(most - lower, _NARROWEST * usual), may_fall=False)
+    return Aim(
+        float(lower), max(most - lower, _NARROWEST * usual_gap(ladder.units)), may_fall=False
+    )
 
 
 def proof_of_ladder(

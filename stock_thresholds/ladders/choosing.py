@@ -45,9 +45,9 @@ def best_mixture(units: int, thresholds: int, settings: Settings) -> Ladder:
     @cache
     def value(switch: int, percent: int) -> float:
         ladder = two_rules(units, thresholds, switch, percent)
-        worst = reach(ladder, settings, worst_cases[-_REMEMBERED:])
-        worst_cases.append(worst.point)
-        return worst.value
+        found = reach(ladder, settings, worst_cases[-_REMEMBERED:])
+        worst_cases.append(found.lottery)
+        return found.bound
 
     @cache
     def best_percent(switch: int) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from pyomo_models import Ladder, Schedule
 from pyomo_models.words import CLOSED_WORD
@@ -27,6 +27,34 @@ _STARTS = 6  # for the first round; a lottery that is missed makes the proof slo
 _SHARES = 0.85, 0.7
 _STRETCHES = 1.0, 1.4
 
+_USUAL_GAP = 4e-5  # with it, a proof is found in about a minute, and checked in seconds
+_SMALL = 10  # units; beyond, the gap grows with K so that those times stay
+# Times the usual gap. Around a lottery, a box loses in proportion to its width, and not to the
+# square of that.
+_AROUND_A_LOTTERY = 5
+_SURE = 0.99  # an order with this share is no lottery
+_APART = 0.5  # nor are two orders whose masses A_1 are closer than this
+
+
+class Reach(NamedTuple):
+    """The least value of any lottery; the bound that is affordable, its gap, and what sets it."""
+
+    value: float
+    bound: float
+    gap: float
+    lottery: Lottery
+
+
+def usual_gap(units: int) -> float:
+    """How far a bound is below the value of a single order, by default."""
+    return _USUAL_GAP * max(units / _SMALL, 1)
+
+
+def _gap_around(lottery: Lottery, units: int) -> float:
+    first, second, share = lottery
+    is_lottery = share < _SURE and abs(first.mass(1) - second.mass(1)) > _APART
+    return usual_gap(units) * (_AROUND_A_LOTTERY if is_lottery else 1)
+
 
 def _lottery(schedule: Schedule, share: float, stretch: float = 1.0) -> Lottery:
     """The same time at each level in the usual order, and in one that has mode 2 first."""
@@ -43,8 +71,8 @@ def _worst(attempts: list[Attempt[Lottery]]) -> Attempt[Lottery]:
     return min(attempts, key=lambda attempt: (not attempt.converged, attempt.value))
 
 
-def reach(ladder: Ladder, settings: Settings, given: Sequence[Lottery] = ()) -> Attempt[Lottery]:
-    """The worst lottery found: from scattered starts and those given, and then around the worst."""
+def reach(ladder: Ladder, settings: Settings, given: Sequence[Lottery] = ()) -> Reach:
+    """Seek the worst lotteries from scattered starts and those given, and then near the worst."""
     from pyomo_models.mixed_orders import load_lottery, mixed_orders_model, read_lottery
 
     def read(model: ConcreteModel) -> tuple[Lottery, float]:
@@ -56,7 +84,13 @@ def reach(ladder: Ladder, settings: Settings, given: Sequence[Lottery] = ()) -> 
     order = _worst(attempts).point.first
     near = [_lottery(order, share, stretch) for share in _SHARES for stretch in _STRETCHES]
     near.append(near[0]._replace(first=order))
-    worst = _worst(attempts + runner.run(near, None))
+    attempts += runner.run(near, None)
+    worst = _worst(attempts)
     if not worst.converged:
         raise SolveError(f"No value for {ladder}: {none_converged(attempts, settings)}.")
-    return worst
+    found = []
+    for attempt in attempts:
+        if attempt.converged:
+            gap = _gap_around(attempt.point, ladder.units)
+            found.append(Reach(worst.value, attempt.value - gap, gap, attempt.point))
+    return min(found, key=lambda one: one.bound)
