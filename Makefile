@@ -70,7 +70,7 @@ TO_100 := 2 $(TO_20) 25 30 40 50 60 70 80 90 100
 BOUNDED := 1 $(TO_100) $(TO_100:%=%-1) $(TO_20:%=%-2-1)
 # With one vector, fixing the switches changes nothing.
 FIXED := $(foreach K,3 4 5 6 7 8,$(K)-1) $(foreach K,4 5 6 7 8,$(K)-2-1)
-LADDERS := $(TO_20:%=%-1) $(TO_20:%=%-2-1)
+LADDERS := $(foreach K,$(TO_20) 50,$(K)-1 $(K)-2-1)
 
 data: install
 	$(BIN)/python -c "from stock_thresholds.ceilings.shipped import write_shipped; write_shipped()"

@@ -43,9 +43,9 @@ class Certificate(Shown):
         "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
         are on what any online policy can promise. "fixed-ladder": a seller with the fixed
         `switches` can promise `lower`; "free-ladder": so can one who chooses the switches for each
-        instance. The other kinds say that no rule promises more
-        than `upper`: "threshold-ceiling" with any switches, even if chosen for each instance;
-        "switches-ceiling" with `switches`; "fixed-ceiling" with any that are fixed in advance.
+        instance. The other kinds say that no rule promises more than `upper`: "threshold-ceiling"
+        with any switches, even if chosen for each instance; "switches-ceiling" with `switches`;
+        "fixed-ceiling" with any that are fixed in advance.
     lower, upper
         The proved bounds. A ladder has no `upper`, and the last three kinds have no `lower`.
     switches, units, thresholds

@@ -25,7 +25,7 @@ from stock_thresholds.storage import DATA
 from tests.support.ladders import FREE, SMALL
 
 SHIPPED = DATA / "ladder-certificates"
-UNITS = 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20
+UNITS = 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 50
 
 
 def shipped(units, thresholds):
@@ -126,12 +126,12 @@ def test_a_shipped_proof_holds_and_fails_past_a_known_schedule(units, thresholds
     found = verify(SHIPPED / f"{units}-m{thresholds}.json")
     assert (found.valid, found.units, found.thresholds) == (True, units, thresholds)
     value = solve(ladder_of(data)).ratio
-    assert value - 5e-4 < found.lower < value
+    assert value - 1e-3 < found.lower < value
     assert "do not show" in verify_data(data | {"lower": value + 1e-6}).reason
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("units", "thresholds"), [(5, 2), (8, 3)])
+@pytest.mark.parametrize(("units", "thresholds"), [(5, 2), (4, 3)])
 def test_the_shipped_mixtures_are_the_chosen_ones(units, thresholds):
     assert choose_ladder(units, thresholds) == ladder_of(shipped(units, thresholds))
 

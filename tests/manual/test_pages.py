@@ -115,7 +115,7 @@ def test_the_page_of_results_quotes_the_certificates():
     by_ladder = [rounded(row.at_least_free, 6) for row in laddered]
     assert quoted(page, r"m = \d, \w+: by a ladder") == by_ladder
     assert all(row.at_least_free > row.at_most_fixed for row in laddered if row.thresholds == 2)
-    larger = [shipped_table()[units, m].at_least_free for m in (2, 3) for units in (10, 20)]
+    larger = [shipped_table()[units, m].at_least_free for m in (2, 3) for units in (10, 20, 50)]
     assert quoted(page, r"[a-z ]+ switches, m = \d") == [rounded(lower, 5) for lower in larger]
     for units in (3, 4):
         two, three = shipped_table()[units, 2], shipped_table()[units, 3]
