@@ -73,7 +73,7 @@ def test_a_result_has_the_proved_bounds_that_the_command_prints(run, tmp_path):
         (3, 1),
     )
     assert "to do better, use the switches 3,1 instead" in other.describe()
-    assert "\nat least" not in other.describe()
+    assert "\nat least, fixed" not in other.describe()
     for without in (solve(Problem((3, 1), 9)), solve(Problem((11,)))):
         assert (without.certified, without.at_least, without.at_least_switches) == (None,) * 3
 
@@ -96,7 +96,7 @@ def test_a_certificate_for_one_word_names_it_before_any_figure(run):
 def test_a_table_names_the_switches_of_a_borrowed_bound():
     table = shipped_table()
     assert f"{rounded(table[8, 3].certified)} (8,2,1)" in table.describe()
-    assert table.render("csv").splitlines()[-1].endswith(",10 3 1")
+    assert ",10 3 1," in table.render("csv").splitlines()[-1]
 
 
 @pytest.mark.parametrize(
@@ -174,7 +174,7 @@ def test_several_files_are_each_verified(run, run_json, tmp_path, monkeypatch):
     verdicts = [checked["valid"] for checked in (found, *found["files"])]
     assert verdicts == [False] * 2 + [True] * len(good)
     assert "Name one or more" in run("verify", status=2).stderr
-    assert len(verify_file.shipped_certificates()) == len(SHIPPED) + 22 + 54 + 11
+    assert len(verify_file.shipped_certificates()) == len(SHIPPED) + 22 + 54 + 11 + 24
     monkeypatch.setattr(verify_file, "shipped_certificates", lambda: good)
     assert "6 of 6 are valid" in run("verify", "--shipped").stdout
 

@@ -145,7 +145,7 @@ def test_each_bound_is_shown_only_for_its_own_ratio():
         assert (two.at_least_fixed, two.at_least_free) == (two.at_least, free)
         assert three.at_least_fixed == three.at_least_free == fixed
         for row in (two, three):
-            assert row.certified <= row.at_least <= row.guarantee < row.at_least_free
+            assert (row.certified or 0) <= row.at_least <= row.guarantee < row.at_least_free
             assert row.at_least_fixed <= row.at_most_fixed
             assert row.at_least_free <= row.at_most
     assert "at least, free" in rows[8, 2].describe()
