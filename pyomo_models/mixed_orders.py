@@ -80,9 +80,7 @@ def load_lottery(model: pyo.ConcreteModel, lottery: Lottery) -> None:
 
 def read_lottery(model: pyo.ConcreteModel) -> Lottery:
     """What the model holds, with the likelier order first."""
-    first, second, share = (
-        read_schedule(model.first),
-        read_schedule(model.second),
-        model.share.value,
-    )
+    first = read_schedule(model.first)
+    second = read_schedule(model.second)
+    share = model.share.value
     return Lottery(first, second, share) if share >= 0.5 else Lottery(second, first, 1 - share)

@@ -9,7 +9,7 @@ from ..digits import nearest, rounded
 from ..display import Block, listed, with_commas
 from ..guarantees.result import Result
 from ..guarantees.stored_keys import solver_text
-from ..storage import FORMAT_VERSION, JsonObject, to_csv
+from ..storage import JsonObject, to_csv
 from .result import CollocationResult, mesh_name
 
 Meshes = Sequence[tuple[CollocationResult, float]]  # each with its gap
@@ -57,7 +57,6 @@ def csv(structured: Result, meshes: Meshes) -> str:
     spelled = {
         "switches": " ".join(map(str, structured.switches)),
         "horizon": horizon if math.isfinite(horizon) else None,
-        "format_version": FORMAT_VERSION,
     }
     rows = [record | spelled for record in records(structured, meshes)]
     return to_csv((*COLUMNS, "format_version"), rows)
