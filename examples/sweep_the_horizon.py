@@ -17,7 +17,7 @@ def draw(ratios):
     figure = Figure(layout="constrained")
     ax = figure.subplots()
     ax.plot(HORIZONS, ratios, label="PoisOPTRe(s, M)")
-    ax.plot(HORIZONS, np.subtract(ratios, corrections), label="less the correction: a guarantee")
+    ax.plot(HORIZONS, np.subtract(ratios, corrections), label="less the correction (computed)")
     ax.set(xlabel="horizon M", ylabel="share of the prophet", title=f"Switches {SWITCHES}")
     ax.legend()
     figure.savefig("horizons.png")
