@@ -203,8 +203,8 @@ def certify(
         rungs, with K <= 100, whose rules start on rung 1 and have at most the last unit on rung 3.
     gap
         The widest that `upper` less `lower` may be, from 1e-8 to 0.5; by default 1e-5. For a
-        ladder, how far `lower` is below the most that can be proved; by default 4e-5, and in
-        proportion to K beyond 10. It is up to five times that where boxes are costly.
+        ladder, how far `lower` is below the most that can be proved; by default 4e-5 for each
+        10 units or part of them. It is up to five times that where boxes are costly.
     lower
         For a ladder: the bound to prove, in place of a gap.
     word

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from functools import partial
 from operator import attrgetter
 from typing import TYPE_CHECKING
 
+import pyomo_models
 from pyomo_models import Problem, Schedule, evaluate, paper_variables
+from pyomo_models.starts import informed_schedule, scattered_schedule
 from pyomo_models.words import (
     MAX_SEGMENTS,
     Word,
@@ -21,7 +25,7 @@ from pyomo_models.words import (
 from ..errors import SolveError
 from ..parallel import Progress
 from .given_start import on_word
-from .many_starts import best_of_many_starts, solved_from
+from .many_starts import Program, best_of_many_starts, solved_once
 from .method import Structure
 from .result import Result
 from .screening import Bound, screen
@@ -42,6 +46,18 @@ def screening_word(word: Word, thresholds: int) -> Word:
     return short if contains(word, short) else word
 
 
+def _program(problem: Problem, word: Word, is_custom: bool = False) -> Program:
+    return Program(
+        name=f"switches {problem.switches}",
+        problem=problem,
+        build=partial(pyomo_models.structured_model, problem, word),
+        informed=partial(informed_schedule, problem, word),
+        scatter=partial(scattered_schedule, problem, word),
+        dimension=problem.thresholds + len(word),
+        is_below_one=math.isinf(problem.horizon) and not is_custom,
+    )
+
+
 def _plainest(
     problem: Problem, best: Attempt[Schedule], known: Bound, settings: Settings
 ) -> Schedule:
@@ -49,7 +65,7 @@ def _plainest(
     schedule = best.point.simplified()
     start = known.schedule.simplified(1e-6)
     if 0 < len(start) < len(schedule) and not settings.is_global:
-        plain = solved_from(problem, start, settings)
+        plain = solved_once(_program(problem, start.word), start, settings)
         if plain.converged and plain.value <= best.value + 1e-10:
             return plain.point.simplified()
     return schedule
@@ -89,7 +105,7 @@ def grow(
             if helps and _within_island_bounds(trial, problem.thresholds):
                 trials.append(trial)
         for trial in trials:
-            attempt = solved_from(problem, trial, settings)
+            attempt = solved_once(_program(problem, trial.word), trial, settings)
             if attempt.converged and attempt.value < best.value - 1e-9:
                 best = attempt
                 insertions += 1
@@ -108,9 +124,8 @@ def _solve_customized(
     start: Schedule | None,
 ) -> Result:
     """The schedule stays as the solver left it, since any polishing could break a constraint."""
-    best, report = best_of_many_starts(
-        problem, word, settings, None, True, executor, progress, start
-    )
+    program = _program(problem, word, is_custom=True)
+    best, report = best_of_many_starts(program, settings, executor, progress, start, None)
     ratio = evaluate(problem, best.point).theta
     structure = Structure("custom", word, 0, switching_functions(problem, best.point).gain)
     return Result(
@@ -148,9 +163,9 @@ def solve_structured(
     if start is not None:  # no result may be worse than the schedule that the user already has
         given = Bound(problem, start, evaluate(problem, start).theta, settled=False)
         known = min(known, given, key=attrgetter("value"))
-    best, report = best_of_many_starts(
-        problem, levels, settings, known, kind == "custom", executor, progress, start
-    )
+    program = _program(problem, levels, is_custom=kind == "custom")
+    to_beat = known.value, known.schedule
+    best, report = best_of_many_starts(program, settings, executor, progress, start, to_beat)
     insertions = 0
     if kind == "short":
         best, insertions = grow(problem, best, settings)

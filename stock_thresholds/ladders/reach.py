@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,7 +14,7 @@ from ..errors import SolveError
 from ..guarantees.many_starts import QUICK, none_converged
 from ..guarantees.runner import Runner
 from ..guarantees.settings import Settings
-from .solving import scattered_starts
+from .solving import ladder_program
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -28,7 +29,7 @@ _SHARES = 0.85, 0.7
 _STRETCHES = 1.0, 1.4
 
 _USUAL_GAP = 4e-5  # with it, a proof is found in about a minute, and checked in seconds
-_SMALL = 10  # units; beyond, the gap grows with K so that those times stay
+_UNITS_A_GAP = 10  # the gap grows by as much for each so many units, so that those times stay
 # Times the usual gap. Around a lottery, a box loses in proportion to its width, and not to the
 # square of that.
 _AROUND_A_LOTTERY = 5
@@ -47,7 +48,7 @@ class Reach(NamedTuple):
 
 def usual_gap(units: int) -> float:
     """How far a bound is below the value of a single order, by default."""
-    return _USUAL_GAP * max(units / _SMALL, 1)
+    return _USUAL_GAP * math.ceil(units / _UNITS_A_GAP)
 
 
 def _gap_around(lottery: Lottery, units: int) -> float:
@@ -79,7 +80,7 @@ def reach(ladder: Ladder, settings: Settings, given: Sequence[Lottery] = ()) -> 
         return read_lottery(model), model.theta.value
 
     runner = Runner(settings, partial(mixed_orders_model, ladder), load_lottery, read, QUICK)
-    scattered = scattered_starts(ladder, CLOSED_WORD, _STARTS, settings.seed)
+    scattered = ladder_program(ladder, CLOSED_WORD).scattered(_STARTS, settings.seed)
     attempts = runner.run([*(_lottery(start, _SHARES[0]) for start in scattered), *given], None)
     order = _worst(attempts).point.first
     near = [_lottery(order, share, stretch) for share in _SHARES for stretch in _STRETCHES]
