@@ -6,7 +6,7 @@ from pyomo.common.collections import Bunch
 from pyomo.opt import OptSolver
 from pyomo.opt.base.solvers import LegacySolverFactory
 
-from .installation import imported
+from .interrupts import imported
 
 
 def ipopt() -> OptSolver:

@@ -24,6 +24,15 @@ from .tolerances import FEASIBLE, STATIONARY, Tolerances
 _FOR_A_GAP = Tolerances(stationary=STATIONARY**0.5, negligible=STATIONARY**0.5)
 
 
+def with_the_models(
+    options: Mapping[str, object], model: BlockData, solver: PyomoSolver, record: Record
+) -> dict[str, object]:
+    """The options, and any for IPOPT that the model carries and nobody else has chosen."""
+    if record.reads != "ipopt":
+        return dict(options)
+    return {**options, **carried_by(model, but=[*own_options(solver), *options])}
+
+
 class ExternalBackend:
     """Hands the model over anew for each start, as Pyomo's interfaces do.
 
@@ -40,10 +49,7 @@ class ExternalBackend:
     ) -> None:
         self._model = model
         self._solver = solver
-        self._options = dict(options)
-        if record.reads == "ipopt":
-            chosen = [*own_options(solver), *options]
-            self._options |= carried_by(model, but=chosen)
+        self._options = with_the_models(options, model, solver, record)
         self._tolerances = _FOR_A_GAP if record.is_global else Tolerances()
         self._environment = our_environment if by_name else nullcontext
 

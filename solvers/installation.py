@@ -1,71 +1,40 @@
-"""Whether the cyipopt that is installed can be used, and how to repair one that cannot."""
+"""Whether the cyipopt that is installed can be used, and what to do if it cannot."""
 
-import importlib
 import warnings
-from functools import cache, partial
+from functools import cache
 from importlib import metadata
-from types import ModuleType
 
-from .interrupts import uninterrupted
+from .interrupts import imported
 
-REPAIR = (
+INSTALL = 'conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own'
+_KEEP_ONE = (
     "pip uninstall -y cyipopt-wheels; then conda install --force-reinstall -c conda-forge cyipopt, "
     "or without conda: pip install --force-reinstall --no-deps cyipopt"
 )
-UPGRADE = 'Upgrade it: conda install -c conda-forge "cyipopt>=1.3", or pip install -U cyipopt'
+_UPGRADE = 'conda install -c conda-forge "cyipopt>=1.3", or pip install -U cyipopt'
 
 
-def imported(module: str) -> ModuleType:
-    """Ctrl-C can turn into an ImportError, and the module would then seem to be absent."""
-    return uninterrupted(partial(importlib.import_module, module))
+@cache
+def _has_two_builds() -> bool:
+    return all(any(metadata.distributions(name=name)) for name in ("cyipopt", "cyipopt-wheels"))
 
 
-def importable(module: str) -> bool:
-    """Import a module if that is possible."""
+@cache  # so that it warns once
+def _warned(fault: str, cure: str) -> str:
+    warnings.warn(f"{fault}, so CasADi's IPOPT runs. To mend that: {cure}.", stacklevel=3)
+    return cure
+
+
+def cure_for_cyipopt() -> str | None:
+    """What to do before cyipopt can run; None if it can, and it is then loaded."""
+    if _has_two_builds():  # importing the mixture would load two IPOPTs
+        return _warned("cyipopt-wheels has overwritten the official cyipopt", _KEEP_ONE)
     try:
-        imported(module)
+        module = imported("cyipopt")
     except (ImportError, OSError):
-        return False
-    return True
-
-
-def _installed(distribution: str) -> bool:
-    return any(metadata.distributions(name=distribution))
-
-
-@cache
-def damage() -> str | None:
-    """What `cyipopt-wheels` has done to the official cyipopt, if anything. It warns once."""
-    if not _installed("cyipopt"):
-        return None
-    if _installed("cyipopt-wheels"):  # importing the mixture would load two IPOPTs
-        found = "cyipopt-wheels has overwritten the official cyipopt"
-    elif importable("cyipopt") and not hasattr(importlib.import_module("cyipopt"), "Problem"):
-        found = "cyipopt has lost its files"
-    else:
-        return None
-    warnings.warn(f"{found}, so CasADi's IPOPT runs. To repair it: {REPAIR}.", stacklevel=2)
-    return found
-
-
-def _whole_cyipopt() -> ModuleType | None:
-    """Its folder alone imports as an empty module."""
-    if damage() or not importable("cyipopt"):
-        return None
-    module = importlib.import_module("cyipopt")
-    return module if hasattr(module, "Problem") else None
-
-
-@cache
-def is_outdated() -> bool:
-    """Whether cyipopt is too old to be told of an undefined point. It warns once."""
-    module = _whole_cyipopt()
-    if module is None or hasattr(module, "CyIpoptEvaluationError"):
-        return False
-    warnings.warn(f"cyipopt is older than 1.3, so CasADi's IPOPT runs. {UPGRADE}.", stacklevel=2)
-    return True
-
-
-def has_cyipopt() -> bool:
-    """Whether a whole cyipopt, of a version that we can use, can be imported."""
-    return _whole_cyipopt() is not None and not is_outdated()
+        return INSTALL
+    if not hasattr(module, "Problem"):  # a folder of that name imports as an empty module
+        return INSTALL
+    if not hasattr(module, "CyIpoptEvaluationError"):  # by which it is told of an undefined point
+        return _warned("cyipopt is older than 1.3", _UPGRADE)
+    return None

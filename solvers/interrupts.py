@@ -6,12 +6,13 @@ it builds an expression. So we wrap each signal's handler, the user's own too, a
 raises.
 """
 
+import importlib
 import signal
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial, wraps
-from types import FrameType
+from types import FrameType, ModuleType
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -119,6 +120,11 @@ def run(work: Callable[[], Value], watch: Watch) -> Value:
 def uninterrupted(work: Callable[[], Value]) -> Value:
     """Do a short piece of work whole, and raise a signal's exception afterwards."""
     return run(work, Watch(holding=True))
+
+
+def imported(module: str) -> ModuleType:
+    """Ctrl-C can turn into an ImportError, and the module would then seem to be absent."""
+    return uninterrupted(partial(importlib.import_module, module))
 
 
 def deferring(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:

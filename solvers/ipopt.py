@@ -14,7 +14,7 @@ from .callbacks import Callbacks
 from .compiled import CompiledBackend, Iterate
 from .compiler.matrices import Array
 from .compiler.nlp import CompiledNLP
-from .installation import has_cyipopt
+from .installation import cure_for_cyipopt
 from .interrupts import Watch
 from .ipopt_options import Options, Setting, number
 from .tolerances import Shrinking, Tolerances, asked_for
@@ -181,7 +181,7 @@ class CasadiBackend(_Ipopt):
     def _set_up(self) -> None:
         # Both may link one library name, and the first loaded wins. A fixed order gives every
         # process the same copy, and so the same digits.
-        has_cyipopt()
+        cure_for_cyipopt()
         nlp = self.nlp
         weight, y = self._weights
         hessian = self._hessian

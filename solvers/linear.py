@@ -1,13 +1,13 @@
 """Any Pyomo solver as a solver of linear programs."""
 
 import math
-from collections.abc import Mapping
 from contextlib import nullcontext
 
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
 from .environment import our_environment
+from .external import with_the_models
 from .interfaces import call
 from .outcome import Outcome, PyomoSolver, SolverUnavailableError
 from .records import record_of
@@ -35,12 +35,10 @@ class LinearSolver:
     One that cannot be called in Pyomo's usual way is refused at once, by SolverUnavailableError.
     """
 
-    def __init__(
-        self, solver: str | PyomoSolver, options: Mapping[str, object] | None = None
-    ) -> None:
-        self._options = options or {}
+    def __init__(self, solver: str | PyomoSolver) -> None:
         self._external: PyomoSolver | None = None
         self._record = record_of(solver)
+        self._needs = self._record.needs if isinstance(solver, str) else {}
         self._environment = our_environment if isinstance(solver, str) else nullcontext
         # These are called as for any NLP, and give no duals.
         if isinstance(solver, str) and (self._record.backend or not self._record.gives_duals):
@@ -57,11 +55,12 @@ class LinearSolver:
     def solve(self, model: BlockData) -> Outcome:
         """Solve in place, and say how that ended. Duals, if any, are in `model.dual`."""
         if self._external is None:
-            return prepare(model, self.name, self._options).solve()
+            return prepare(model, self.name).solve()
         if self._record.gives_duals:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        options = with_the_models(self._needs, model, self._external, self._record)
         with self._environment():
-            ended, message, load = call(self._external, model, self._options)
+            ended, message, load = call(self._external, model, options)
         if load is None:
             return Outcome(ended, message, math.nan)
         load()

@@ -19,8 +19,7 @@ from pyomo.opt import OptSolver, SolverResults, TerminationCondition
 from . import console
 from .outcome import UnsupportedModelError
 from .pyomo_results import IMPORTS, loadable, solver_results
-from .records import RECORDS, Record
-from .selection import running
+from .records import RECORDS, Record, running
 
 _LOG = logging.getLogger("pyomo.solvers")  # where a script already sees, or silences, such warnings
 

@@ -8,6 +8,7 @@ import scipy
 
 from . import executables
 from .compiled import BackendKind
+from .installation import INSTALL, cure_for_cyipopt
 from .ipopt import CasadiBackend, CyipoptBackend
 from .outcome import PyomoSolver
 from .probes import ipopt_version
@@ -30,6 +31,10 @@ class Record:
         How to get it. Only a solver that has this is listed.
     backend
         Our own back end, if it runs in process.
+    find_cure
+        Says what to do before that back end can run, or gives None if it can.
+    stand_in
+        The solver that runs until then.
     plugin
         The module that has its interface, if Pyomo does not.
     make
@@ -43,7 +48,8 @@ class Record:
     reads
         Whose options it takes, if those are IPOPT's or SCIP's.
     needs
-        The options without which it fails, hangs or reads a stray file.
+        The options without which it fails, hangs or reads a stray file. `prepare` gives them to it,
+        above the model's options and beneath the caller's.
     """
 
     name: str
@@ -51,6 +57,8 @@ class Record:
     program: str
     install: str | None = None
     backend: BackendKind | None = None
+    find_cure: Callable[[], str | None] | None = None
+    stand_in: str | None = None
     plugin: str | None = None
     make: Callable[[], PyomoSolver] | None = None
     find_version: Callable[[], str | None] | None = None
@@ -58,6 +66,11 @@ class Record:
     gives_duals: bool = True
     reads: Literal["ipopt", "scip"] | None = None
     needs: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def cure(self) -> str | None:
+        """What to do before its back end can run here; None if nothing."""
+        return self.find_cure() if self.find_cure else None
 
 
 _NO_FILE = {"option_file_name": ""}
@@ -69,8 +82,10 @@ RECORDS = (
         name="cyipopt",
         factory_name="cyipopt_ad",  # Pyomo has a "cyipopt" of its own
         program="IPOPT",
-        install='conda install -c conda-forge cyipopt, or the extra "wheels" in a venv of its own',
+        install=INSTALL,
         backend=CyipoptBackend,
+        find_cure=cure_for_cyipopt,
+        stand_in="casadi",
         find_version=lambda: ipopt_version(CyipoptBackend),
         reads="ipopt",
         needs=_NO_FILE,
@@ -151,3 +166,14 @@ def record_of(solver: str | PyomoSolver) -> Record:
         if name == record.factory_name or solver == record.name:
             return record
     return Record(name=name, factory_name=name, program=name)
+
+
+def name_that_runs(name: str) -> str:
+    """The name itself, or that of its stand-in while it cannot run."""
+    record = record_of(name)
+    return record.stand_in if record.stand_in and record.cure else name
+
+
+def running(name: str) -> Record:
+    """The record of the solver that runs for a name."""
+    return record_of(name_that_runs(name))

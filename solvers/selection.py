@@ -13,17 +13,16 @@ from pyomo.opt import OptSolver
 from pyomo.opt.base.solvers import LegacySolverFactory
 
 from .external import ExternalBackend
-from .installation import REPAIR, UPGRADE, damage, has_cyipopt, is_outdated
 from .interfaces import last_words
 from .outcome import Backend, PyomoSolver, SolverUnavailableError
 from .probes import small_model
-from .records import RECORDS, Record, name_of, record_of
+from .records import RECORDS, Record, name_of, record_of, running
 
 _LISTED = [record for record in RECORDS if record.install]
 _ABSENT = "is not installed"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SolverInfo:
     """A solver that we know of.
 
@@ -49,9 +48,9 @@ class SolverInfo:
     available: bool
     kind: str
     install: str
-    version: str | None = None
-    factory_name: str | None = None
-    failure: str | None = None
+    version: str | None
+    factory_name: str
+    failure: str | None
 
 
 def factory(name: str) -> OptSolver:
@@ -64,18 +63,10 @@ def factory(name: str) -> OptSolver:
         return record.make() if record.make else LegacySolverFactory(name)
 
 
-def running(name: str) -> Record:
-    """The record of the solver that runs for a name. CasADi's IPOPT stands in for cyipopt."""
-    record = record_of(name)
-    if record.name == "cyipopt" and not has_cyipopt():
-        return record_of("casadi")
-    return record
-
-
 def _is_installed(record: Record) -> bool:
     """Whether a solver is there, working or not."""
     if record.backend:
-        return running(record.name) is record
+        return record.cure is None
     if record.plugin:
         return find_spec(record.plugin) is not None
     return bool(Executable(record.name) or factory(record.name).available(exception_flag=False))
@@ -88,7 +79,7 @@ def _fault(name: str) -> str | None:
     if not _is_installed(record):
         return _ABSENT
     try:
-        outcome = prepare(small_model(), name, record.needs).solve()
+        outcome = prepare(small_model(), name).solve()
     except Exception as error:  # each plug-in fails in its own way
         said = last_words(str(error.__cause__ or error))
     else:
@@ -148,7 +139,8 @@ def prepare(
     solver
         A name such as "cyipopt", or an object from Pyomo's SolverFactory.
     options
-        The solver's options. One that takes IPOPT's gets `model.ipopt_options` beneath them.
+        The solver's options. One that takes IPOPT's gets `model.ipopt_options` beneath them. One
+        that is given by name reads no stray options file.
 
     Returns
     -------
@@ -164,9 +156,10 @@ def prepare(
     if not isinstance(solver, str):
         return ExternalBackend(model, solver, options or {}, record_of(solver), by_name=False)
     record = running(solver)
+    options = {**record.needs, **(options or {})}
     if record.backend:
-        return record.backend(model, options or {}, None)
-    return ExternalBackend(model, factory(record.factory_name), options or {}, record, by_name=True)
+        return record.backend(model, options, None)
+    return ExternalBackend(model, factory(record.factory_name), options, record, by_name=True)
 
 
 def version_of(solver: str | PyomoSolver) -> str | None:
@@ -206,21 +199,13 @@ def reported_version(solver: OptSolver, record: Record) -> str | None:
     return f"{record.program} {numbers}"
 
 
-def _how_to_install(name: str) -> str:
-    if name == "cyipopt" and damage():
-        return REPAIR
-    if name == "cyipopt" and is_outdated():
-        return UPGRADE
-    return str(record_of(name).install)
-
-
 def _info(record: Record) -> SolverInfo:
     fault = _fault(record.name)
     return SolverInfo(
         name=record.name,
         available=fault is None,
         kind="global" if record.is_global else "local",
-        install=_how_to_install(record.name),
+        install=record.cure or str(record.install),
         version=None if fault else version_of(record.name),
         factory_name=record.factory_name,
         failure=None if fault == _ABSENT else fault,

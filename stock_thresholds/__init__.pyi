@@ -21,8 +21,8 @@ from .forecasts.forecast import Forecast as Forecast
 from .guarantees.best_vector import guarantee as guarantee
 from .guarantees.problem import Ladder as Ladder
 from .guarantees.problem import Problem as Problem
+from .guarantees.problem import Schedule as Schedule
 from .guarantees.result import Result as Result
-from .guarantees.result import Schedule as Schedule
 from .ladders.result import LadderResult as LadderResult
 from .model_choice import solve as solve
 from .policies.for_forecast import policy as policy
@@ -35,7 +35,6 @@ from .reading.files import read_forecast as read_forecast
 from .rules.baselines import Baselines as Baselines
 from .rules.earnings import Performance as Performance
 from .rules.policy import Policy as Policy
-from .rules.policy import Rule as Rule
 from .rules.policy import Threshold as Threshold
 from .rules.prices import PriceList as PriceList
 from .rules.prices import load_policy as load_policy

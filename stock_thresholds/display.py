@@ -36,6 +36,11 @@ def with_commas(switches: Iterable[int]) -> str:
     return ",".join(map(str, switches))
 
 
+def solver_text(name: str, version: str | None) -> str:
+    """The solver that ran, like "cyipopt (IPOPT 3.14.19)"."""
+    return f"{name} ({version})" if version else name
+
+
 def one_line(text: str) -> str:
     """The text with single spaces, and no line breaks."""
     return " ".join(text.split())

@@ -15,7 +15,7 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Self
 
 from pyomo_models import InputError
 
@@ -186,8 +186,8 @@ def opened(path: str | Path, kind: str, newest: int = FORMAT_VERSION) -> Iterato
         raise InputError(f"{path} is damaged ({error!r}). Use an intact {kind} file.") from None
 
 
-class Stored:
-    """Something whose JSON form is its file."""
+class WithJson:
+    """Something that has a JSON form."""
 
     def to_dict(self) -> JsonObject:
         """The JSON form.
@@ -195,9 +195,13 @@ class Stored:
         Returns
         -------
         dict
-            What `--json` prints and `save` writes, with every digit.
+            What `--json` prints, with every digit.
         """
         raise NotImplementedError
+
+
+class Stored(WithJson):
+    """Something whose JSON form is its file."""
 
     def save(self, path: str | Path) -> None:
         """Write the JSON form, atomically.
@@ -214,3 +218,53 @@ class Stored:
         """
         data = self.to_dict()
         write_atomically(path, to_json(data), kind_in(data))
+
+
+class Loadable(Stored):
+    """Something that can be rebuilt from its file, which has this kind and at most this version."""
+
+    _KIND: ClassVar[str]
+    _NEWEST: ClassVar[int] = FORMAT_VERSION
+
+    @classmethod
+    def from_dict(cls, data: JsonObject) -> Self:
+        """Rebuild one from its JSON form. Its figures are checked again.
+
+        Parameters
+        ----------
+        data
+            What `to_dict` gave.
+
+        Returns
+        -------
+        object
+            Of this class.
+
+        Raises
+        ------
+        ValueError
+            If a field has a bad value, or the figures do not hold.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read a stored one. Its figures are checked again.
+
+        Parameters
+        ----------
+        path
+            What `save` wrote, or the command that does the same.
+
+        Returns
+        -------
+        object
+            Of this class.
+
+        Raises
+        ------
+        InputError
+            If the file is missing, damaged or of another kind, or its figures do not hold.
+        """
+        with opened(path, cls._KIND, cls._NEWEST) as data:
+            return cls.from_dict(data)

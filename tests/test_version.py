@@ -46,8 +46,3 @@ def test_each_row_of_a_resumed_sweep_has_its_own_version(tmp_path):
     assert f",{st.__version__}," in table.render("csv").splitlines()[-1]
     for format in ("latex", "markdown"):
         assert f"by stock-thresholds {st.__version__}, before 1.0.0" in table.render(format)
-
-
-def test_a_rule_is_another_name_for_a_threshold():
-    assert st.Rule is st.Threshold
-    assert repr(st.Rule(100)).startswith("Threshold(")

@@ -1,4 +1,4 @@
-"""`ceiling`, by either model; and the values that ship for tables."""
+"""`ceiling`, by either model."""
 
 from collections.abc import Sequence
 from typing import Literal, TypedDict, Unpack, overload
@@ -10,7 +10,7 @@ from ..errors import InputError, SolveError
 from ..guarantees.solver_options import Solver
 from ..parallel import Progress
 from . import shooting
-from .column_generation import lp_solver
+from .column_generation import LpSolver
 from .of_fixed_switches import FixedCeiling, fixed_ceiling
 from .of_policies import Ceiling, check_request
 from .of_thresholds import ThresholdCeiling, checked_vectors, threshold_ceiling
@@ -27,15 +27,21 @@ class _Options(TypedDict, total=False):
 
 
 def _by_collocation(units: int, benchmark: str, solver: Solver) -> Ceiling:
-    linear = lp_solver(solver)
+    linear = LpSolver(solver)
     model = pyomo_models.ceiling_model(units, benchmark)
     outcome = linear.solve(model)
     if not outcome.converged:
         raise SolveError(
             f"{linear.name} did not solve the model ({outcome.message}). Try another solver."
         )
-    ratio = float(model.theta.value)
-    return Ceiling(units, benchmark, "collocation", ratio, (), linear.name, linear.version)
+    return Ceiling(
+        units=units,
+        benchmark=benchmark,
+        model="collocation",
+        ratio=float(model.theta.value),
+        solver=linear.name,
+        solver_version=linear.version,
+    )
 
 
 def _by_shooting(units: int, benchmark: str) -> Ceiling:
@@ -50,7 +56,7 @@ def _by_shooting(units: int, benchmark: str) -> Ceiling:
         confirmed = abs(share - ratio) < 1e-10
     if not confirmed:
         raise SolveError(f"The worst instance for K = {units} does not confirm the ratio {ratio}.")
-    return Ceiling(units, benchmark, "exact", ratio, breaks)
+    return Ceiling(units=units, benchmark=benchmark, model="exact", ratio=ratio, breaks=breaks)
 
 
 def requested_size(

@@ -16,14 +16,13 @@ from pyomo_models.arrays import Array, Mask
 from pyomo_models.problem import Vector
 
 from ..errors import SolveError
-from ..guarantees.solver_options import Solver, options_for, refusals_as_input_errors
+from ..guarantees.solver_options import Solver, refusals_as_input_errors, tune
 from ..parallel import Progress
 from .streams import CoverPoints, Releases, Stream, best_releases_of_each
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
 
-    from solvers.linear import LinearSolver
     from solvers.outcome import Outcome
 
 SolveLp = Callable[["ConcreteModel"], "Outcome"]
@@ -47,15 +46,22 @@ class Worst(NamedTuple):
     cover: float
 
 
-def lp_solver(solver: Solver) -> "LinearSolver":
-    """The user's solver for LPs, or an InputError."""
-    from solvers.linear import LinearSolver
-    from solvers.records import record_of
+class LpSolver:
+    """The user's solver for LPs, with its `name` and `version`; or an InputError."""
 
-    # Our gap and time limit for a global solver are meant for its NLPs.
-    options = {} if record_of(solver).is_global else options_for(solver, {})
-    with refusals_as_input_errors():
-        return LinearSolver(solver, options)
+    def __init__(self, solver: Solver) -> None:
+        from solvers.linear import LinearSolver
+
+        with refusals_as_input_errors():
+            self._linear = LinearSolver(solver)
+        self._solver = solver
+        self.name = self._linear.name
+        self.version = self._linear.version
+
+    def solve(self, model: "ConcreteModel") -> "Outcome":
+        """Solve in place."""
+        tune(model, self._solver, {})
+        return self._linear.solve(model)
 
 
 def _shares(amounts: Array | Mask | list[float]) -> Array:

@@ -1,19 +1,17 @@
 """The ceiling of m thresholds whose switches are fixed in advance: one instance for each vector."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from pyomo_models.problem import Vector
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, counted, with_commas
+from ..display import Block, Shown, counted, solver_text, with_commas
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
 from ..guarantees.solver_options import Solver
-from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress
 from ..version import __version__
 from .of_thresholds import (
@@ -22,7 +20,6 @@ from .of_thresholds import (
     ThresholdCeiling,
     checked_vectors,
     provable_bound,
-    stored_ceiling,
     threshold_ceiling,
 )
 
@@ -32,8 +29,8 @@ if TYPE_CHECKING:
 MAX_FIXED_VECTORS = 200  # each gets a search of its own, of some seconds
 
 
-@dataclass(frozen=True)
-class FixedCeiling(storage.Stored, Shown):
+@dataclass(frozen=True, kw_only=True)
+class FixedCeiling(storage.Loadable, Shown):
     """A bound on what m thresholds can promise, with any switches that are fixed in advance.
 
     Attributes
@@ -52,6 +49,8 @@ class FixedCeiling(storage.Stored, Shown):
     package_version
         The version of this package that computed it.
     """
+
+    _KIND = "fixed-ceiling"
 
     units: int
     thresholds: int
@@ -118,41 +117,24 @@ class FixedCeiling(storage.Stored, Shown):
 
     def to_dict(self) -> storage.JsonObject:
         return {
-            **storage.header("fixed-ceiling"),
+            **storage.header(self._KIND),
             "status": "computed",
             **vars(self),
             "vectors": [found.to_dict() for found in self.vectors],
         }
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored ceiling. The best rule of each vector is found again.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``ceiling --fixed --output`` wrote.
-
-        Returns
-        -------
-        FixedCeiling
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "fixed-ceiling") as data:
-            wanted = fixed_vectors(data["units"], data["thresholds"])
-            if [tuple(entry["switches"]) for entry in data["vectors"]] != wanted:
-                raise ValueError("it does not have each switching vector once")
-            vectors = tuple(map(stored_ceiling, data["vectors"]))
-            if data["ratio"] != max(map(provable_bound, vectors)):
-                raise ValueError("the ratio is not that of the vectors")
-            if not 0 < data["guarantee"] <= data["ratio"] + ROUNDING:
-                raise ValueError("the guarantee is above the ceiling")
-            names = "units", "thresholds", "ratio", "guarantee", "package_version"
-            return cls(vectors=vectors, **{name: data[name] for name in names})
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        wanted = fixed_vectors(data["units"], data["thresholds"])
+        if [tuple(entry["switches"]) for entry in data["vectors"]] != wanted:
+            raise ValueError("it does not have each switching vector once")
+        vectors = tuple(map(ThresholdCeiling.from_dict, data["vectors"]))
+        if data["ratio"] != max(map(provable_bound, vectors)):
+            raise ValueError("the ratio is not that of the vectors")
+        if not 0 < data["guarantee"] <= data["ratio"] + ROUNDING:
+            raise ValueError("the guarantee is above the ceiling")
+        names = "units", "thresholds", "ratio", "guarantee", "package_version"
+        return cls(vectors=vectors, **{name: data[name] for name in names})
 
 
 def fixed_vectors(units: int, thresholds: int) -> list[Vector]:
@@ -189,4 +171,10 @@ def fixed_ceiling(
         if progress:
             progress(len(ceilings), len(vectors))
     ratio = max(map(provable_bound, ceilings))
-    return FixedCeiling(units, thresholds, ratio, guarantee, tuple(ceilings))
+    return FixedCeiling(
+        units=units,
+        thresholds=thresholds,
+        ratio=ratio,
+        guarantee=guarantee,
+        vectors=tuple(ceilings),
+    )

@@ -1,7 +1,6 @@
 """The ceiling of all online policies."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -11,10 +10,9 @@ from pyomo_models.problem import whole_number
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown
+from ..display import Block, Shown, solver_text
 from ..figures import panels
 from ..forecasts.forecast import Forecast
-from ..guarantees.stored_keys import solver_text
 from ..version import __version__
 from . import drawing, shooting
 
@@ -36,8 +34,8 @@ def check_request(units: int, benchmark: str, model: str) -> int:
     )
 
 
-@dataclass(frozen=True)
-class Ceiling(storage.Stored, Shown):
+@dataclass(frozen=True, kw_only=True)
+class Ceiling(storage.Loadable, Shown):
     """The computed share of a benchmark that the best online policy can promise.
 
     Attributes
@@ -55,11 +53,13 @@ class Ceiling(storage.Stored, Shown):
         The version of this package that computed it; None if that was before 1.0.0.
     """
 
+    _KIND = "ceiling"
+
     units: int
     benchmark: str
     model: str
     ratio: float
-    breaks: tuple[float, ...]
+    breaks: tuple[float, ...] = ()
     solver: str | None = None
     solver_version: str | None = None
     package_version: str | None = __version__
@@ -116,41 +116,29 @@ class Ceiling(storage.Stored, Shown):
 
     def to_dict(self) -> storage.JsonObject:
         fields = {**vars(self), "breaks": list(self.breaks)}
-        return {**storage.header("ceiling"), "status": "computed", **fields}
+        return {**storage.header(self._KIND), "status": "computed", **fields}
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored ceiling. An exact ratio is checked again.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``ceiling --output`` wrote.
-
-        Returns
-        -------
-        Ceiling
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "ceiling") as data:
-            request = data["units"], data["benchmark"], data["model"]
-            check_request(*request)
-            breaks = tuple(map(float, data["breaks"]))
-            origin = data.get("solver"), data.get("solver_version"), data.get("package_version")
-            found = cls(*request, float(data["ratio"]), breaks, *origin)
-            if not 0.49 < found.ratio < 1:
-                raise ValueError("the ratio is out of range")
-            if found.model == "exact":
-                *inner, last = shooting.phases(found.units, found.benchmark == "lp", found.ratio)
-                ends = [phase.end for phase in inner[::-1]]
-                same_breaks = len(ends) == found.units - 1 and np.allclose(ends, found.breaks)
-                if not same_breaks or abs(last.slack) > 1e-8:
-                    raise ValueError("the ratio and the breaks do not solve the equations")
-            return found
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        found = cls(
+            units=check_request(data["units"], data["benchmark"], data["model"]),
+            benchmark=data["benchmark"],
+            model=data["model"],
+            ratio=float(data["ratio"]),
+            breaks=tuple(map(float, data["breaks"])),
+            solver=data.get("solver"),
+            solver_version=data.get("solver_version"),
+            package_version=data.get("package_version"),
+        )
+        if not 0.49 < found.ratio < 1:
+            raise ValueError("the ratio is out of range")
+        if found.model == "exact":
+            *inner, last = shooting.phases(found.units, found.benchmark == "lp", found.ratio)
+            ends = [phase.end for phase in inner[::-1]]
+            same_breaks = len(ends) == found.units - 1 and np.allclose(ends, found.breaks)
+            if not same_breaks or abs(last.slack) > 1e-8:
+                raise ValueError("the ratio and the breaks do not solve the equations")
+        return found
 
     def __repr__(self) -> str:
         return (

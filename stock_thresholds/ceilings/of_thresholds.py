@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -13,13 +12,12 @@ from pyomo_models.problem import Problem, Vector, all_vectors, check_size, whole
 from .. import storage
 from ..defaults import MAX_BANDS
 from ..digits import rounded
-from ..display import Block, Shown, counted, with_commas
+from ..display import Block, Shown, counted, solver_text, with_commas
 from ..errors import InputError, SolveError
 from ..figures import panels
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
 from ..guarantees.solver_options import Solver
-from ..guarantees.stored_keys import solver_text
 from ..parallel import Progress, no_progress
 from ..version import __version__
 from . import column_generation, drawing
@@ -35,9 +33,6 @@ MAX_STREAM_UNITS = 100
 
 MAX_FALLING_UNITS = 20
 MAX_FALLING_THRESHOLDS = 3
-
-# Format 2 has `switches` or falling blocks, which a reader of format 1 would overlook.
-NEWEST_FORMAT = 2
 
 _BOX_ROOM = 1e-7  # above a falling instance's share; a tenth of it would triple a ridge's boxes
 ROUNDING = 1e-8  # by which a computed guarantee may pass the ceiling that it meets
@@ -73,8 +68,8 @@ def checked_vectors(
     return list(all_vectors(units, int(thresholds)))
 
 
-@dataclass(frozen=True)
-class ThresholdCeiling(storage.Stored, Shown):
+@dataclass(frozen=True, kw_only=True)
+class ThresholdCeiling(storage.Loadable, Shown):
     """A bound on what rules with m thresholds can promise. No rule need reach it.
 
     Attributes
@@ -105,18 +100,21 @@ class ThresholdCeiling(storage.Stored, Shown):
         The version of this package that computed it; None if that was before 1.0.0.
     """
 
+    _KIND = "threshold-ceiling"
+    _NEWEST = 2  # it has `switches` or falling blocks, which a reader of format 1 would overlook
+
     units: int
     thresholds: int
+    switches: tuple[int, ...] | None
     ratio: float
     gap: float
-    solver: str
+    guarantee: float | None
     stream: Stream = field(repr=False)
+    falling: bool
     rule: Releases = field(repr=False)
     benchmark: str = "prophet"
-    solver_version: str | None = None
-    switches: tuple[int, ...] | None = None
-    falling: bool = False
-    guarantee: float | None = None
+    solver: str
+    solver_version: str | None
     package_version: str | None = __version__
 
     def instance(self) -> Forecast:
@@ -190,11 +188,11 @@ class ThresholdCeiling(storage.Stored, Shown):
     @property
     def format_version(self) -> int:
         """That of its files: the oldest that can hold it."""
-        return NEWEST_FORMAT if self.switches or self.falling else 1
+        return self._NEWEST if self.switches or self.falling else 1
 
     def to_dict(self) -> storage.JsonObject:
         return {
-            **storage.header("threshold-ceiling", self.format_version),
+            **storage.header(self._KIND, self.format_version),
             "status": "computed",
             **vars(self),
             "stream": self.stream._asdict(),
@@ -202,58 +200,36 @@ class ThresholdCeiling(storage.Stored, Shown):
         }
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored ceiling. Its best rule is found again.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``ceiling --output``, with -m or --switches, wrote.
-
-        Returns
-        -------
-        ThresholdCeiling
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "threshold-ceiling", NEWEST_FORMAT) as data:
-            return cls(**vars(stored_ceiling(data)))
-
-
-def stored_ceiling(data: storage.JsonObject) -> ThresholdCeiling:
-    """The ceiling that a JSON object states, or a ValueError if its figures do not hold."""
-    fixed = data.get("switches")
-    falling = bool(data.get("falling"))
-    vectors = checked_vectors(data["units"], data["thresholds"], fixed, falling)
-    units = vectors[0][0]
-    rare, values, masses = (data["stream"][name] for name in Stream._fields)
-    stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
-    if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
-        raise ValueError("the stream's values do not rise")
-    search = best_rules if falling else best_releases_of_each
-    rule = search(stream, vectors)[0]
-    if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
-        raise ValueError("the ratio is not that of the stream")
-    guarantee = data.get("guarantee")
-    if guarantee is not None and not 0 < guarantee <= data["ratio"] + ROUNDING:
-        raise ValueError("the guarantee is above the ceiling")
-    return ThresholdCeiling(
-        units,
-        len(vectors[0]),
-        data["ratio"],
-        float(data["gap"]),
-        data["solver"],
-        stream,
-        rule,
-        solver_version=data.get("solver_version"),
-        switches=None if fixed is None else vectors[0],
-        falling=falling,
-        guarantee=guarantee,
-        package_version=data.get("package_version"),
-    )
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        fixed = data.get("switches")
+        falling = bool(data.get("falling"))
+        vectors = checked_vectors(data["units"], data["thresholds"], fixed, falling)
+        units = vectors[0][0]
+        rare, values, masses = (data["stream"][name] for name in Stream._fields)
+        stream = Stream(float(rare), tuple(map(float, values)), tuple(map(float, masses)))
+        if not all(0 < x < 1e9 for x in (*values, *masses, *-np.diff(values))):
+            raise ValueError("the stream's values do not rise")
+        search = best_rules if falling else best_releases_of_each
+        rule = search(stream, vectors)[0]
+        if not abs(rule.value / prophet_value(stream, units) - data["ratio"]) < 1e-10:
+            raise ValueError("the ratio is not that of the stream")
+        guarantee = data.get("guarantee")
+        if guarantee is not None and not 0 < guarantee <= data["ratio"] + ROUNDING:
+            raise ValueError("the guarantee is above the ceiling")
+        return cls(
+            units=units,
+            thresholds=len(vectors[0]),
+            ratio=data["ratio"],
+            gap=float(data["gap"]),
+            stream=stream,
+            rule=rule,
+            solver=data["solver"],
+            solver_version=data.get("solver_version"),
+            switches=None if fixed is None else vectors[0],
+            falling=falling,
+            guarantee=guarantee,
+            package_version=data.get("package_version"),
+        )
 
 
 def provable_bound(found: ThresholdCeiling) -> float:
@@ -288,7 +264,7 @@ def threshold_ceiling(
     units = vectors[0][0]
     thresholds = len(vectors[0])
     switches = vectors[0] if fixed else None
-    linear = column_generation.lp_solver(solver)
+    linear = column_generation.LpSolver(solver)
     stream, rule, cover = column_generation.worst_stream(vectors, linear.solve, progress)
     ratio = rule.value / prophet_value(stream, units)
     found = ThresholdCeiling(
@@ -298,6 +274,7 @@ def threshold_ceiling(
         gap=max(ratio - cover, 0.0),
         solver=linear.name,
         stream=stream,
+        falling=False,
         rule=rule,
         solver_version=linear.version,
         switches=switches,

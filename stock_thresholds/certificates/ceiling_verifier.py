@@ -1,29 +1,14 @@
-"""Check a ceiling's certificate in Arb's ball arithmetic. docs/ceiling.md gives the argument.
-
-This file imports nothing from the package. A comparison of balls is true only if it holds for
-all their points, so each check has the form `require(what must be true)`.
-"""
+"""Check a ceiling's certificate in Arb. docs/proofs/ceilings.md gives the argument."""
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from flint import arb, ctx
 
-# Any, since a file may hold anything. Each field is checked before it is used.
-Unchecked = dict[str, Any]
+from .checks import Unchecked, require
 
 MAX_PROVED_CEILING_UNITS = 100
 MAX_MASS = 1_000_000  # of a block, as of a whole forecast
-
-
-class Rejected(Exception):
-    """The certificate does not prove its claim."""
-
-
-def require(condition: object, reason: str) -> None:
-    if not condition:
-        raise Rejected(reason)
 
 
 def numbers(given: Sequence[object]) -> list[arb]:

@@ -15,7 +15,7 @@ from pyomo_models.words import Word, covering_word, parse_word
 
 from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
-from ..display import Block, Shown, with_commas
+from ..display import Block, with_commas
 from ..errors import SolveError
 from ..guarantees.best_vector import first_problem, guarantee
 from ..guarantees.one_vector import solve_structured
@@ -33,61 +33,20 @@ _MOST_THRESHOLDS = 9  # the verifier spells a level with one digit
 _WITHIN_REACH = "A guarantee can be proved for the switches K; K,s; and K,s,1."
 
 
-@dataclass(frozen=True)
-class Certificate(Shown):
-    """Bounds with a proof that the verifier has accepted.
+@dataclass(frozen=True, kw_only=True)
+class Certificate(Verification):
+    """A `Verification` that is valid, with the proof. That class explains `lower` and the rest.
 
     Attributes
     ----------
-    kind
-        "guarantee": the bounds are on the least Theta of `switches`. "ceiling": they
-        are on what any online policy can promise. "fixed-ladder": a seller with the fixed
-        `switches` can promise `lower`; "free-ladder": so can one who chooses the switches for each
-        instance. The other kinds say that no rule promises more than `upper`: "threshold-ceiling"
-        with any switches, even if chosen for each instance; "switches-ceiling" with `switches`;
-        "fixed-ceiling" with any that are fixed in advance.
-    lower, upper
-        The proved bounds. A ladder has no `upper`, and the last three kinds have no `lower`.
-    switches, units, thresholds
-        What they are for, where the kind has them.
-    covering
-        Whether `lower` is proved for every adversary. Only then is it a guarantee.
-    structure_theorem
-        Whether only the paper's Theorem 4, which can fail, would extend it to them. It is then no
-        guarantee.
-    best_switches
-        Whether it is also proved that no other vector of this K and m exceeds `upper`.
-    boxes
-        The size of the proof.
     proof
         What `save` writes.
     """
 
-    switches: tuple[int, ...]
-    lower: float | None
-    upper: float | None
-    covering: bool
-    boxes: int
     proof: storage.JsonObject = field(repr=False)
-    structure_theorem: bool = False
-    best_switches: bool = False
-    kind: str = "guarantee"
-    units: int | None = None
-    thresholds: int | None = None
-
-    def to_dict(self) -> storage.JsonObject:
-        """The JSON summary.
-
-        Returns
-        -------
-        dict
-            The fields, without the proof.
-        """
-        return {name: value for name, value in vars(self).items() if name != "proof"}
 
     def _blocks(self) -> list[Block]:
-        word = tuple(self.proof.get("word", ()))
-        return [what_is_proved(Verification(valid=True, word=word, **self.to_dict()))]
+        return [what_is_proved(self)]
 
     def save(self, path: str | Path) -> None:
         """Write the proof, which `verify` reads.
@@ -111,11 +70,10 @@ def accepted(
     proof: storage.JsonObject, executor: Executor | None, progress: Progress | None
 ) -> Certificate:
     """The certificate of a proof that the verifier accepts."""
-    claims = verify_data(proof, executor, progress).to_dict()
-    if reason := claims.pop("reason"):
-        raise SolveError(f"Nothing is certified: {reason}. Try another gap or solver.")
-    del claims["valid"]
-    return Certificate(**{**claims, "switches": claims["switches"] or ()}, proof=proof)
+    found = verify_data(proof, executor, progress)
+    if not found.valid:
+        raise SolveError(f"Nothing is certified: {found.reason}. Try another gap or solver.")
+    return Certificate(**vars(found), proof=proof)
 
 
 def _check_options(gap: float, max_boxes: int) -> None:

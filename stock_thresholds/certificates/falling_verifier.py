@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from .ceiling_verifier import poisson, require
+from .ceiling_verifier import poisson
+from .checks import require
 from .workload import BOX_WORK, Budget
 
 MAX_PROVED_FALLING_UNITS = 20

@@ -6,10 +6,9 @@ Each verifier returns its claims, so one that is skipped or cut short proves not
 import json
 
 from . import ceiling_verifier, ladder_verifier, rule_ceiling_verifier, verifier
+from .checks import Rejected, Tick, Unchecked, require
 from .known_keys import check_keys
-from .verifier import MAX_BOXES, MapBatches, Rejected, Tick, Unchecked, require
-
-REJECTIONS = (Rejected, ceiling_verifier.Rejected)
+from .verifier import MAX_BOXES, MapBatches
 
 # A parsed file takes many times its size, so its parts are counted first. Only leaves are many.
 _MOST_BESIDE_LEAVES = 2_000_000  # over twice the marks of the largest instances or rivals
@@ -60,7 +59,7 @@ def _by_format(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
 
 
 def claims_of(data: Unchecked, each: MapBatches, tick: Tick) -> Unchecked:
-    """What a certificate proves, as fields of a `Verification`. Else raise one of `REJECTIONS`."""
+    """What a certificate proves, as fields of a `Verification`. Else raise Rejected."""
     try:
         return {"valid": True, **_by_format(data, each, tick)}
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from .verifier import Unchecked, require
+from .checks import Unchecked, require
 
 # Each key, with the keys of the objects that it holds.
 Keys = Mapping[str, "Keys"]

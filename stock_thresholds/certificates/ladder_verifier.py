@@ -5,7 +5,7 @@ Arb, where a comparison is true only if it holds for all points of the balls.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +14,8 @@ import numpy as np
 from flint import arb, ctx
 from numpy.typing import NDArray
 
-from .ceiling_verifier import Rejected, Unchecked, numbers, poisson, prophet, require
+from .ceiling_verifier import numbers, poisson, prophet
+from .checks import Rejected, Tick, Unchecked, require
 
 MAX_LADDER_UNITS = 100
 MAX_PROVED_RULES = 8
@@ -301,7 +302,7 @@ def _batches_by_step(claim: Claim, leaves: list[Leaf]) -> dict[Fraction, int]:
     return most
 
 
-def check(data: Unchecked, tick: Callable[[int, int], None]) -> Unchecked:
+def check(data: Unchecked, tick: Tick) -> Unchecked:
     """Raise Rejected unless the mixture earns `lower` on every instance. Return what is proved."""
     with ctx.workprec(_BITS):
         claim = claim_of(data)

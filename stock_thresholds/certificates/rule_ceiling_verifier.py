@@ -1,7 +1,6 @@
 """What a certificate claims of rules, checked on each instance by the verifier of its kind."""
 
 import math
-from collections.abc import Callable
 from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
@@ -12,19 +11,17 @@ from . import falling_verifier, stream_verifier
 from .ceiling_verifier import (
     MAX_MASS,
     MAX_PROVED_CEILING_UNITS,
-    Unchecked,
     masses_of,
     numbers,
     prophet,
-    require,
 )
+from .checks import Tick, Unchecked, require
 from .workload import Budget, check_size
 
 MAX_BLOCKS = 1000
 MAX_FALLING_MASS = 1000  # the boxes grow with it; ten times what saturates 20 units
 
 Vector = tuple[int, ...]
-Tick = Callable[[int, int], None]
 
 _BITS = {False: 512, True: 128}  # a ball widens with each step, and rising blocks take hundreds
 

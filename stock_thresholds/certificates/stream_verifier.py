@@ -9,7 +9,8 @@ from itertools import accumulate, zip_longest
 
 from flint import arb
 
-from .ceiling_verifier import poisson, require
+from .ceiling_verifier import poisson
+from .checks import require
 from .workload import Budget, step_work
 
 _REGRET = 1e-13  # of the prophet's value, in one step; a vector takes some hundred steps

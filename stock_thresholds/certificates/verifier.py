@@ -1,8 +1,4 @@
-"""Check a guarantee's certificate in Arb's ball arithmetic. docs/certificates.md has the argument.
-
-Of the package, this file imports only `box_verifier`. A comparison of balls is true only if it
-holds for all their points, so each check has the form `require(what must be true)`.
-"""
+"""Check a guarantee's certificate in Arb. docs/proofs/guarantees.md has the argument."""
 
 import math
 import re
@@ -10,15 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from itertools import combinations, groupby, islice, pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import arb, ctx
 
 from .box_verifier import Gaps, Level, Point, poisson
+from .checks import Rejected, Tick, Unchecked, require
 
 Tree = list[int | list[int]]  # in preorder: an axis on which to halve, or a leaf's numbers
-# Any, since a file may hold anything. Each field is checked before it is used.
-Unchecked = dict[str, Any]
 
 COVERING = {1: "1", 2: "1 1+ 2 1 1+", 3: "1 1+ 2 2+ 3 2 2+ 3 2 2+ 1 1+"}
 MAX_PROVED_UNITS = {1: 5000, 2: 1000, 3: 1000}  # over the modes, by m
@@ -75,16 +70,6 @@ Batch = tuple[list[Level], list[Box]]  # a case, and some of its boxes
 Corners = tuple[Point, Point]
 Answer = tuple[int, Corners | None]  # how many boxes of a batch are proved, and the one that is not
 MapBatches = Callable[[Callable[[Batch], Answer], Iterable[Batch]], Iterable[Answer]]
-Tick = Callable[[int, int], None]  # is told how many boxes are proved, of how many
-
-
-class Rejected(Exception):
-    """The certificate does not prove its claim."""
-
-
-def require(condition: object, reason: str) -> None:
-    if not condition:
-        raise Rejected(reason)
 
 
 def number(given: object) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -13,7 +13,8 @@ from ..display import Block, Shown, with_commas
 from ..errors import InputError
 from ..ladders.result import ratio_of_ladder
 from ..parallel import Progress, in_order, no_progress, workers
-from .file_verifier import REJECTIONS, claims_of, parsed
+from .checks import Rejected
+from .file_verifier import claims_of, parsed
 from .verifier import Answer, Batch
 
 LADDERS = ("fixed-ladder", "free-ladder")
@@ -21,8 +22,8 @@ LADDERS = ("fixed-ladder", "free-ladder")
 _WAVE = 64  # batches; enough that workers seldom wait for the last, and far less than a large file
 
 
-@dataclass(frozen=True)
-class Verification(Shown):
+@dataclass(frozen=True, kw_only=True)
+class Verification(storage.WithJson, Shown):
     """What the verifier made of a certificate.
 
     Attributes
@@ -57,27 +58,20 @@ class Verification(Shown):
 
     valid: bool
     reason: str | None = None
+    kind: str | None = None
     lower: float | None = None
     upper: float | None = None
     switches: tuple[int, ...] | None = None
-    covering: bool = False
-    boxes: int = 0
-    structure_theorem: bool = False
-    best_switches: bool = False
-    kind: str | None = None
     units: int | None = None
     thresholds: int | None = None
+    covering: bool = False
+    structure_theorem: bool = False
+    best_switches: bool = False
+    boxes: int = 0
     word: tuple[str, ...] | None = None
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form.
-
-        Returns
-        -------
-        dict
-            What ``verify --json`` prints.
-        """
-        return {name: value for name, value in vars(self).items() if name != "word"}
+        return {part.name: getattr(self, part.name) for part in fields(Verification)}
 
     def _blocks(self) -> list[Block]:
         if not self.valid:
@@ -155,7 +149,7 @@ def _subject(found: Verification) -> str:
 
 
 @dataclass(frozen=True)
-class Verifications(Shown):
+class Verifications(storage.WithJson, Shown):
     """Several files, each with what the verifier made of it."""
 
     files: list[tuple[Path, Verification]]
@@ -166,7 +160,6 @@ class Verifications(Shown):
         return all(found.valid for _, found in self.files)
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form."""
         files = [{"file": str(path), **found.to_dict()} for path, found in self.files]
         return {"valid": self.valid, "files": files}
 
@@ -199,8 +192,8 @@ def verify_data(
     each = partial(_in_waves, executor)
     try:
         return Verification(**claims_of(data, each, progress or no_progress))
-    except REJECTIONS as error:
-        return Verification(False, str(error))
+    except Rejected as error:
+        return Verification(valid=False, reason=str(error))
 
 
 def verify(
@@ -244,8 +237,8 @@ def verify(
     """
     try:
         data = parsed(storage.read_bytes(path))
-    except REJECTIONS as error:
-        return Verification(False, str(error))
+    except Rejected as error:
+        return Verification(valid=False, reason=str(error))
     except MemoryError:  # no verdict, since that must not depend on the machine
         raise InputError(f"{path} does not fit in memory. Verify it where there is more.") from None
     with workers(jobs, executor) as pool:

@@ -4,7 +4,7 @@ Work is counted and never timed, so a verdict does not depend on the machine. A 
 take about 0.3 s.
 """
 
-from .ceiling_verifier import require
+from .checks import require
 
 # Well over twice what the largest ceiling needs that `ceiling` computes, at K = 53 and m = 3.
 MAX_SIZE = 1_000_000_000

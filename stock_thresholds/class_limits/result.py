@@ -24,7 +24,7 @@ _ASSUMPTIONS = (
 
 
 @dataclass(frozen=True)
-class LimitsResult(Shown):
+class LimitsResult(storage.WithJson, Shown):
     """Limits that are optimal if the cheapest class books first. No guarantee applies.
 
     Attributes
@@ -76,13 +76,6 @@ class LimitsResult(Shown):
         return frame(limit._asdict() for limit in self.limits)
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form.
-
-        Returns
-        -------
-        dict
-            What ``limits --json`` prints.
-        """
         return {
             **storage.header("limits"),
             "units": self.units,

@@ -1,7 +1,6 @@
 """The command `compare`."""
 
 import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -48,7 +47,7 @@ def compare(
     """
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
-        counts: Sequence[int] = ()
+        counts = None
         if elements is not None:
             counts = options.numbers("--elements", elements, "10,20,40", int)
         check_distinct(output, plot)
@@ -59,13 +58,11 @@ def compare(
         from ..guarantees.settings import Solving
         from ..model_choice import MeshOptions, chosen_mesh
 
-        if elements is None:
-            counts = both_models.USUAL_ELEMENTS
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)
         with progress_bar("Comparing") as progress, showing(both_models.LOG):
             if isinstance(wanted, options.Size):
                 finest = MeshOptions(
-                    elements=max(counts, default=0),
+                    elements=max(counts or both_models.USUAL_ELEMENTS),
                     points=points,
                     scheme=scheme,
                     clock=clock,

@@ -241,8 +241,7 @@ def solvers(as_json: options.Json = False) -> None:
         rows = [("solver", "SolverFactory name", "kind", "version", "available")]
         for info in found:
             available = "works" if info.available else f"no: {info.failure or info.install}"
-            factory_name = info.factory_name or info.name
-            rows.append((info.name, factory_name, info.kind, info.version or "", available))
+            rows.append((info.name, info.factory_name, info.kind, info.version or "", available))
         notes = [
             f"By default, and for the name cyipopt, {default} runs: {version_of(default)}.",
             "In a script, `import solvers` registers the names that end in _ad.",

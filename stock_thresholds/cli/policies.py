@@ -54,7 +54,7 @@ def _check_units(units: int | None, thresholds: int | None, given_otherwise: boo
 def _save(
     result: "PolicyResult", limits: Path | None, output: Path | None, plot: Path | None
 ) -> None:
-    from ..policies.drawing import figure
+    from ..policies.result import figure
 
     if limits is not None:
         result.save_limits(limits)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..reading.options import MEANINGS, ReadingOptions
 from .options import Json, in_output, in_reading
 from .outputs import check_csv, check_distinct
-from .terminal import reporting, show_json, show_text
+from .terminal import reporting, show_json
 
 Command = Callable[..., None]
 File = Annotated[Path, Argument(help="Expected arrivals by period and value: CSV, TSV, xlsx.")]
@@ -136,4 +136,4 @@ def forecast(
                 }
             )
         else:
-            show_text(found.describe())
+            print(found.describe())

@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import re
 import sys
 import warnings
 from collections.abc import Iterator, Mapping
@@ -17,8 +16,6 @@ from ..errors import InputError, SolveError
 from .stopping import Stopping
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-
-_WARNED: list[str] = []  # the lines that this command has sent to standard error
 
 
 class Printable(Protocol):
@@ -34,10 +31,8 @@ def reporting(as_json: bool) -> Iterator[None]:
     """Turn the package's errors into one line and an exit status, and warnings into one line."""
 
     def warn(message: Warning | str, *details: object, **more: object) -> None:
-        _WARNED.append(f"Warning: {message}")
-        print(_WARNED[-1], file=sys.stderr)
+        print(f"Warning: {message}", file=sys.stderr)
 
-    _WARNED.clear()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = warn
@@ -82,25 +77,9 @@ def show_json(data: Mapping[str, object]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
-def _both_streams_meet() -> bool:
-    """Whether standard output and standard error go to one terminal, pipe or file."""
-    try:
-        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
-    except (AttributeError, OSError, ValueError):
-        return False
-
-
-def show_text(text: str) -> None:
-    """Print a result's text, less the warnings that its reader has just seen."""
-    if _both_streams_meet():
-        unseen = [line for line in text.split("\n") if line not in _WARNED]
-        text = re.sub(r"\n{3,}", "\n\n", "\n".join(unseen))
-    print(text)
-
-
 def show(result: Printable, as_json: bool) -> None:
     """Print a result in either form."""
     if as_json:
         show_json(result.to_dict())
     else:
-        show_text(result.describe())
+        print(result.describe())

@@ -27,16 +27,10 @@ from .tabular import own_value
 
 LOG = logging.getLogger("stock_thresholds.compare")  # says each mesh's gap as it is done
 
+USUAL_ELEMENTS = 10, 20, 40
 # Past these, one mesh can take many minutes, so it is solved only if it is asked for.
 _MOST_ELEMENTS = 160
 _MOST_STATES = 10_000
-
-
-class _NotGiven(tuple[int, ...]):
-    """Meshes that the user did not choose, so that finer ones may follow."""
-
-
-USUAL_ELEMENTS = _NotGiven((10, 20, 40))
 
 
 def _finer_meshes(problem: Problem, last: Discretization) -> list[Discretization]:
@@ -54,7 +48,7 @@ def _worth_refining(comparison: Comparison) -> bool:
 
 def compare(
     problem: Problem,
-    elements: Sequence[int] = USUAL_ELEMENTS,
+    elements: Sequence[int] | None = None,
     *,
     word: str | Sequence[str] | None = None,
     tolerance: float = 1e-5,
@@ -78,8 +72,9 @@ def compare(
     problem
         The switches and the horizon, with K <= 1000.
     elements
-        The sizes of the meshes, rising. If none are given, 80 and 160 follow while the gap is open
-        and shrinking, up to 10,000 states. Each gap is logged at the level INFO.
+        The sizes of the meshes, rising. By default they are 10, 20 and 40, and then 80 and 160
+        while the gap is open and shrinking, up to 10,000 states. Each gap goes to the logger
+        `stock_thresholds.compare`, at the level INFO.
     word
         The structured model's order of levels, as in `solve`.
     tolerance
@@ -132,12 +127,13 @@ def compare(
     """
     check_problem(problem)
     checked_word(problem, word)
-    counts = elements if isinstance(elements, Iterable) else [elements]
+    wanted = USUAL_ELEMENTS if elements is None else elements
+    counts = wanted if isinstance(wanted, Iterable) else [wanted]
     if stocks is None:
         stocks = stocks_for(problem.units, clock, customize is not None)
     meshes = [Discretization(count, points, scheme, clock, mesh, stocks) for count in counts]
     check_meshes(problem, meshes)
-    spare = _finer_meshes(problem, meshes[-1]) if isinstance(elements, _NotGiven) else []
+    spare = _finer_meshes(problem, meshes[-1]) if elements is None else []
     if not isinstance(tolerance, Real) or not 1e-8 <= float(tolerance) <= 0.1:
         raise InputError(f"The tolerance must be from 1e-8 to 0.1, not {tolerance!r}.")
     settings = Settings.checked(solver, starts, seed, jobs, customize)

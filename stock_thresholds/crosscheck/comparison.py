@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..display import Block, Shown, frame, listed
 from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
 from ..guarantees.result import Result
-from ..guarantees.stored_keys import problem_dict
+from ..guarantees.solved import problem_dict
 from ..guarantees.switching import plot_within
 from ..guarantees.time_axis import window_of
 from . import drawing, obstacles, tabular
@@ -36,7 +35,7 @@ _NUMBERS = ("elements", "ratio", "gap", "integration_error", "kept_from", "point
 
 
 @dataclass(frozen=True)
-class Comparison(storage.Stored, Shown):
+class Comparison(storage.Loadable, Shown):
     """The optima of both formulations, with their `gaps` and the `verdict`.
 
     Attributes
@@ -50,6 +49,8 @@ class Comparison(storage.Stored, Shown):
     failure
         Why the next mesh could not be solved; None if all were.
     """
+
+    _KIND = "comparison"
 
     structured: Result
     discretized: tuple[CollocationResult, ...]
@@ -237,7 +238,7 @@ class Comparison(storage.Stored, Shown):
 
     def to_dict(self) -> storage.JsonObject:
         return {
-            **storage.header("comparison"),
+            **storage.header(self._KIND),
             **problem_dict(self.structured.problem),
             "verdict": self.verdict,
             "customized": self.customized,
@@ -254,27 +255,10 @@ class Comparison(storage.Stored, Shown):
         }
 
     @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored comparison.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``compare --output`` wrote.
-
-        Returns
-        -------
-        Comparison
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "comparison") as data:
-            meshes = tuple(map(CollocationResult.from_dict, data["discretized"]))
-            structured = Result.from_dict(data["structured_result"])
-            return cls(structured, meshes, float(data["tolerance"]), data["failure"])
+    def from_dict(cls, data: storage.JsonObject) -> Self:
+        meshes = tuple(map(CollocationResult.from_dict, data["discretized"]))
+        structured = Result.from_dict(data["structured_result"])
+        return cls(structured, meshes, float(data["tolerance"]), data["failure"])
 
     def __repr__(self) -> str:
         gaps = ", ".join(f"{gap:.1e}" for gap in self.gaps)

@@ -1,42 +1,24 @@
 """The result of solving the collocation model on one mesh."""
 
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from numpy.typing import ArrayLike
-
-from pyomo_models import Controls, Evaluation, Problem, Schedule, evaluate, evaluate_controls
-from pyomo_models.arrays import Array
-from pyomo_models.controls import stock_distribution
+from pyomo_models import Controls, Evaluation, Schedule, evaluate, evaluate_controls
 from pyomo_models.discretization import Discretization
 from pyomo_models.schedule import levels
 
 from .. import storage
 from ..digits import rounded
-from ..display import Block, Shown, frame, with_commas
+from ..display import Block, frame, solver_text, with_commas
 from ..figures import panels
 from ..guarantees.customized import CUSTOMIZED
-from ..guarantees.drawing import controls
-from ..guarantees.stored_keys import (
-    check_stored_ratio,
-    evaluation_dict,
-    origin_dict,
-    problem_dict,
-    solver_text,
-    stored_origin,
-    stored_problem,
-    stored_starts,
-)
+from ..guarantees.solved import Solved, stored_problem
 from ..guarantees.wording import adversary_lines
 from .shape import Shape, shape_lines, shape_of
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from solvers import StartReport
 
 # A ratio sums several states and divides by a probability, so it is off by more than one state is.
 _SENSITIVITY = 10
@@ -49,8 +31,8 @@ def uncertainty_of(objective: float, state_error: float | None) -> float:
     return _SENSITIVITY * state_error * max(abs(objective), 1.0)
 
 
-@dataclass(frozen=True)
-class CollocationResult(storage.Stored, Shown):
+@dataclass(frozen=True, kw_only=True)
+class CollocationResult(Solved):
     """The best adversary on one mesh. That restricts it, so this is a cross-check, not a guarantee.
 
     Attributes
@@ -87,26 +69,16 @@ class CollocationResult(storage.Stored, Shown):
         The wall time of this mesh, with that of any unlisted meshes before it. It is not stored.
     """
 
-    problem: Problem
-    ratio: float
-    objective: float
-    controls: Controls
-    discretization: Discretization
-    solver: str
-    seed: int
-    starts: "StartReport"
-    solver_version: str | None = None
-    customized: bool = False
-    sense: int = 1
-    state_error: float | None = None
-    package_version: str | None = None
-    kept_from: int | None = None
-    seconds: float | None = field(default=None, compare=False)
+    _KIND = "collocation-result"
+    _MODEL = "collocation"
 
-    @property
-    def switches(self) -> tuple[int, ...]:
-        """The switching vector."""
-        return self.problem.switches
+    controls: Controls
+    objective: float
+    sense: int
+    state_error: float | None
+    discretization: Discretization
+    kept_from: int | None
+    seconds: float | None = field(default=None, compare=False)
 
     @property
     def elements(self) -> int:
@@ -127,8 +99,11 @@ class CollocationResult(storage.Stored, Shown):
 
     @property
     def evaluation(self) -> Evaluation:
-        """Each ratio, S, the A_i and the final stock distribution, by matrix exponentials."""
         return evaluate_controls(self.problem, self.controls)
+
+    @property
+    def _adversary(self) -> Controls:
+        return self.controls
 
     @property
     def schedule(self) -> Schedule:
@@ -139,35 +114,6 @@ class CollocationResult(storage.Stored, Shown):
     def shape(self) -> Shape:
         """The structure that the free controls found."""
         return shape_of(self.controls)
-
-    def stock_distribution(self, times: ArrayLike) -> Array:
-        """The distribution of the stock over time, under this adversary.
-
-        Parameters
-        ----------
-        times
-            In expected customers above the first threshold, from 0. Past S, the stock is final.
-
-        Returns
-        -------
-        numpy.ndarray
-            A row for each time, with Pr[stock = k] for k = 0..K. It is exact.
-        """
-        return stock_distribution(self.problem, self.controls, times)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the controls over time.
-
-        Parameters
-        ----------
-        ax
-            Where to draw. By default, in a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        return controls(self.problem, {"collocation": self.controls}, ax)
 
     def to_frame(self) -> "DataFrame":
         """The controls as a table.
@@ -214,83 +160,34 @@ class CollocationResult(storage.Stored, Shown):
 
     def to_dict(self) -> storage.JsonObject:
         return {
-            **storage.header("collocation-result"),
-            **problem_dict(self.problem),
-            "model": "collocation",
-            "status": "computed",
-            "ratio": self.ratio,
+            **super().to_dict(),
             "objective": self.objective,
             "integration_error": self.integration_error,
             "sense": self.sense,
             "state_error": self.state_error,
-            **origin_dict(self),
             **asdict(self.discretization),
             "kept_from": self.kept_from,
             "durations": self.controls.durations.tolist(),
             "rates": self.controls.rates.tolist(),
             "schedule": [segment._asdict() for segment in self.schedule],
             "schedule_ratio": evaluate(self.problem, self.schedule).theta,
-            **evaluation_dict(self.evaluation),
             "shape": asdict(self.shape),
         }
 
     @classmethod
     def from_dict(cls, data: storage.JsonObject) -> Self:
-        """Rebuild a result.
-
-        Parameters
-        ----------
-        data
-            What `to_dict` gave.
-
-        Returns
-        -------
-        CollocationResult
-
-        Raises
-        ------
-        InputError
-            If the ratio is not the value of the adversary that is stored with it.
-        """
-        problem = stored_problem(data)
-        data = {"stocks": "all", **data}  # as every result had up to 1.0.0
+        data = {"stocks": "all", **data}  # as in every file up to 1.0.0
         mesh = Discretization(**{name: data[name] for name in asdict(Discretization())})
-        mesh.check(problem)
-        controls = Controls(data["durations"], data["rates"])
-        check_stored_ratio(problem, data["ratio"], evaluate_controls(problem, controls).theta)
-        return cls(
-            problem,
-            data["ratio"],
-            data["objective"],
-            controls,
-            mesh,
+        mesh.check(stored_problem(data))
+        return cls._rebuilt(
+            data,
+            controls=Controls(data["durations"], data["rates"]),
+            objective=data["objective"],
             sense=data.get("sense", 1),
             state_error=data.get("state_error"),
+            discretization=mesh,
             kept_from=data.get("kept_from"),
-            starts=stored_starts(data),
-            **stored_origin(data),
         )
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored result.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``solve --model collocation --output FILE.json`` wrote.
-
-        Returns
-        -------
-        CollocationResult
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "collocation-result") as data:
-            return cls.from_dict(data)
 
     def __repr__(self) -> str:
         caveat = ", customized: no guarantee" if self.customized else ""

@@ -6,9 +6,8 @@ from dataclasses import asdict
 
 from .. import typesetting
 from ..digits import nearest, rounded
-from ..display import Block, listed, with_commas
+from ..display import Block, listed, solver_text, with_commas
 from ..guarantees.result import Result
-from ..guarantees.stored_keys import solver_text
 from ..storage import JsonObject, to_csv
 from .result import CollocationResult, mesh_name
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from pathlib import Path
 from types import MappingProxyType
 from typing import Self, TypeGuard
 
@@ -29,8 +28,8 @@ _MAPPINGS = ("fares", "where", "skip_rows", "skip_columns")
 _NO_TEXTS = ("header", "fill", "turned", "doubts", "format_version")
 
 
-@dataclass(frozen=True)
-class Description(storage.Stored):
+@dataclass(frozen=True, kw_only=True)
+class Description(storage.Loadable):
     """Where a table's periods, values and demand stand.
 
     A column goes by its heading, or as "column 3". A description without a `header` is
@@ -69,6 +68,10 @@ class Description(storage.Stored):
     skip_rows, skip_columns
         What to leave out: a list, or a dictionary that gives reasons. A row goes by the text of
         any cell, by the start of its first cell followed by ``*``, or as "line 7".
+    repeats
+        "add" adds up rows that have the same labels.
+    totals
+        "drop" or "keep" the lines that may be totals.
     hidden
         "read" or "skip" a workbook's hidden rows and columns.
     turned
@@ -81,10 +84,6 @@ class Description(storage.Stored):
         That of a workbook.
     doubts
         Warnings that a description of version 1 has stored. Each reading by it repeats them.
-    repeats
-        "add" adds up rows that have the same labels.
-    totals
-        "drop" or "keep" the lines that may be totals.
     format_version
         Version 1 reads whatever it always read, so most doubts are then warnings and no refusals.
 
@@ -99,6 +98,9 @@ class Description(storage.Stored):
     1
     """
 
+    _KIND = "description"
+    _NEWEST = DESCRIPTION_VERSION
+
     header: int | None = None
     layout: str | None = None
     period: str | None = None
@@ -107,6 +109,7 @@ class Description(storage.Stored):
     times: str | None = None
     deviation: str | None = None
     variance: str | None = None
+    cv: str | None = None
     fares: Mapping[str, float] = field(default_factory=dict)
     fares_row: str | None = None
     counts: str | None = None
@@ -116,16 +119,15 @@ class Description(storage.Stored):
     where: Mapping[str, object] = field(default_factory=dict)
     skip_rows: Mapping[str, str] = field(default_factory=dict)
     skip_columns: Mapping[str, str] = field(default_factory=dict)
+    repeats: str | None = None
+    totals: str | None = None
     hidden: str | None = None
     turned: bool = False
     decimal: str | None = None
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
-    cv: str | None = None
     doubts: tuple[str, ...] = ()
-    repeats: str | None = None
-    totals: str | None = None
     format_version: int = DESCRIPTION_VERSION
 
     def __post_init__(self) -> None:
@@ -157,29 +159,13 @@ class Description(storage.Stored):
         return self.format_version == 1
 
     def to_dict(self) -> storage.JsonObject:
-        data = storage.header("description", self.format_version) | set_fields(self)
+        data = storage.header(self._KIND, self.format_version) | set_fields(self)
         if self.where:
             data["where"] = {heading: str(label) for heading, label in self.where.items()}
         return data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, object]) -> Self:
-        """Rebuild a description.
-
-        Parameters
-        ----------
-        data
-            Fields by name, as `to_dict` gives them.
-
-        Returns
-        -------
-        Description
-
-        Raises
-        ------
-        InputError
-            If a field is misspelled or has a bad value.
-        """
         known = [part.name for part in fields(cls)]
         given = {key: value for key, value in data.items() if key != "format"}
         unknown = [key for key in given if key not in known]
@@ -188,27 +174,6 @@ class Description(storage.Stored):
                 f"A description has no field {unknown[0]!r}. Choose from {', '.join(known)}."
             )
         return cls(**given)  # type: ignore[arg-type]  # __post_init__ checks the types
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored description.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``forecast --describe`` wrote.
-
-        Returns
-        -------
-        Description
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind.
-        """
-        with storage.opened(path, "description", DESCRIPTION_VERSION) as data:
-            return cls.from_dict(data)
 
     def __reduce__(self) -> tuple[object, ...]:  # a read-only mapping cannot be pickled
         return self.from_dict, (set_fields(self),)

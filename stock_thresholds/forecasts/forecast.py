@@ -242,7 +242,7 @@ class Forecast(Shown):
 
 
 def what_was_read(forecast: Forecast) -> Block:
-    """The reader's account in words, and its doubts. It stands before any answer."""
+    """The reader's account in words. It stands before any answer."""
     account = forecast.account or Account("arrays")
     periods = forecast.periods
     taken = "; ".join(f"{role}: {name}" for role, name in account.columns.items() if name)
@@ -260,4 +260,4 @@ def what_was_read(forecast: Forecast) -> Block:
     if account.more_set_aside:
         lines.append(("set aside", f"{account.more_set_aside} more"))
     lines += [("note", remark.text) for remark in forecast._remarks() if not remark.is_warning]
-    return Block(lines, [f"Warning: {warning}" for warning in forecast.warnings])
+    return Block(lines)

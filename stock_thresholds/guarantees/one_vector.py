@@ -129,9 +129,9 @@ def _solve_customized(
     ratio = evaluate(problem, best.point).theta
     structure = Structure("custom", word, 0, switching_functions(problem, best.point).gain)
     return Result(
-        problem,
-        ratio,
-        best.point,
+        problem=problem,
+        ratio=ratio,
+        schedule=best.point,
         starts=report,
         structure=structure,
         objective=best.objective,

@@ -1,8 +1,9 @@
-"""The Problem that this package takes, and its check."""
+"""The data of `pyomo_models` that this package offers too, and the check of a Problem."""
 
 from pyomo_models import InputError
 from pyomo_models import Ladder as Ladder
 from pyomo_models import Problem as Problem
+from pyomo_models import Schedule as Schedule
 
 
 def check_problem(problem: object) -> None:

@@ -1,6 +1,6 @@
 """The bounds in the shipped certificates. They are read here, and not verified anew."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -83,7 +83,7 @@ def at_least(units: int, thresholds: int, own: Iterable[Bound] = ()) -> LowerBou
     return max((bound for bound in bounds if bears_on(bound, units, thresholds)), default=None)
 
 
-def best_lower(units: int, thresholds: int, own: Iterable[Bound], is_fixed: bool) -> float | None:
+def _best_lower(units: int, thresholds: int, own: Iterable[Bound], is_fixed: bool) -> float | None:
     """The highest lower bound on the ratio with fixed switches, or on that with free ones."""
     lowers = []
     for bound in (*_bounds(units), *_ladder_bounds(units), *own):
@@ -109,7 +109,7 @@ def _uppers(pattern: str, kind: str, thresholds: int) -> list[float]:
 
 
 @cache
-def at_most(units: int, thresholds: int) -> float | None:
+def _at_most(units: int, thresholds: int) -> float | None:
     """The least shipped upper bound for any switches: of m or more thresholds, or all policies."""
     of_rules = _uppers(f"{units}-m[0-9].json", "threshold-ceiling-certificate", thresholds)
     of_policies = _uppers(f"{units}.json", "ceiling-certificate", thresholds)
@@ -117,10 +117,38 @@ def at_most(units: int, thresholds: int) -> float | None:
 
 
 @cache
-def at_most_fixed(units: int, thresholds: int) -> float | None:
+def _at_most_fixed(units: int, thresholds: int) -> float | None:
     """The least shipped bound with fixed switches. One for any switches holds for these too."""
-    of_any = at_most(units, thresholds)
+    of_any = _at_most(units, thresholds)
     if of_any is None:
         return None
     of_fixed = _uppers(f"{units}-m[0-9]-fixed.json", "fixed-ceiling-certificate", thresholds)
     return min([of_any, *of_fixed])
+
+
+class Bounds(NamedTuple):
+    """All that is proved about one vector, and about its K and m. `Result` explains each."""
+
+    certified: float | None = None
+    at_least: float | None = None
+    at_least_switches: tuple[int, ...] | None = None
+    at_least_fixed: float | None = None
+    at_least_free: float | None = None
+    at_most: float | None = None
+    at_most_fixed: float | None = None
+
+
+def bounds_of(switches: tuple[int, ...], own: Sequence[Bound]) -> Bounds:
+    """The best among the shipped bounds and the user's `own`."""
+    size = switches[0], len(switches)
+    of_these = certified(switches, own)
+    of_best = at_least(*size, own)
+    return Bounds(
+        certified=of_these.lower if of_these else None,
+        at_least=of_best.lower if of_best else None,
+        at_least_switches=of_best.switches if of_best else None,
+        at_least_fixed=_best_lower(*size, own, is_fixed=True),
+        at_least_free=_best_lower(*size, own, is_fixed=False),
+        at_most=_at_most(*size),
+        at_most_fixed=_at_most_fixed(*size),
+    )

@@ -2,49 +2,35 @@
 
 import math
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Self
-
-from numpy.typing import ArrayLike
 
 from pyomo_models import (
     Controls,
     Evaluation,
     PaperVariables,
-    Problem,
     Schedule,
     evaluate,
     horizon_correction,
     paper_variables,
 )
-from pyomo_models.arrays import Array
-from pyomo_models.controls import stock_distribution
 
 from .. import storage
-from ..display import Block, Shown, frame
-from . import proved, report
-from .drawing import controls
-from .method import Search, Structure
-from .stored_keys import (
-    check_stored_ratio,
-    evaluation_dict,
-    origin_dict,
-    problem_dict,
-    stored_origin,
-    stored_problem,
-    stored_starts,
-)
+from ..digits import rounded
+from ..display import Block, frame, with_commas
+from . import proved, wording
+from .customized import CUSTOMIZED
+from .method import Search, Structure, search_text, word_text
+from .solved import Solved
 from .switching import SwitchingFunctions, switching_functions
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from pandas import DataFrame
 
-    from solvers import StartReport
+_SLIVER = 1e-7  # a shorter segment is not printed
 
 
-@dataclass(frozen=True)
-class Result(storage.Stored, Shown):
+@dataclass(frozen=True, kw_only=True)
+class Result(Solved):
     """A computed value of PoisOPTRe_K(s, M). It can only be too high.
 
     Attributes
@@ -74,18 +60,13 @@ class Result(storage.Stored, Shown):
         The version of this package that computed it; None if that was before 1.0.0.
     """
 
-    problem: Problem
-    ratio: float
+    _KIND = "result"
+    _MODEL = "structured"
+
     schedule: Schedule
-    solver: str
-    seed: int
-    starts: "StartReport"
+    objective: float | None = None
     structure: Structure
     search: Search | None = None
-    solver_version: str | None = None
-    customized: bool = False
-    objective: float | None = None
-    package_version: str | None = None
 
     @property
     def units(self) -> int:
@@ -96,11 +77,6 @@ class Result(storage.Stored, Shown):
     def thresholds(self) -> int:
         """m."""
         return self.problem.thresholds
-
-    @property
-    def switches(self) -> tuple[int, ...]:
-        """The switching vector; the winner, if there was a search."""
-        return self.problem.switches
 
     @property
     def correction(self) -> float:
@@ -116,26 +92,20 @@ class Result(storage.Stored, Shown):
         return None if self.structure.kind == "custom" else self.ratio - self.correction
 
     @property
-    def _is_plain(self) -> bool:
-        """Whether this is the problem that the shipped certificates are about."""
-        return math.isinf(self.problem.horizon) and not self.customized
-
-    @property
     def _own_bounds(self) -> tuple[proved.Bound, ...]:
         """What the user has proved, besides what ships."""
         return ()
 
     @property
-    def _bound(self) -> proved.LowerBound | None:
-        if not self._is_plain:
-            return None
-        return proved.at_least(self.units, self.thresholds, self._own_bounds)
+    def _bounds(self) -> proved.Bounds:
+        if math.isfinite(self.problem.horizon) or self.customized:  # no certificate is about these
+            return proved.Bounds()
+        return proved.bounds_of(self.switches, self._own_bounds)
 
     @property
     def certified(self) -> float | None:
         """The proved lower bound for these switches, where a certificate ships."""
-        bound = proved.certified(self.switches, self._own_bounds) if self._is_plain else None
-        return bound.lower if bound else None
+        return self._bounds.certified
 
     @property
     def at_least(self) -> float | None:
@@ -144,17 +114,12 @@ class Result(storage.Stored, Shown):
         It is reached with `at_least_switches`, which need not be these switches. So it bounds
         the seller's ratio, and not `guarantee`.
         """
-        return self._bound.lower if self._bound else None
+        return self._bounds.at_least
 
     @property
     def at_least_switches(self) -> tuple[int, ...] | None:
         """The switches for which `at_least` is proved."""
-        return self._bound.switches if self._bound else None
-
-    def _best_lower(self, is_fixed: bool) -> float | None:
-        if not self._is_plain:
-            return None
-        return proved.best_lower(self.units, self.thresholds, self._own_bounds, is_fixed)
+        return self._bounds.at_least_switches
 
     @property
     def at_least_fixed(self) -> float | None:
@@ -162,48 +127,35 @@ class Result(storage.Stored, Shown):
 
         It counts the ladders too, so it need not bound `guarantee`, or the oblivious ratio.
         """
-        return self._best_lower(is_fixed=True)
+        return self._bounds.at_least_fixed
 
     @property
     def at_least_free(self) -> float | None:
         """The same, for switches that are chosen for each instance."""
-        return self._best_lower(is_fixed=False)
+        return self._bounds.at_least_free
 
     @property
     def at_most(self) -> float | None:
         """The proved ceiling with switches chosen for each instance, where a certificate ships."""
-        return proved.at_most(self.units, self.thresholds) if self._is_plain else None
+        return self._bounds.at_most
 
     @property
     def at_most_fixed(self) -> float | None:
         """The proved ceiling with the best switches fixed in advance, where a certificate ships."""
-        return proved.at_most_fixed(self.units, self.thresholds) if self._is_plain else None
+        return self._bounds.at_most_fixed
 
     @property
     def evaluation(self) -> Evaluation:
-        """Each ratio, S, the A_i and the final stock distribution."""
         return evaluate(self.problem, self.schedule)
+
+    @property
+    def _adversary(self) -> Controls:
+        return Controls.of(self.schedule, self.thresholds)
 
     @property
     def paper_variables(self) -> PaperVariables:
         """The optimum as S, islands and masses."""
         return paper_variables(self.schedule, self.thresholds)
-
-    def stock_distribution(self, times: ArrayLike) -> Array:
-        """The distribution of the stock over time, under this adversary.
-
-        Parameters
-        ----------
-        times
-            In expected customers above the first threshold, from 0. Past S, the stock is final.
-
-        Returns
-        -------
-        numpy.ndarray
-            A row for each time, with Pr[stock = k] for k = 0..K. It is exact.
-        """
-        worst = Controls.of(self.schedule, self.thresholds)
-        return stock_distribution(self.problem, worst, times)
 
     def switching_functions(self) -> SwitchingFunctions:
         """Test this schedule, to first order, against every level at every time.
@@ -213,21 +165,6 @@ class Result(storage.Stored, Shown):
         SwitchingFunctions
         """
         return switching_functions(self.problem, self.schedule)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the worst case as controls over time.
-
-        Parameters
-        ----------
-        ax
-            Where to draw. By default, in a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        worst = Controls.of(self.schedule, self.thresholds)
-        return controls(self.problem, {"structured": worst}, ax)
 
     def to_frame(self) -> "DataFrame":
         """The schedule as a table.
@@ -239,89 +176,70 @@ class Result(storage.Stored, Shown):
         """
         return frame(segment._asdict() for segment in self.schedule)
 
+    def _lead(self) -> str:
+        if self.guarantee is None:
+            reason = CUSTOMIZED if self.customized else "a custom word may miss the optimum"
+            return f"This result is no guarantee: {reason}."
+        if self.guarantee <= 0:
+            return f"This result is no guarantee: {wording.too_short(self.units)}."
+        if self.certified is not None:
+            return wording.promise(self.problem, self.certified, is_proved=True)
+        return wording.promise(self.problem, self.guarantee, is_proved=False)
+
+    def _claims(self) -> Block:
+        """What is computed stands apart from what is proved."""
+        meaning = "the stocks at which a threshold takes over"
+        lines = [("switches", f"{with_commas(self.switches)} ({meaning})")]
+        if self.customized:
+            lines.append(("customized objective", f"{rounded(self.objective)} (the best found)"))
+        else:
+            lines += wording.computed_lines(self.problem, self.ratio, self.guarantee)
+        lines += wording.proved_lines(self._bounds, self.ratio)
+        if self.search:
+            lines.append(("search over switches", search_text(self.search)))
+        return Block(lines)
+
+    def _method(self) -> Block:
+        schedule = self.schedule.simplified(_SLIVER)
+        variables = paper_variables(schedule, self.thresholds)
+        lines = [
+            *wording.adversary_lines(self.evaluation, self.customized),
+            wording.order_line(schedule),
+            ("the paper's variables", wording.variables_text(variables)),
+            ("schedules searched", word_text(self.structure)),
+        ]
+        if not self.customized:
+            gain = f"{self.structure.gain:.1e} from inserting any level at any time"
+            lines.append(("first-order gain", gain))
+        return Block([*lines, *wording.solver_lines(self.solver, self.solver_version, self.starts)])
+
     def _blocks(self) -> list[Block]:
-        return report.blocks(self, self._bound)
+        return [Block([], [self._lead()]), self._claims(), self._method()]
 
     def to_dict(self) -> storage.JsonObject:
-        evaluation = evaluation_dict(self.evaluation)
+        bounds = self._bounds
         return {
-            **storage.header("result"),
-            **problem_dict(self.problem),
-            "model": "structured",
-            "status": "computed",
-            "ratio": self.ratio,
+            **super().to_dict(),
             "objective": self.objective,
             "correction": self.correction,
             "guarantee": self.guarantee,
-            "certified": self.certified,
-            "at_least": self.at_least,
-            "at_least_switches": list(self._bound.switches) if self._bound else None,
-            "at_least_fixed": self.at_least_fixed,
-            "at_least_free": self.at_least_free,
-            "at_most": self.at_most,
-            "at_most_fixed": self.at_most_fixed,
-            **origin_dict(self),
+            **bounds._asdict(),
+            "at_least_switches": bounds.at_least_switches and list(bounds.at_least_switches),
             "schedule": [segment._asdict() for segment in self.schedule],
             "islands": self.paper_variables.islands,
-            **evaluation,
             "structure": asdict(self.structure),
             "search": asdict(self.search) if self.search else None,
         }
 
     @classmethod
     def from_dict(cls, data: storage.JsonObject) -> Self:
-        """Rebuild a result.
-
-        Parameters
-        ----------
-        data
-            What `to_dict` gave.
-
-        Returns
-        -------
-        Result
-
-        Raises
-        ------
-        InputError
-            If the ratio is not the value of the adversary that is stored with it.
-        """
-        problem = stored_problem(data)
-        schedule = Schedule((part["level"], part["length"]) for part in data["schedule"])
-        check_stored_ratio(problem, data["ratio"], evaluate(problem, schedule).theta)
-        structure = Structure(**{**data["structure"], "word": tuple(data["structure"]["word"])})
-        search = Search(**data["search"]) if data["search"] else None
-        return cls(
-            problem,
-            data["ratio"],
-            schedule,
-            structure=structure,
-            search=search,
+        return cls._rebuilt(
+            data,
+            schedule=Schedule((part["level"], part["length"]) for part in data["schedule"]),
             objective=data.get("objective"),
-            starts=stored_starts(data),
-            **stored_origin(data),
+            structure=Structure(**{**data["structure"], "word": tuple(data["structure"]["word"])}),
+            search=Search(**data["search"]) if data["search"] else None,
         )
-
-    @classmethod
-    def load(cls, path: str | Path) -> Self:
-        """Read a stored result.
-
-        Parameters
-        ----------
-        path
-            What `save` or ``solve --output FILE.json`` wrote.
-
-        Returns
-        -------
-        Result
-
-        Raises
-        ------
-        InputError
-            If the file is missing, damaged or of another kind, or its figures do not hold.
-        """
-        with storage.opened(path, "result") as data:
-            return cls.from_dict(data)
 
     def __repr__(self) -> str:
         value = f"computed ratio={self.ratio!r}"

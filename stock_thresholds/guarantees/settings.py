@@ -12,7 +12,7 @@ from pyomo_models.problem import whole_number
 
 from ..parallel import check_jobs
 from ..version import __version__
-from .solver_options import Solver, options_for, refusals_as_input_errors
+from .solver_options import Solver, global_limits, refusals_as_input_errors, tune
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel
@@ -119,4 +119,5 @@ class Settings:
         """Bind the solver to a model. A solver object gets only the model's options."""
         from solvers import prepare
 
-        return prepare(model, self.solver, options_for(self.solver, ipopt))
+        tune(model, self.solver, ipopt)
+        return prepare(model, self.solver, global_limits(self.solver))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 from pyomo_models import InputError
 
 if TYPE_CHECKING:
+    from pyomo.environ import ConcreteModel
+
     from solvers.outcome import PyomoSolver
 
 Solver: TypeAlias = Union[str, "PyomoSolver"]  # `Union`, since one of them is only a name here
@@ -30,18 +32,17 @@ _IPOPT = {
 _SCIP = {"limits/gap": 1e-4, "limits/time": 60, "numerics/feastol": 1e-8}
 
 
-def options_for(solver: Solver, ipopt: Mapping[str, object]) -> dict[str, object]:
-    """Our options for a solver that is given by name. `ipopt` adds to those for IPOPT."""
+def tune(model: "ConcreteModel", solver: Solver, ipopt: Mapping[str, object]) -> None:
+    """Let a model carry our options for IPOPT, and these too, if the solver is given by name."""
+    if isinstance(solver, str):
+        model.ipopt_options = {**getattr(model, "ipopt_options", {}), **_IPOPT, **ipopt}
+
+
+def global_limits(solver: Solver) -> dict[str, object]:
+    """The gap and the time at which SCIP stops, if it is given by name."""
     from solvers.records import record_of
 
-    if not isinstance(solver, str):
-        return {}
-    record = record_of(solver)
-    if record.reads == "ipopt":
-        return {**_IPOPT, **ipopt, **record.needs}
-    if record.reads == "scip":
-        return {**_SCIP, **record.needs}
-    return dict(record.needs)
+    return dict(_SCIP) if isinstance(solver, str) and record_of(solver).reads == "scip" else {}
 
 
 @contextmanager

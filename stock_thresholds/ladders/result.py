@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from pyomo_models import Evaluation, Ladder, Schedule, evaluate
 
 from ..digits import rounded
-from ..display import Block, Shown, listed, with_commas
-from ..guarantees.stored_keys import solver_text
+from ..display import Block, Shown, with_commas
+from ..guarantees.wording import order_line, solver_lines
 
 if TYPE_CHECKING:
     from solvers import StartReport
@@ -61,18 +61,14 @@ class LadderResult(Shown):
         return evaluate(self.ladder, self.schedule)
 
     def _blocks(self) -> list[Block]:
-        ladder, starts = self.ladder, self.starts
-        segments = (f"{h:.5f} at level {level}" for level, h in self.schedule.simplified(1e-6))
-        endings = f"{starts.converged} converged, and {starts.reached_best} reached this value"
+        ladder = self.ladder
         bounded = ratio_of_ladder(ladder.units, ladder.thresholds, ladder.switches)
         lines = [
             ("mixture", _rules_text(ladder)),
             ("computed value", f"{rounded(self.ratio)} (the worst case found: can be too high)"),
             ("if right, it bounds", bounded),
-            ("in the order of arrival", ", ".join(segments)),
-            ("solver", solver_text(self.solver, self.solver_version)),
-            ("starting points", f"{starts.total} were tried, {endings}"),
-            ("other local minima", listed(starts.other_values, ".7f")),
+            order_line(self.schedule.simplified(1e-6)),
+            *solver_lines(self.solver, self.solver_version, self.starts),
         ]
         return [Block(lines)]
 

@@ -8,27 +8,28 @@ from pyomo_models.arrays import Array
 from pyomo_models.evaluation import prophet_sales
 
 from ..digits import rounded
-from ..figures import legend, or_new, panels
+from ..figures import legend, or_new
+from ..forecasts.forecast import Forecast
 from ..rules.bands import band_names, band_ranges
-from ..rules.baselines import NAMES
+from ..rules.baselines import NAMES, Baselines
 from ..rules.dynamic_program import dynamic_program
+from ..rules.earnings import Performance
+from ..rules.policy import Policy
 from ..rules.prices import PriceList, ranked_by, thresholds_of
 from ..rules.ranking import Ranking
-from .findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _NAME_WIDTH = 0.1  # of a threshold's name, as a share of the axis
 
 
-def _ranking(result: Findings) -> Ranking:
-    return Ranking(ranked_by(result.policy, result.forecast), result.switches[0])
+def _ranking(seller: Policy | PriceList, forecast: Forecast) -> Ranking:
+    return Ranking(ranked_by(seller, forecast), seller.switches[0])
 
 
-def _ranked_by(result: Findings) -> str:
-    return "virtual value" if isinstance(result.policy, PriceList) else "value"
+def _ranked_by(seller: Policy | PriceList) -> str:
+    return "virtual value" if isinstance(seller, PriceList) else "value"
 
 
 def _name_thresholds(ax: "Axes", masses: Array, widest: float) -> None:
@@ -44,15 +45,15 @@ def _name_thresholds(ax: "Axes", masses: Array, widest: float) -> None:
         first = last + 1
 
 
-def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
+def cover(seller: Policy | PriceList, forecast: Forecast, ax: "Axes | None") -> "Axes":
     """theta * H_1 and H_2 by type, with the best types at the right as in the paper."""
     ax = or_new(ax)
-    ranking = _ranking(result)
-    masses = thresholds_of(result.policy).masses(ranking.forecast)
-    theta = ranking.cover_ratio(result.switches, masses)
+    ranking = _ranking(seller, forecast)
+    masses = thresholds_of(seller).masses(ranking.forecast)
+    theta = ranking.cover_ratio(seller.switches, masses)
     widest = min(ranking.edges[-1], max(1.3 * masses[0], 2 * ranking.units + 2))
     types = np.union1d(np.linspace(0, widest, 400), masses)
-    ax.plot(types, ranking.taken(result.switches, masses, types), label="$H_2$: the policy")
+    ax.plot(types, ranking.taken(seller.switches, masses, types), label="$H_2$: the policy")
     label = rf"$\theta H_1$: the prophet, times {rounded(theta, 4)}"
     ax.plot(types, theta * prophet_sales(ranking.units, types), "--", label=label)
     for mass in np.unique(masses):
@@ -62,21 +63,21 @@ def cover(result: Findings, ax: "Axes | None" = None) -> "Axes":
         xlim=(1.02 * widest, 0),
         ylim=(0, None),
         title="Cover",
-        xlabel=f"type: expected arrivals of higher {_ranked_by(result)}",
+        xlabel=f"type: expected arrivals of higher {_ranked_by(seller)}",
         ylabel="expected sales above the type",
     )
     legend(ax)
     return ax
 
 
-def thresholds(result: Findings, ax: "Axes | None" = None) -> "Axes":
+def thresholds(seller: Policy | PriceList, forecast: Forecast, ax: "Axes | None") -> "Axes":
     """For each band, our threshold and the range of the dynamic program's over its stocks."""
     from matplotlib import colormaps
 
     ax = or_new(ax)
-    policy = thresholds_of(result.policy).merged()
-    periods = result.forecast.periods
-    to_go = dynamic_program(_ranking(result), samples=max(1, 200 // len(periods)))
+    policy = thresholds_of(seller).merged()
+    periods = forecast.periods
+    to_go = dynamic_program(_ranking(seller, forecast), samples=max(1, 200 // len(periods)))
     prices = np.diff(to_go, prepend=0.0)
     times = np.linspace(0, len(periods), len(prices))
     colors = colormaps["plasma"](np.linspace(0, 0.75, len(policy.rules)))
@@ -94,19 +95,20 @@ def thresholds(result: Findings, ax: "Axes | None" = None) -> "Axes":
         ylim=(0, None),
         title="Ours (dashed) and the dynamic program's",
         xlabel="period",
-        ylabel=f"lowest {_ranked_by(result)} served",
+        ylabel=f"lowest {_ranked_by(seller)} served",
     )
     legend(ax, title="stock")
     return ax
 
 
-def values(result: Findings, ax: "Axes | None" = None) -> "Axes":
+def values(
+    result: Performance, baselines: Baselines | None, priced: bool, ax: "Axes | None"
+) -> "Axes":
     """Our rule's expected value, between today's practice and the benchmarks."""
     ax = or_new(ax)
-    priced = isinstance(result.policy, PriceList)
     bars = {}
-    if result.baselines:
-        bars = {NAMES[key]: value for key, value in result.baselines.to_dict().items()}
+    if baselines:
+        bars = {NAMES[key]: value for key, value in baselines.to_dict().items()}
     bars["this rule"] = result.policy_value
     bars["dynamic program"] = result.optimal_value
     bars["optimal auction" if priced else "prophet"] = result.prophet_value
@@ -115,16 +117,4 @@ def values(result: Findings, ax: "Axes | None" = None) -> "Axes":
     ax.invert_yaxis()
     ax.set_xlim(0, 1.25 * result.prophet_value)
     ax.set_title("Expected revenue" if priced else "Expected value")
-    if result.orders and result.forecast.classes:
-        order = result.forecast.classes.arrivals or "mixed"
-        ax.set_xlabel(f"if classes book {order}, with Poisson demand")
     return ax
-
-
-def figure(result: Findings) -> "Figure":
-    """The values, the thresholds and the cover condition."""
-    with panels(1, 3) as (drawn, axes):
-        values(result, axes[0])
-        thresholds(result, axes[1])
-        cover(result, axes[2])
-    return drawn

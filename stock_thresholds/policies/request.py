@@ -57,14 +57,13 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Answer(Shown):
+class Answer(storage.WithJson, Shown):
     """A result, and the simulation that checks it."""
 
     result: PolicyResult
     simulation: Simulation | None
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form."""
         simulated = self.simulation.to_dict() if self.simulation else None
         return {**self.result.to_dict(), "simulation": simulated}
 

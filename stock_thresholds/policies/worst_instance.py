@@ -17,8 +17,8 @@ from ..forecasts.forecast import Forecast
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.problem import check_problem
 from ..guarantees.settings import Settings
+from ..guarantees.solved import problem_dict
 from ..guarantees.solver_options import Solver
-from ..guarantees.stored_keys import problem_dict
 from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking
 from ..search.guaranteed import Promise, as_policy, rule_meeting
@@ -29,7 +29,7 @@ _RARE = 1e-9  # the mass of the last value; it moves the cover ratio by about as
 
 
 @dataclass(frozen=True)
-class WorstCase(Shown):
+class WorstCase(storage.WithJson, Shown):
     """The demand that is worst for a switching vector. Neither bound is certified.
 
     Attributes
@@ -69,13 +69,6 @@ class WorstCase(Shown):
         return [Block(lines)]
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form.
-
-        Returns
-        -------
-        dict
-            What ``worst-case --json`` prints.
-        """
         return {
             **problem_dict(self.problem),
             "status": "computed",

@@ -10,7 +10,6 @@ from ..class_limits.result import LimitsResult
 from ..digits import money_format
 from ..display import Block, Shown, frame, one_line
 from ..errors import SolveError
-from ..policies.report import gain_in_doubt
 from ..policies.result import PolicyResult
 from ..rules.baselines import verdict
 from ..rules.booking_limits import write_limits
@@ -31,7 +30,7 @@ def _rule_lines(result: Answer) -> list[str]:
 def _compared(result: Answer, money: str) -> str:
     if isinstance(result, LimitsResult):
         return verdict(result.policy_value, result.baselines, money)
-    if gain_in_doubt(result):
+    if result._gain_in_doubt():
         orders = (
             f"{order.arrivals} ({order.demand}) "
             f"{order.policy_value:{money}} against {order.emsr_b:{money}}"
@@ -160,9 +159,8 @@ class Products(storage.Stored, Shown):
             )
             stress += _stress_lines(name, result, money)
         tables = [Block(lines, headed=True) for lines in (rules, values, stress) if len(lines) > 1]
-        doubts = [f"Warning: {warning}" for warning in self.warnings]
         failures = [f"Failed: {name}: {one_line(cause)}" for name, cause in self.failed.items()]
-        return [Block([], doubts), *tables, Block([], failures)]
+        return [*tables, Block([], failures)]
 
     def __repr__(self) -> str:
         return f"Products({len(self.results)} done, {len(self.failed)} failed)"

@@ -114,4 +114,7 @@ def each_product(
             failed[name] = answer.cause
         else:
             results[name] = answer
-    return Products(results, failed)
+    found = Products(results, failed)
+    for warning in found.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return found

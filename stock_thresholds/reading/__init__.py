@@ -1,1 +1,1 @@
-"""A file becomes a forecast: `sources` gives a grid, `guess` a description, `strict` the rest."""
+"""A file becomes a forecast: `sources` gives a grid, `recognise` its layout, `strict` the rest."""

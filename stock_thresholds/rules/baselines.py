@@ -3,8 +3,7 @@
 Each is a table of protection levels by period and fare, so one evaluator serves them all.
 """
 
-import math
-from typing import NamedTuple, Self
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import scipy
@@ -23,16 +22,9 @@ NAMES = {
 _SAME = 1e-7  # values this close differ only by the search's precision
 
 
-class _Static(NamedTuple):
-    first_come: float
-    emsr_b: float
-    emsr_b_thresholds: int
-
-
-class Baselines(_Static):
+@dataclass(frozen=True)
+class Baselines:
     """What sellers run today earns on a forecast, exactly.
-
-    It unpacks into its first three fields, as a tuple does.
 
     Attributes
     ----------
@@ -40,45 +32,13 @@ class Baselines(_Static):
         The expected value of accepting everyone.
     emsr_b
         That of EMSR-b's protection levels, set once.
-    emsr_b_thresholds
-        How many thresholds those use.
     emsr_b_reoptimised
         That of EMSR-b, set again at the start of each period.
     """
 
+    first_come: float
+    emsr_b: float
     emsr_b_reoptimised: float
-
-    def __new__(
-        cls,
-        first_come: float,
-        emsr_b: float,
-        emsr_b_thresholds: int,
-        emsr_b_reoptimised: float = math.nan,
-    ) -> Self:
-        made = super().__new__(cls, first_come, emsr_b, emsr_b_thresholds)
-        made.emsr_b_reoptimised = emsr_b_reoptimised
-        return made
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Baselines):
-            return super().__eq__(other)
-        ours = [*self, self.emsr_b_reoptimised]
-        theirs = [*other, other.emsr_b_reoptimised]
-        return np.array_equal(ours, theirs, equal_nan=True)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    def __hash__(self) -> int:
-        return super().__hash__()  # it still equals the tuple of its first three fields
-
-    def _asdict(self) -> dict[str, float]:
-        return {**super()._asdict(), "emsr_b_reoptimised": self.emsr_b_reoptimised}
-
-    def _replace(self, **changes: float) -> Self:
-        return type(self)(**(self._asdict() | changes))  # type: ignore[arg-type]
-
-    __replace__ = _replace
 
     def to_dict(self) -> dict[str, float]:
         """The baselines by name.
@@ -88,10 +48,7 @@ class Baselines(_Static):
         dict
             The expected value of each.
         """
-        return {name: getattr(self, name) for name in NAMES}
-
-    def __repr__(self) -> str:
-        return f"Baselines({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
+        return asdict(self)
 
 
 @np.errstate(all="ignore")
@@ -128,9 +85,7 @@ def baselines(planned: Forecast, units: int, actual: Forecast | None = None) -> 
     renewed = emsr_b_levels(planned.values, to_come, to_come, units)
     static = renewed[0]
     levels = np.stack(np.broadcast_arrays(0, static, renewed), axis=1)
-    first_come, emsr_b, reoptimised = nested_values(actual or planned, units, levels).tolist()
-    thresholds = len(np.unique(static[static < units]))
-    return Baselines(first_come, emsr_b, thresholds, reoptimised)
+    return Baselines(*nested_values(actual or planned, units, levels).tolist())
 
 
 def is_beaten(ours: float, rivals: dict[str, float]) -> bool:

@@ -32,7 +32,7 @@ _ROUNDING = 1e-13  # a mass this near the end of a value's customers takes them 
 
 
 class Threshold(NamedTuple):
-    """One threshold, the paper's tau_i. `Rule` is another name for this class.
+    """One threshold, the paper's tau_i.
 
     Parameters
     ----------
@@ -69,9 +69,6 @@ class Threshold(NamedTuple):
             return f"sell above {value}"
         odds = f"{self.tie_probability:.4g}"
         return f"sell above {value}, and at exactly {value} with probability {odds}"
-
-
-Rule = Threshold
 
 
 def check_policy_size(units: int, thresholds: int) -> None:

@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Simulation(Shown):
+class Simulation(storage.WithJson, Shown):
     """What `simulate` found.
 
     Attributes
@@ -67,13 +67,6 @@ class Simulation(Shown):
         return [Block(lines, headed=True)]
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form.
-
-        Returns
-        -------
-        dict
-            What ``policy --simulate`` prints under "simulation".
-        """
         return {
             name: value._asdict() if isinstance(value, Estimate) else value
             for name, value in vars(self).items()

@@ -13,12 +13,12 @@ from . import layouts
 from .rows import Row
 
 _SUFFIXES = {".json": "json", ".csv": "csv", ".md": "markdown", ".tex": "latex"}
-# New columns go last, so that older ones keep their places.
 _COLUMNS = (
-    *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "certified", "published"),
-    *("differs", "adaptive", "exhaustive", "solver", "seed", "format_version", "ceiling"),
-    *("share_of_ceiling", "solver_version", "at_most", "at_most_fixed", "package_version"),
-    *("at_least", "at_least_switches", "at_least_fixed", "at_least_free"),
+    *("units", "thresholds", "switches", "horizon", "ratio", "guarantee", "exhaustive"),
+    *("certified", "at_least", "at_least_switches"),
+    *("at_least_fixed", "at_most_fixed", "at_least_free", "at_most"),
+    *("published", "differs", "adaptive", "ceiling", "share_of_ceiling"),
+    *("solver", "solver_version", "seed", "package_version", "format_version"),
 )
 
 

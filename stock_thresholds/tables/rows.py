@@ -25,7 +25,7 @@ def _figure(units: int, row: int | str) -> float | None:
     return _published().get(str(row), {}).get(str(units))
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Row(Result):
     """A `Result`, with the published figures and the computed ceiling as further properties.
 

@@ -14,8 +14,8 @@ from ..errors import SolveError, WorkersLost
 from ..guarantees.best_vector import best_vector, first_problem
 from ..guarantees.result import Result
 from ..guarantees.settings import Settings
+from ..guarantees.solved import problem_dict
 from ..guarantees.solver_options import Solver
-from ..guarantees.stored_keys import problem_dict
 from ..parallel import Progress, completed, workers
 from .layouts import check_layout
 from .proofs import Proofs, verified, with_proofs

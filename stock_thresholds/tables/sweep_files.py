@@ -36,13 +36,13 @@ class SweepFiles(NamedTuple):
         return files
 
     def _check_settings(self, settings: storage.JsonObject) -> None:
+        from solvers.records import name_that_runs
+
         with storage.opened(self.state, "table") as data:
             then = dict(data["settings"])
-        if then.get("solver") == "cyipopt":  # CasADi's IPOPT may stand in; each row names its own
-            from solvers import resolve
-
-            then["solver"] = resolve("cyipopt")
-        if others := [name for name in settings if then.get(name) != settings[name]]:
+            then["solver"] = name_that_runs(then["solver"])  # each row names what really ran
+        now = {**settings, "solver": name_that_runs(settings["solver"])}
+        if others := [name for name in now if then.get(name) != now[name]]:
             raise InputError(
                 f"{self.state} holds a sweep with other settings ({', '.join(others)}). "
                 "Repeat its settings to resume it, or choose another output."

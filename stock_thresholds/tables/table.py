@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Table(Shown):
+class Table(storage.WithJson, Shown):
     """Guarantees for many pairs of K and m. ``table[K, m]`` is one row.
 
     Attributes
@@ -77,13 +77,6 @@ class Table(Shown):
         return layouts.blocks(self.rows)
 
     def to_dict(self) -> storage.JsonObject:
-        """The JSON form.
-
-        Returns
-        -------
-        dict
-            What ``table --json`` prints.
-        """
         return {
             **storage.header("table"),
             "complete": self.complete,

@@ -106,7 +106,7 @@ def test_a_users_own_solvers_module_is_named(tmp_path):
 def test_every_public_name_loads():
     import stock_thresholds
 
-    names = set(stock_thresholds.__all__) - {"Rule", "__version__"}  # an alias, and a text
+    names = set(stock_thresholds.__all__) - {"__version__"}
     assert all(getattr(stock_thresholds, name).__name__ == name for name in names)
 
 

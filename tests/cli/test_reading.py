@@ -1,7 +1,5 @@
 """What the commands show of a file that they read."""
 
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -39,10 +37,12 @@ def test_the_commands_show_and_save_what_was_read(run, run_json):
     )
 
 
-def test_a_warning_stands_once_on_a_screen_and_in_each_of_two_streams():
-    Path("classes.csv").write_text("fare,mean\n400,5\n100,16\n")
-    command = [sys.executable, "-m", "stock_thresholds", "forecast", "classes.csv"]
-    together = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    assert together.stdout.count(b"Warning") == 1
-    apart = subprocess.run(command, capture_output=True)
-    assert apart.stdout.count(b"Warning") == apart.stderr.count(b"Warning") == 1
+@pytest.mark.filterwarnings("always::UserWarning")
+@pytest.mark.parametrize(
+    "command", [["forecast"], ["policy", "-K", 2], ["policy", "-K", 2, "--each", "flight"]]
+)
+def test_a_warning_stands_once_on_standard_error(run, command):
+    Path("classes.csv").write_text("flight,fare,mean\nA,400,5\nA,100,16\n")
+    printed = run(*command, "classes.csv")
+    assert printed.stderr.count("Warning") == printed.stderr.count("arrives mixed") == 1
+    assert "Warning" not in printed.stdout

@@ -1,6 +1,5 @@
 """The baselines, against textbook formulas."""
 
-import pickle
 from statistics import NormalDist
 
 import numpy as np
@@ -9,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from stock_thresholds import Forecast, Policy, policy
+from stock_thresholds import Forecast, Policy
 from stock_thresholds.policies.result import evaluated
-from stock_thresholds.rules.baselines import Baselines, baselines
+from stock_thresholds.rules.baselines import baselines
 from tests.support.forecasts import cases, forecasts, nested_by_expm, value_by_expm
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -67,25 +66,3 @@ def test_a_flood_is_evaluated_in_stretches():
     forecast = Forecast([1, 5], [[9e5, 0.5], [0, 2]])
     found = evaluated(Policy([6, 2], [(1, 1), (5, 1)]), forecast)
     assert found.policy_value == pytest.approx(value_by_expm(forecast, found.policy), rel=1e-8)
-
-
-def test_baselines_unpack_into_three_and_keep_the_fourth():
-    found = policy(Forecast([100, 400], [[6, 0], [1, 1.5]]), 3, 2).baselines
-    first_come, emsr_b, thresholds = found
-    fourth = found.emsr_b_reoptimised
-    assert found._asdict() == {
-        "first_come": first_come,
-        "emsr_b": emsr_b,
-        "emsr_b_thresholds": thresholds,
-        "emsr_b_reoptimised": fourth,
-    }
-    assert found._replace(emsr_b=0).emsr_b_reoptimised == fourth
-    assert found._replace(emsr_b_reoptimised=1).emsr_b_reoptimised == 1
-    assert pickle.loads(pickle.dumps(found))._asdict() == found._asdict()
-
-
-def test_baselines_are_equal_only_if_all_four_fields_are():
-    assert Baselines(1, 2, 3, 4.0) != Baselines(1, 2, 3, 99.0)
-    assert len({Baselines(1, 2, 3, 4.0), Baselines(1, 2, 3, 99.0), Baselines(1, 2, 3, 4.0)}) == 2
-    assert Baselines(1, 2, 3) == Baselines(1, 2, 3)
-    assert Baselines(1, 2, 3, 4.0) == (1, 2, 3)

@@ -10,6 +10,7 @@ from pyomo.core.expr.numeric_expr import MaxExpression
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
+from solvers import installation
 from tests.support.nlps import hs1, hs7, hs35, hs71, nlp, solve
 
 
@@ -82,29 +83,32 @@ def test_casadi_stands_in_and_says_so(monkeypatch):
     assert results.solver.name == "casadi"
 
 
-def test_a_damaged_cyipopt_is_not_used_and_the_repair_is_named(monkeypatch):
-    installation = solvers.installation
-    monkeypatch.setattr(installation, "damage", installation.damage.__wrapped__)
-    monkeypatch.setattr(installation, "_installed", lambda name: True)
+@pytest.fixture
+def unwarned(monkeypatch):
+    monkeypatch.setattr(installation, "_warned", installation._warned.__wrapped__)
+
+
+@pytest.mark.usefixtures("unwarned")
+def test_two_builds_of_cyipopt_are_not_used_and_the_cure_is_named(monkeypatch):
+    monkeypatch.setattr(installation, "_has_two_builds", installation._has_two_builds.__wrapped__)
+    monkeypatch.setattr(installation.metadata, "distributions", lambda name: [name])
     with pytest.warns(UserWarning, match="overwritten.*force-reinstall"):
         assert solvers.resolve("cyipopt") == "casadi"
-    monkeypatch.setattr(installation, "_installed", lambda name: name == "cyipopt")
+
+
+def test_a_folder_named_cyipopt_is_no_solver(monkeypatch):
     monkeypatch.setitem(sys.modules, "cyipopt", types.ModuleType("cyipopt"))
-    with pytest.warns(UserWarning, match="lost its files"):
-        assert solvers.resolve("cyipopt") == "casadi"
+    assert solvers.resolve("cyipopt") == "casadi"
 
 
+@pytest.mark.usefixtures("unwarned")
 def test_a_cyipopt_older_than_1_3_is_not_used_and_the_upgrade_is_named(monkeypatch):
     old = types.ModuleType("cyipopt")
     old.Problem = object
     monkeypatch.setitem(sys.modules, "cyipopt", old)
-    installation = solvers.installation
-    afresh = installation.is_outdated.__wrapped__
-    for module in (installation, solvers.selection):
-        monkeypatch.setattr(module, "is_outdated", afresh)
-    with pytest.warns(UserWarning, match="older than 1.3.*Upgrade"):
+    with pytest.warns(UserWarning, match="older than 1.3"):
         results = solve(hs71())
-        assert "cyipopt>=1.3" in solvers.selection._how_to_install("cyipopt")
+        assert "cyipopt>=1.3" in solvers.list_solvers()[0].install
     assert pyo.check_optimal_termination(results)
     assert results.solver.name == "casadi"
 

@@ -16,7 +16,7 @@ from stock_thresholds.ceilings import of_policies, of_thresholds
 from stock_thresholds.crosscheck import comparison
 from stock_thresholds.crosscheck import result as mesh_result
 from stock_thresholds.guarantees import figure as schedule_figure
-from stock_thresholds.policies import drawing as policy_drawing
+from stock_thresholds.policies import result as policy_result
 from stock_thresholds.tables import drawing as table_drawing
 from tests.support.forecasts import SAMPLE
 
@@ -60,7 +60,7 @@ def largest_policy():
     switches = [120 * n for n in MANY[-8:]]
     rule = st.Policy(switches, [(value, 0.5) for value in values[::6]])
     found = replace(st.policy(SAMPLE, 1, 1), policy=rule, forecast=forecast)
-    return policy_drawing.figure(found)
+    return policy_result.figure(found)
 
 
 def worst_case(switches):
@@ -101,9 +101,9 @@ FIGURES = {
     "stream, usual": lambda: of_thresholds.figure(st.ceiling(4, 2)),
     "stream, most thresholds": lambda: of_thresholds.figure(st.ceiling(switches=MANY[-8:])),
     "stream, falling": lambda: of_thresholds.figure(st.ceiling(switches=(3, 2, 1), falling=True)),
-    "policy, smallest": lambda: policy_drawing.figure(st.policy(st.Forecast([1], [[1]]), 1, 1)),
-    "policy, usual": lambda: policy_drawing.figure(st.policy(SAMPLE, 20, 3)),
-    "policy, prices": lambda: policy_drawing.figure(st.policy(SAMPLE, 9, 2, posted_prices=True)),
+    "policy, smallest": lambda: policy_result.figure(st.policy(st.Forecast([1], [[1]]), 1, 1)),
+    "policy, usual": lambda: policy_result.figure(st.policy(SAMPLE, 20, 3)),
+    "policy, prices": lambda: policy_result.figure(st.policy(SAMPLE, 9, 2, posted_prices=True)),
     "policy, largest": largest_policy,
 }
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyomo.environ as pyo
 
 from solvers.compiler import pieces
-from solvers.installation import has_cyipopt  # importing `solvers` registers cyipopt_ad
+from solvers.installation import cure_for_cyipopt  # importing `solvers` registers cyipopt_ad
 from solvers.ipopt import CasadiBackend, CyipoptBackend
 
 IPOPTS = {"casadi": CasadiBackend}  # the copies of IPOPT that are present
-if has_cyipopt():
+if cure_for_cyipopt() is None:
     IPOPTS["cyipopt"] = CyipoptBackend
 
 
