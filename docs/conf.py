@@ -14,7 +14,7 @@ release = __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
 root_doc = "README"
 include_patterns = ["README.md", "CHANGELOG.md", "CONTRIBUTING.md"]
-include_patterns += ["docs/*.md", "docs/*.rst", "docs/*.ipynb"]
+include_patterns += ["docs/*.md", "docs/proofs/*.md", "docs/*.rst", "docs/*.ipynb"]
 
 html_theme = "furo"
 html_title = f"{project} {release}"
@@ -47,10 +47,18 @@ def menu(readme):
     return text
 
 
+def submenu(overview):
+    """The pages of the proofs, from the table that lists them."""
+    paths = re.findall(r"(?m)^\| \[.*?\]\((.*?)\)", overview)
+    return "\n".join(["", "```{toctree}", ":hidden:", "", *paths, "```", ""])
+
+
 def adapt_to_the_site(app, name, source):
     source[0] = re.sub(r"\$`(.+?)`\$", r"{math}`\1`", source[0])
     if name == root_doc:
         source[0] += menu(source[0])
+    if name == "docs/proofs/README":
+        source[0] += submenu(source[0])
     if name == "docs/examples":  # a repository browser shows the link, and the site the script
         source[0] = re.sub(
             r"(?m)^\[The script\]\((.*)\)$",

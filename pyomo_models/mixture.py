@@ -20,8 +20,8 @@ def ladder_model(ladder: Ladder, word: str | Sequence[str] | None = None) -> pyo
 
     The rows are those of `structured_model` with n thresholds, for n rungs. In them, `sold[j]`,
     `gain[i]` and `left[i]` are means over the rules. The block `rule[r]` has the stock of rule r,
-    and the mutable Param `weight[r]` is its weight. With one rule on the rungs 1 to m, the value
-    is PoisOPTRe.
+    and the mutable Param `weight[r]` is its weight. There are no islands. With one rule on the
+    rungs 1 to m, the value is PoisOPTRe.
 
     The model has many local minima, so one solve can end too high. `stock_thresholds.solve` takes
     a ladder, and uses many starts.

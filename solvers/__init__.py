@@ -4,18 +4,17 @@ Importing this package registers `cyipopt_ad`, `casadi_ad` and `scipy_ad` with `
 
 A model passes through these parts:
 
-- `records` describes each solver, and `selection` binds one to a model.
+- `records` describes each solver, and `selection` binds one to a model; `linear` does so for an LP.
 - `compiler` turns the model into functions with exact derivatives.
-- The back ends `ipopt` and `slsqp` solve those in process, and share `compiled`. The back end
-  `external` hands the model itself to any other Pyomo solver, and `linear` does so for an LP.
-  Both call it through `interfaces`. By name, the `executables` run in our own `environment`.
-- `optimality` checks each claim of an optimum, to the `tolerances` and in the `natural_units`.
+- The back ends of `in_process` solve those. That of `external` hands the model itself to any other
+  Pyomo solver.
+- `checks` examines each claim of an optimum.
 - `plugin` offers the back ends through `SolverFactory`, and `multistart` runs one from many starts.
 """
 
 from .multistart import Attempt, StartReport, multistart, quasi_random, summarize
 from .outcome import Outcome, SolverUnavailableError, UnsupportedModelError
-from .plugin import CyipoptAD
+from .plugin.factory import CyipoptAD
 from .selection import SolverInfo, list_solvers, prepare, resolve, version_of
 
 __all__ = [

@@ -6,9 +6,9 @@ from contextlib import nullcontext
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
 
-from .environment import our_environment
-from .external import with_the_models
-from .interfaces import call
+from .external.backend import with_the_models
+from .external.environment import our_environment
+from .external.interfaces import call
 from .outcome import Outcome, PyomoSolver, SolverUnavailableError
 from .records import record_of
 from .selection import factory, prepare, reported_version, resolve, version_of

@@ -109,6 +109,26 @@ def multistart(
     -------
     list of Attempt
         One for each start, the failed ones too.
+
+    Examples
+    --------
+    Keep the model's own start among them. From the solution for another K, a solve can end
+    "optimal" at 1.
+
+    >>> from functools import partial
+    >>> import solvers
+    >>> from pyomo_models import Problem, Schedule, evaluate, structured_model
+    >>> from pyomo_models import load_schedule, read_schedule
+    >>> problem = Problem((6, 3))
+    >>> model = structured_model(problem)
+    >>> def read():
+    ...     schedule = read_schedule(model)
+    ...     return schedule, evaluate(problem, schedule).theta
+    >>> starts = [read_schedule(model), Schedule([("1", 2), ("2", 3), ("1+", 1)])]
+    >>> backend = solvers.prepare(model, "cyipopt")
+    >>> attempts = solvers.multistart(backend, starts, partial(load_schedule, model), read)
+    >>> round(min(attempt.value for attempt in attempts if attempt.converged), 4)
+    0.7175
     """
     attempts = []
     for start in starts:

@@ -7,12 +7,12 @@ from typing import Literal
 import scipy
 
 from . import executables
-from .compiled import BackendKind
-from .installation import INSTALL, cure_for_cyipopt
-from .ipopt import CasadiBackend, CyipoptBackend
+from .in_process.compiled import BackendKind
+from .in_process.installation import INSTALL, cure_for_cyipopt
+from .in_process.ipopt import CasadiBackend, CyipoptBackend
+from .in_process.probes import ipopt_version
+from .in_process.slsqp import ScipyBackend
 from .outcome import PyomoSolver
-from .probes import ipopt_version
-from .slsqp import ScipyBackend
 
 
 @dataclass(frozen=True, kw_only=True)

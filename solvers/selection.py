@@ -12,10 +12,10 @@ from pyomo.core.base.block import BlockData
 from pyomo.opt import OptSolver
 from pyomo.opt.base.solvers import LegacySolverFactory
 
-from .external import ExternalBackend
-from .interfaces import last_words
+from .external.backend import ExternalBackend
+from .external.interfaces import last_words
+from .in_process.probes import small_model
 from .outcome import Backend, PyomoSolver, SolverUnavailableError
-from .probes import small_model
 from .records import RECORDS, Record, name_of, record_of, running
 
 _LISTED = [record for record in RECORDS if record.install]

@@ -22,7 +22,7 @@ from .guarantees.best_vector import guarantee as guarantee
 from .guarantees.problem import Ladder as Ladder
 from .guarantees.problem import Problem as Problem
 from .guarantees.problem import Schedule as Schedule
-from .guarantees.result import Result as Result
+from .guarantees.results.result import Result as Result
 from .ladders.result import LadderResult as LadderResult
 from .model_choice import solve as solve
 from .policies.for_forecast import policy as policy

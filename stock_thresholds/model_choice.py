@@ -16,13 +16,13 @@ from .crosscheck.result import CollocationResult
 from .defaults import DEFAULT_STARTS
 from .errors import SolveError
 from .guarantees.best_vector import first_problem, guarantee
-from .guarantees.customized import warn_unless_theta
-from .guarantees.given_start import checked_start
+from .guarantees.multistart.customized import warn_unless_theta
+from .guarantees.multistart.given_start import checked_start
+from .guarantees.multistart.settings import Customize, Settings, Solving
+from .guarantees.multistart.solver_options import Solver
 from .guarantees.one_vector import solve_structured
 from .guarantees.problem import check_problem
-from .guarantees.result import Result
-from .guarantees.settings import Customize, Settings, Solving
-from .guarantees.solver_options import Solver
+from .guarantees.results.result import Result
 from .ladders.result import LadderResult
 from .ladders.solving import solve_ladder
 from .parallel import Progress, workers

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from pyomo_models import Controls, Problem, Schedule
 from stock_thresholds import figures, shipped_table
-from stock_thresholds.guarantees.time_axis import window_of
+from stock_thresholds.guarantees.results.time_axis import window_of
 from stock_thresholds.tables import drawing
 from tests.support.figures import FIGURES, faults, made_up_comparison
 

@@ -7,7 +7,7 @@ import pyomo_models
 from pyomo_models import Problem
 
 from ..errors import InputError, SolveError
-from ..guarantees.solver_options import Solver
+from ..guarantees.multistart.solver_options import Solver
 from ..parallel import Progress
 from . import shooting
 from .column_generation import LpSolver
@@ -127,8 +127,8 @@ def ceiling(
         "exact" shoots, to 1e-9. "collocation" solves `ceiling_model`, as a cross-check. Not with
         `thresholds`.
     solver
-        For the LPs of `thresholds` and of collocation: a name, or an object from Pyomo's
-        ``SolverFactory``.
+        For the LPs of `thresholds` and of collocation: the name of an LP or NLP solver, or an
+        object from either of Pyomo's solver factories. Those of appsi go by name only.
     progress
         Called with (done, total) as the work goes on.
 

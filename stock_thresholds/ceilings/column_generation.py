@@ -16,7 +16,7 @@ from pyomo_models.arrays import Array, Mask
 from pyomo_models.problem import Vector
 
 from ..errors import SolveError
-from ..guarantees.solver_options import Solver, refusals_as_input_errors, tune
+from ..guarantees.multistart.solver_options import Solver, refusals_as_input_errors, tune
 from ..parallel import Progress
 from .streams import CoverPoints, Releases, Stream, best_releases_of_each
 

@@ -11,7 +11,7 @@ from ..display import Block, Shown, counted, solver_text, with_commas
 from ..errors import InputError
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
-from ..guarantees.solver_options import Solver
+from ..guarantees.multistart.solver_options import Solver
 from ..parallel import Progress
 from ..version import __version__
 from .of_thresholds import (

@@ -17,7 +17,7 @@ from ..errors import InputError, SolveError
 from ..figures import panels
 from ..forecasts.forecast import Forecast
 from ..guarantees.lookup import quick_guarantee
-from ..guarantees.solver_options import Solver
+from ..guarantees.multistart.solver_options import Solver
 from ..parallel import Progress, no_progress
 from ..version import __version__
 from . import column_generation, drawing

@@ -1,4 +1,4 @@
-"""The ceiling by shooting, and its two witnesses, which docs/ceiling.md defines.
+"""The ceiling by shooting, and its two witnesses, which docs/proofs/ceilings.md defines.
 
 A is the expected number of arrivals still to come, and U_k = Pr[stock >= k]. The best policy sells
 at rate theta P(A), fullest stocks first. In phase j, stock j sells at a part of its full rate, and

@@ -1,10 +1,10 @@
 """Rules on a rising stream: the best one for given values, and what a rule covers.
 
 A is the mass still to come. Values rise as A falls, so a threshold is a release: band i sells
-once A < T_i. To find the best rule, go backward with the prices D_k of docs/ceiling.md, but without
-the positive part. The lowest open band closes where the price at its switch reaches the value, and
-its stocks leave the sum. That this sign changes only once is a lemma, which the tests check against
-the differential equation; a certificate does without it.
+once A < T_i. To find the best rule, go backward with the prices D_k of
+docs/proofs/ceilings.md, but without the positive part. The lowest open band closes where the price
+at its switch reaches the value, and its stocks leave the sum. That this sign changes only once is a
+lemma, which the tests check against the differential equation; a certificate does without it.
 
 A rule's *covers* are the chance that a unit is left and, for each A on a grid, its sales in the
 last A over H(A).

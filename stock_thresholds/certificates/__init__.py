@@ -1,1 +1,5 @@
-"""Proofs of guarantees and of ceilings: their search, and their verifiers in ball arithmetic."""
+"""Proofs of guarantees, ladders and ceilings.
+
+`trusted` has the verifiers, and `provers` the search for a guarantee's proof. The files here make a
+certificate of each kind, and report what a verifier makes of one.
+"""

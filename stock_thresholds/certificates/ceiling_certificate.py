@@ -13,8 +13,8 @@ from ..ceilings.of_policies import Ceiling
 from ..ceilings.of_thresholds import ThresholdCeiling, provable_bound
 from ..errors import InputError
 from ..parallel import Progress
-from .ceiling_verifier import MAX_PROVED_CEILING_UNITS
 from .certificate import Certificate, accepted
+from .trusted.ceiling_verifier import MAX_PROVED_CEILING_UNITS
 
 _RARE = 1e-13  # the mass of the last value; it moves a share by about as much
 

@@ -18,15 +18,16 @@ from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
 from ..display import Block, with_commas
 from ..errors import SolveError
 from ..guarantees.best_vector import first_problem, guarantee
+from ..guarantees.multistart.settings import Settings, Solving
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.problem import check_problem
-from ..guarantees.settings import Settings, Solving
 from ..parallel import Progress, workers
-from . import ladder_certificate, verifier
+from . import ladder_certificate
 from .ladder_certificate import proof_of_ladder
-from .proving import is_provable, prove_over_modes, prove_over_word, reductions
-from .rivals import best_ending_in_one, rivals_of
-from .verifier import MAX_AXES, MAX_BOXES
+from .provers.proving import is_provable, prove_over_modes, prove_over_word, reductions
+from .provers.rivals import best_ending_in_one, rivals_of
+from .trusted import verifier
+from .trusted.verifier import MAX_AXES, MAX_BOXES
 from .verify_file import Verification, verify_data, what_is_proved
 
 _MOST_THRESHOLDS = 9  # the verifier spells a level with one digit

@@ -10,12 +10,12 @@ from pyomo_models.problem import whole_number
 from .. import storage
 from ..digits import rounded
 from ..errors import InputError, SolveError
-from ..guarantees.settings import Settings
+from ..guarantees.multistart.settings import Settings
 from ..ladders.branching import Aim, below, cover
 from ..ladders.choosing import best_mixture
 from ..ladders.reach import reach, usual_gap
 from ..parallel import Progress
-from .ladder_verifier import MAX_LADDER_BOXES, MAX_LADDER_UNITS, MAX_PROVED_RULES
+from .trusted.ladder_verifier import MAX_LADDER_BOXES, MAX_LADDER_UNITS, MAX_PROVED_RULES
 
 _NARROWEST = 0.25  # of the usual gap; the search's memory grows as the gap shrinks
 _WIDEST = 0.5

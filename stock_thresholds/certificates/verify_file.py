@@ -13,9 +13,9 @@ from ..display import Block, Shown, with_commas
 from ..errors import InputError
 from ..ladders.result import ratio_of_ladder
 from ..parallel import Progress, in_order, no_progress, workers
-from .checks import Rejected
-from .file_verifier import claims_of, parsed
-from .verifier import Answer, Batch
+from .trusted.checks import Rejected
+from .trusted.file_verifier import claims_of, parsed
+from .trusted.verifier import Answer, Batch
 
 LADDERS = ("fixed-ladder", "free-ladder")
 

@@ -10,7 +10,7 @@ from pyomo_models import Problem
 from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
 from ..errors import InputError
-from ..guarantees.settings import Solving
+from ..guarantees.multistart.settings import Solving
 from . import options
 from .outputs import check_json
 from .progress import progress_bar
@@ -27,7 +27,7 @@ def _certify_ladder(
 ) -> None:
     from ..certificates.certificate import certify
     from ..certificates.ladder_certificate import check_gap, choose_ladder
-    from ..guarantees.settings import Settings
+    from ..guarantees.multistart.settings import Settings
     from ..ladders.solving import solve_ladder
 
     check_gap(size.units, gap)

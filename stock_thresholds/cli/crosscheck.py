@@ -55,7 +55,7 @@ def compare(
         check_plot(plot)
         from .. import guarantee
         from ..crosscheck import both_models, comparison
-        from ..guarantees.settings import Solving
+        from ..guarantees.multistart.settings import Solving
         from ..model_choice import MeshOptions, chosen_mesh
 
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)

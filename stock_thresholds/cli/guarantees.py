@@ -22,7 +22,7 @@ from .terminal import reporting, show, show_json
 
 if TYPE_CHECKING:
     from ..crosscheck.result import CollocationResult
-    from ..guarantees.result import Result
+    from ..guarantees.results.result import Result
     from ..tables.sweep import Entry
     from ..tables.table import Table
 
@@ -52,7 +52,7 @@ def _show_mesh(
 
 
 def _show_row(result: "Result", format: str, output: Path | None, plot: Path | None) -> None:
-    from ..guarantees.figure import figure
+    from ..guarantees.results.figure import figure
     from ..tables import formats
     from ..tables.rows import Row
 
@@ -103,8 +103,8 @@ def solve(
         wanted = options.vector_or_size(switches, units, thresholds)
         _check_formats(model, format, output)
         check_plot(plot)
-        from ..guarantees.result import Result
-        from ..guarantees.settings import Solving
+        from ..guarantees.multistart.settings import Solving
+        from ..guarantees.results.result import Result
         from ..model_choice import MeshOptions, solve, solve_best
 
         solving = Solving(solver=solver, starts=starts, seed=seed, jobs=jobs)

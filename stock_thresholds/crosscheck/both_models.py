@@ -13,11 +13,11 @@ from pyomo_models.words import checked_word
 from ..defaults import DEFAULT_STARTS
 from ..digits import rounded
 from ..errors import SolveError
-from ..guarantees.customized import warn_unless_theta
+from ..guarantees.multistart.customized import warn_unless_theta
+from ..guarantees.multistart.settings import Customize, Settings
+from ..guarantees.multistart.solver_options import Solver
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.problem import check_problem
-from ..guarantees.settings import Customize, Settings
-from ..guarantees.solver_options import Solver
 from ..parallel import Progress, workers
 from .comparison import Comparison
 from .obstacles import is_shrinking

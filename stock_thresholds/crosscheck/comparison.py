@@ -11,11 +11,11 @@ from pyomo_models import Controls
 from .. import storage, typesetting
 from ..display import Block, Shown, frame, listed
 from ..figures import panels
-from ..guarantees.customized import CUSTOMIZED
-from ..guarantees.result import Result
-from ..guarantees.solved import problem_dict
-from ..guarantees.switching import plot_within
-from ..guarantees.time_axis import window_of
+from ..guarantees.multistart.customized import CUSTOMIZED
+from ..guarantees.results.result import Result
+from ..guarantees.results.solved import problem_dict
+from ..guarantees.results.switching import plot_within
+from ..guarantees.results.time_axis import window_of
 from . import drawing, obstacles, tabular
 from .result import CollocationResult, mesh_name
 from .shape import shape_lines

@@ -11,8 +11,8 @@ from pyomo_models.arrays import Array
 from pyomo_models.controls import stock_distribution
 
 from ..figures import legend, or_new
-from ..guarantees import drawing
-from ..guarantees.time_axis import set_time_axis, window_of
+from ..guarantees.results import drawing
+from ..guarantees.results.time_axis import set_time_axis, window_of
 from .result import CollocationResult
 
 if TYPE_CHECKING:

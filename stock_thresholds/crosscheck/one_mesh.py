@@ -11,9 +11,9 @@ import pyomo_models
 from pyomo_models import Controls, Problem, evaluate_controls
 from pyomo_models.discretization import Discretization
 
-from ..guarantees.customized import objective_of
-from ..guarantees.runner import Runner
-from ..guarantees.settings import Customize, Settings
+from ..guarantees.multistart.customized import objective_of
+from ..guarantees.multistart.runner import Runner
+from ..guarantees.multistart.settings import Customize, Settings
 
 if TYPE_CHECKING:
     from pyomo.environ import ConcreteModel

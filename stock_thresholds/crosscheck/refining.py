@@ -18,8 +18,8 @@ from pyomo_models.starts import evened
 from pyomo_models.tilt import tilt_on_mesh
 
 from ..errors import SolveError
-from ..guarantees.many_starts import PLATEAU, none_converged
-from ..guarantees.settings import Settings
+from ..guarantees.multistart.many_starts import PLATEAU, none_converged
+from ..guarantees.multistart.settings import Settings
 from ..parallel import Progress
 from .meshes import controls_of, scattered_controls, subdivided
 from .one_mesh import Solution, cold_runner, warm_runner

@@ -11,9 +11,9 @@ from .. import storage
 from ..digits import rounded
 from ..display import Block, frame, solver_text, with_commas
 from ..figures import panels
-from ..guarantees.customized import CUSTOMIZED
-from ..guarantees.solved import Solved, stored_problem
-from ..guarantees.wording import adversary_lines
+from ..guarantees.multistart.customized import CUSTOMIZED
+from ..guarantees.results.solved import Solved, stored_problem
+from ..guarantees.results.wording import adversary_lines
 from .shape import Shape, shape_lines, shape_of
 
 if TYPE_CHECKING:

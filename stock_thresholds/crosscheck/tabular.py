@@ -7,7 +7,7 @@ from dataclasses import asdict
 from .. import typesetting
 from ..digits import nearest, rounded
 from ..display import Block, listed, solver_text, with_commas
-from ..guarantees.result import Result
+from ..guarantees.results.result import Result
 from ..storage import JsonObject, to_csv
 from .result import CollocationResult, mesh_name
 

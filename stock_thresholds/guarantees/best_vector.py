@@ -17,12 +17,12 @@ from pyomo_models.words import checked_word
 
 from ..defaults import DEFAULT_STARTS
 from ..parallel import Progress, completed, workers
-from .method import Search
+from .multistart.settings import Settings
+from .multistart.solver_options import Solver
 from .one_vector import screening_word, solve_structured
-from .result import Result
+from .results.method import Search
+from .results.result import Result
 from .screening import Bound, screen, screen_chain
-from .settings import Settings
-from .solver_options import Solver
 
 _EXHAUSTIVE_WORK = 20_000  # vectors times m (1 + K / 300): some seconds of screening
 _CHAIN = 32  # fixed, so that warm starts do not depend on the number of workers

@@ -16,11 +16,11 @@ from pyomo_models.words import short_word
 from .. import storage
 from ..defaults import DEFAULT_STARTS
 from .best_vector import guarantee, neighbours
-from .many_starts import PLATEAU
+from .multistart.many_starts import PLATEAU
+from .multistart.settings import Settings
 from .one_vector import solve_structured
+from .results.switching import switching_functions
 from .screening import Bound, descend, screen
-from .settings import Settings
-from .switching import switching_functions
 
 
 @cache

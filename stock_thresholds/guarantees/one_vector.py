@@ -24,13 +24,13 @@ from pyomo_models.words import (
 
 from ..errors import SolveError
 from ..parallel import Progress
-from .given_start import on_word
-from .many_starts import Program, best_of_many_starts, solved_once
-from .method import Structure
-from .result import Result
+from .multistart.given_start import on_word
+from .multistart.many_starts import Program, best_of_many_starts, solved_once
+from .multistart.settings import Settings
+from .results.method import Structure
+from .results.result import Result
+from .results.switching import switching_functions
 from .screening import Bound, screen
-from .settings import Settings
-from .switching import switching_functions
 
 if TYPE_CHECKING:
     from solvers import Attempt

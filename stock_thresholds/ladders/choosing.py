@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pyomo_models import Ladder
 
-from ..guarantees.settings import Settings
+from ..guarantees.multistart.settings import Settings
 from .reach import reach
 
 if TYPE_CHECKING:

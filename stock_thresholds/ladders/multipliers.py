@@ -1,6 +1,6 @@
 """The multipliers that are best against some adversaries, by linear programming.
 
-docs/ladder-proof.md defines the sum F that they weigh. A tangent of H stands for each cover.
+docs/proofs/ladders.md defines the sum F that they weigh. A tangent of H stands for each cover.
 """
 
 from collections.abc import Sequence

@@ -11,9 +11,9 @@ from pyomo_models import Ladder, Schedule
 from pyomo_models.words import CLOSED_WORD
 
 from ..errors import SolveError
-from ..guarantees.many_starts import QUICK, none_converged
-from ..guarantees.runner import Runner
-from ..guarantees.settings import Settings
+from ..guarantees.multistart.many_starts import QUICK, none_converged
+from ..guarantees.multistart.runner import Runner
+from ..guarantees.multistart.settings import Settings
 from .solving import ladder_program
 
 if TYPE_CHECKING:

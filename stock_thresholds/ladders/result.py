@@ -7,7 +7,7 @@ from pyomo_models import Evaluation, Ladder, Schedule, evaluate
 
 from ..digits import rounded
 from ..display import Block, Shown, with_commas
-from ..guarantees.wording import order_line, solver_lines
+from ..guarantees.results.wording import order_line, solver_lines
 
 if TYPE_CHECKING:
     from solvers import StartReport

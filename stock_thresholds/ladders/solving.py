@@ -10,8 +10,8 @@ from pyomo_models import InputError, Ladder, Schedule
 from pyomo_models.ladder_starts import middle_start, scattered_on_ladder
 from pyomo_models.words import USUAL_CLIMBS, Word, climbing_word, ladder_word
 
-from ..guarantees.many_starts import Program, best_of_many_starts
-from ..guarantees.settings import Settings
+from ..guarantees.multistart.many_starts import Program, best_of_many_starts
+from ..guarantees.multistart.settings import Settings
 from ..parallel import Progress
 from .result import LadderResult
 

@@ -10,10 +10,10 @@ from pyomo_models.words import checked_word
 
 from ..defaults import DEFAULT_STARTS, DEFAULT_THRESHOLDS
 from ..errors import SolveError
-from ..guarantees import proved
 from ..guarantees.lookup import quick_guarantee
+from ..guarantees.multistart.settings import Settings
 from ..guarantees.one_vector import solve_structured
-from ..guarantees.settings import Settings
+from ..guarantees.results import proved
 from ..parallel import Progress, no_progress
 from ..reading.files import ForecastSource, read_forecast
 from ..rules.policy import check_policy_size

@@ -14,11 +14,11 @@ from ..defaults import DEFAULT_STARTS
 from ..digits import rounded
 from ..display import Block, Shown, with_commas
 from ..forecasts.forecast import Forecast
+from ..guarantees.multistart.settings import Settings
+from ..guarantees.multistart.solver_options import Solver
 from ..guarantees.one_vector import solve_structured
 from ..guarantees.problem import check_problem
-from ..guarantees.settings import Settings
-from ..guarantees.solved import problem_dict
-from ..guarantees.solver_options import Solver
+from ..guarantees.results.solved import problem_dict
 from ..rules.policy import Policy, check_policy_size
 from ..rules.ranking import Ranking
 from ..search.guaranteed import Promise, as_policy, rule_meeting

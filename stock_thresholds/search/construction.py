@@ -5,8 +5,8 @@ its surplus there. Start with a_0 = N, the mass of all. Band i opens as far as k
 least surplus, and a_i is where that is met. If theta is at most the guarantee, some a_i is 0, and
 so g >= 0.
 
-docs/theorem.md has the proof, in terms of f(a) = g(a) - g(N). We compute g and never f, since the
-rounding error of g(N) would swamp the surplus of a very rare value.
+docs/proofs/theorem.md has the proof, in terms of f(a) = g(a) - g(N). We compute g and never f,
+since the rounding error of g(N) would swamp the surplus of a very rare value.
 """
 
 import numpy as np

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..errors import InputError
-from ..guarantees.proved import Bound, LadderBound, LowerBound, bears_on
+from ..guarantees.results.proved import Bound, LadderBound, LowerBound, bears_on
 from .rows import Row
 
 Proofs = str | Path | Iterable[str | Path]

@@ -7,8 +7,8 @@ from typing import Self
 
 from .. import storage
 from ..ceilings.shipped import known_ceiling
-from ..guarantees.proved import Bound
-from ..guarantees.result import Result
+from ..guarantees.results.proved import Bound
+from ..guarantees.results.result import Result
 
 _BESIDE = ("published", "differs", "adaptive", "ceiling", "share_of_ceiling")
 _FOURTH_DIGIT = 1e-4  # the paper's last

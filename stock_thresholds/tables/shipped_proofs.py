@@ -5,7 +5,7 @@ import warnings
 from .. import storage
 from ..certificates.certificate import best_within_reach, certify
 from ..defaults import DEFAULT_BOXES, DEFAULT_STARTS
-from ..guarantees.settings import Solving
+from ..guarantees.multistart.settings import Solving
 from .table import shipped_table
 
 _GAP = 1e-7

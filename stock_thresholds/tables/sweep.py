@@ -12,10 +12,10 @@ from pyomo_models.problem import MAX_THRESHOLDS, MAX_UNITS, whole_number
 from ..defaults import DEFAULT_STARTS
 from ..errors import SolveError, WorkersLost
 from ..guarantees.best_vector import best_vector, first_problem
-from ..guarantees.result import Result
-from ..guarantees.settings import Settings
-from ..guarantees.solved import problem_dict
-from ..guarantees.solver_options import Solver
+from ..guarantees.multistart.settings import Settings
+from ..guarantees.multistart.solver_options import Solver
+from ..guarantees.results.result import Result
+from ..guarantees.results.solved import problem_dict
 from ..parallel import Progress, completed, workers
 from .layouts import check_layout
 from .proofs import Proofs, verified, with_proofs

@@ -99,7 +99,7 @@ def test_the_proof_finds_no_rule_that_the_search_missed(switches):
 
 @pytest.mark.slow
 def test_the_manuals_table():
-    page = (ROOT / "docs" / "tightness.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "proofs" / "tightness.md").read_text(encoding="utf-8")
     rows = re.findall(r"(?m)^\| (.*?) \| (0\.\d+) \| (0\.\d+) \| (0\.\d+) \|", page)
     assert len(rows) == 10
     for name, *shown in rows:

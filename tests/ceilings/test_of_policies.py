@@ -24,7 +24,7 @@ from stock_thresholds import (
     verify,
 )
 from stock_thresholds.ceilings.shipped import known_ceiling
-from stock_thresholds.certificates import ceiling_verifier
+from stock_thresholds.certificates.trusted import ceiling_verifier
 from stock_thresholds.storage import DATA
 
 SHIPPED = DATA / "ceiling-certificates"

@@ -34,11 +34,12 @@ def verdicts():
 
 def functions_by_name():
     found = {}
-    for path in MUTATED.glob("stock_thresholds/certificates/*.py"):
+    for path in MUTATED.glob("stock_thresholds/certificates/**/*.py"):
+        module = ".".join(path.relative_to(MUTATED).with_suffix("").parts)
         for node in ast.walk(WithoutReasons().visit(ast.parse(path.read_text(encoding="utf-8")))):
             if isinstance(node, ast.FunctionDef):
                 body = "\n".join(map(ast.unparse, node.body))
-                found[f"stock_thresholds.certificates.{path.stem}.{node.name}"] = body
+                found[f"{module}.{node.name}"] = body
     return found
 
 

@@ -9,14 +9,14 @@ from itertools import islice
 import pytest
 
 from stock_thresholds import InputError, parallel, verify
-from stock_thresholds.certificates import (
+from stock_thresholds.certificates import verify_file
+from stock_thresholds.certificates.trusted import (
     box_verifier,
     ceiling_verifier,
     falling_verifier,
     file_verifier,
     rule_ceiling_verifier,
     verifier,
-    verify_file,
 )
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import DATA

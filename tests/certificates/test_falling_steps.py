@@ -9,10 +9,10 @@ from scipy.optimize import minimize
 from scipy.stats import poisson
 
 from stock_thresholds.ceilings.falling_rules import best_rule
-from stock_thresholds.certificates import falling_verifier
-from stock_thresholds.certificates.ceiling_verifier import Rejected
-from stock_thresholds.certificates.falling_verifier import Patch
-from stock_thresholds.certificates.workload import Budget
+from stock_thresholds.certificates.trusted import falling_verifier
+from stock_thresholds.certificates.trusted.ceiling_verifier import Rejected
+from stock_thresholds.certificates.trusted.falling_verifier import Patch
+from stock_thresholds.certificates.trusted.workload import Budget
 from tests.support.balls import balls, ends, middles
 from tests.support.falling import random_stream, value_by_expm
 

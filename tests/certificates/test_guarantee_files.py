@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from flint import ctx
 
-from stock_thresholds.certificates import verifier
+from stock_thresholds.certificates.trusted import verifier
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import header
 

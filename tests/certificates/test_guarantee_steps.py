@@ -16,7 +16,8 @@ from pyomo_models import Problem, Schedule, covering_word, evaluate, paper_varia
 from pyomo_models import schedule_from_islands as late_filled
 from pyomo_models.schedule import levels
 from pyomo_models.words import contains
-from stock_thresholds.certificates import box_verifier, proving, verifier
+from stock_thresholds.certificates.provers import proving
+from stock_thresholds.certificates.trusted import box_verifier, verifier
 from stock_thresholds.storage import DATA
 from tests.support.balls import ends, middles
 

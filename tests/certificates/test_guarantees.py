@@ -18,9 +18,11 @@ from stock_thresholds import (
     solve,
     verify,
 )
-from stock_thresholds.certificates import proving, verifier, verify_file
+from stock_thresholds.certificates import verify_file
+from stock_thresholds.certificates.provers import proving
+from stock_thresholds.certificates.trusted import verifier
 from stock_thresholds.digits import rounded
-from stock_thresholds.guarantees import proved
+from stock_thresholds.guarantees.results import proved
 from stock_thresholds.storage import DATA
 
 SHIPPED = sorted((DATA / "certificates").glob("*.json"))

@@ -11,8 +11,8 @@ import pytest
 from flint import arb
 from scipy.stats import poisson
 
-from stock_thresholds.certificates import ladder_verifier as verifier
-from stock_thresholds.certificates.ladder_verifier import Counts, Leaf, Rejected
+from stock_thresholds.certificates.trusted import ladder_verifier as verifier
+from stock_thresholds.certificates.trusted.ladder_verifier import Counts, Leaf, Rejected
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.ladders.branching import Aim, cover
 from stock_thresholds.ladders.lattice import Lattice, span_of_box

@@ -9,8 +9,8 @@ from flint import arb
 from scipy.stats import poisson
 
 from pyomo_models import Problem, Schedule, evaluate
-from stock_thresholds.certificates import box_verifier, verifier
-from stock_thresholds.certificates.verifier import OFF, TICKS
+from stock_thresholds.certificates.trusted import box_verifier, verifier
+from stock_thresholds.certificates.trusted.verifier import OFF, TICKS
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import DATA, header
 from tests.support.balls import middles

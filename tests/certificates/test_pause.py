@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from pyomo_models import Problem, Schedule
 from stock_thresholds import solve
-from stock_thresholds.certificates import box_verifier, verifier
+from stock_thresholds.certificates.trusted import box_verifier, verifier
 from stock_thresholds.guarantees.screening import descend
 
 SWITCHES = [9, 8, 7]

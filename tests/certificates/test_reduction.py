@@ -1,6 +1,6 @@
 """Each step of "one island at the deepest level", on schedules of any word.
 
-The steps are numbered as in docs/structure.md."""
+The steps are numbered as in docs/proofs/structure.md."""
 
 import numpy as np
 import pytest

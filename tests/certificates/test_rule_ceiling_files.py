@@ -9,7 +9,7 @@ from scipy.stats import poisson
 
 from stock_thresholds.ceilings.falling_rules import best_rule
 from stock_thresholds.ceilings.streams import Stream, best_releases, prophet_value
-from stock_thresholds.certificates import falling_verifier, stream_verifier, workload
+from stock_thresholds.certificates.trusted import falling_verifier, stream_verifier, workload
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import DATA, header
 

@@ -6,9 +6,9 @@ from flint import arb
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from stock_thresholds.certificates import stream_verifier
-from stock_thresholds.certificates.ceiling_verifier import Rejected
-from stock_thresholds.certificates.workload import Budget
+from stock_thresholds.certificates.trusted import stream_verifier
+from stock_thresholds.certificates.trusted.ceiling_verifier import Rejected
+from stock_thresholds.certificates.trusted.workload import Budget
 from tests.support.balls import balls, middles
 
 pytestmark = pytest.mark.usefixtures("precise")

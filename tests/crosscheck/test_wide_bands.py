@@ -10,7 +10,7 @@ from pyomo_models import collocation_model
 from pyomo_models.discretization import Discretization
 from stock_thresholds import Problem, compare, solve
 from stock_thresholds.crosscheck.one_mesh import warm_runner
-from stock_thresholds.guarantees.settings import Settings
+from stock_thresholds.guarantees.multistart.settings import Settings
 
 
 def test_a_flat_tail_is_approached_from_the_short_side():

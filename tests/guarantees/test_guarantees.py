@@ -13,7 +13,7 @@ import solvers
 from solvers import Outcome
 from stock_thresholds import InputError, Problem, Result, SolveError, guarantee, solve, table
 from stock_thresholds.guarantees import one_vector
-from stock_thresholds.guarantees.settings import Settings
+from stock_thresholds.guarantees.multistart.settings import Settings
 
 KNOWN = [
     (Problem((8,)), 0.7239469),

@@ -9,7 +9,7 @@ from pyomo_models import Schedule, evaluate
 from solvers import Attempt
 from stock_thresholds import Problem, SolveError, solve
 from stock_thresholds.guarantees import one_vector
-from stock_thresholds.guarantees.runner import Runner
+from stock_thresholds.guarantees.multistart.runner import Runner
 from stock_thresholds.guarantees.screening import Bound
 
 PROBLEM = Problem((2, 1))

@@ -17,7 +17,7 @@ from stock_thresholds import (
     verify,
 )
 from stock_thresholds.certificates.verify_file import verify_data
-from stock_thresholds.guarantees.settings import Settings
+from stock_thresholds.guarantees.multistart.settings import Settings
 from stock_thresholds.ladders.branching import Aim, cover
 from stock_thresholds.ladders.choosing import two_rules
 from stock_thresholds.ladders.reach import reach

@@ -16,7 +16,7 @@ from tests.support import ROOT
 
 PAGES = [
     *(ROOT / f"{name}.md" for name in ("README", "CHANGELOG", "CONTRIBUTING")),
-    *sorted((ROOT / "docs").glob("*.md")),
+    *sorted((ROOT / "docs").rglob("*.md")),
 ]
 
 
@@ -29,6 +29,11 @@ def python_blocks():
             script = block if "import " in block else script + block
             marks = [pytest.mark.official] if 'SolverFactory("ipopt")' in script else []
             yield pytest.param(script, id=f"{page.stem}-{number}", marks=marks)
+
+
+def test_the_manual_is_short_and_the_proofs_are_apart():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in pages) <= 17_000
 
 
 @pytest.fixture
@@ -117,10 +122,8 @@ def test_the_page_of_results_quotes_the_certificates():
     assert all(row.at_least_free > row.at_most_fixed for row in laddered if row.thresholds == 2)
     larger = [shipped_table()[units, m].at_least_free for m in (2, 3) for units in (10, 20, 50)]
     assert quoted(page, r"[a-z ]+ switches, m = \d") == [rounded(lower, 5) for lower in larger]
-    for units in (3, 4):
-        two, three = shipped_table()[units, 2], shipped_table()[units, 3]
-        claim = f"{rounded(two.at_most, 5, up=True)} < {rounded(three.at_least_free, 5)}"
-        assert claim in (ROOT / page).read_text(encoding="utf-8")
+    pairs = [(shipped_table()[units, 2], shipped_table()[units, 3]) for units in range(3, 9)]
+    assert [two.units for two, three in pairs if two.at_most < three.at_least_free] == [3, 4]
 
 
 def faults_in_formulas(text):

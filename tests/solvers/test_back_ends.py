@@ -10,7 +10,7 @@ from pyomo.core.expr.numeric_expr import MaxExpression
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
-from solvers import installation
+from solvers.in_process import installation
 from tests.support.nlps import hs1, hs7, hs35, hs71, nlp, solve
 
 
@@ -116,7 +116,7 @@ def test_a_cyipopt_older_than_1_3_is_not_used_and_the_upgrade_is_named(monkeypat
 @pytest.mark.usefixtures("either_ipopt")
 @pytest.mark.parametrize("fault", ["no folder", "a path that IPOPT cannot open", "an empty log"])
 def test_a_version_that_cannot_be_read_fails_no_solve(fault, monkeypatch, tmp_path):
-    probes = solvers.probes
+    probes = solvers.in_process.probes
     if fault == "an empty log":
         monkeypatch.setattr(probes.Path, "read_text", lambda *_, **__: "")
     elif fault == "no folder":

@@ -11,7 +11,7 @@ from pyomo.common.tee import capture_output
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
-from solvers.compiled import Iterate
+from solvers.in_process.compiled import Iterate
 from tests.support import ROOT
 from tests.support.nlps import nlp, solve
 from tests.support.requests import LOOSE, NEAREST, REQUESTS, nearest
@@ -59,7 +59,7 @@ def test_the_users_options_override_those_of_the_model_and_its_blocks():
     ],
 )
 def test_no_options_file_changes_a_guarantee(run_json, text):
-    solvers.probes.ipopt_version.cache_clear()
+    solvers.in_process.probes.ipopt_version.cache_clear()
     Path("ipopt.opt").write_text(text)
     found = run_json("solve", "--switches", "2,1", "--starts", 4)
     assert found["ratio"] == pytest.approx(0.6269013, abs=1e-7)

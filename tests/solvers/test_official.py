@@ -237,7 +237,7 @@ def test_results_name_the_official_ipopt():
         assert found.ratio == pytest.approx(0.6815193, abs=1e-7)
 
 
-def test_the_manuals_repair_mends_what_cyipopt_wheels_did(tmp_path):
+def test_the_warnings_cure_leaves_one_build_of_cyipopt(tmp_path):
     prefix, conda = tmp_path / "environment", os.environ.get("CONDA", "micromamba")
     python = prefix / "bin" / "python"
 
@@ -248,7 +248,7 @@ def test_the_manuals_repair_mends_what_cyipopt_wheels_did(tmp_path):
         done = run(python, *["-m", "stock_thresholds", "solve", "--switches", "2,1", "--json"])
         found = json.loads(done.stdout)
         assert found["ratio"] == pytest.approx(0.6269013, abs=1e-7)
-        return found["solver"], "repair" in done.stderr
+        return found["solver"], re.search(r"(pip uninstall .*); then conda (.*?),", done.stderr)
 
     def files():
         return {path: path.read_bytes() for path in prefix.glob("lib/*/*/cyipopt/*.py")}
@@ -257,16 +257,14 @@ def test_the_manuals_repair_mends_what_cyipopt_wheels_did(tmp_path):
     run(conda, "create", "-y", "-p", prefix, "-c", "conda-forge", version, "cyipopt", "pip")
     before = files()
     run(python, "-m", "pip", "install", ROOT)
-    assert before and files() == before and state() == ("cyipopt", False)
-    run(python, "-m", "pip", "install", f"{ROOT}[wheels]")  # as the releases did unasked
-    assert state() == ("casadi", True)
-
-    manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
-    uninstall, reinstall = re.findall(r"(?m)^(pip uninstall .*)\nconda (.*)$", manual)[0]
-    run(python, "-m", *uninstall.split())
-    assert state() == ("casadi", True)
-    run(conda, *reinstall.split(), "-y", "-p", prefix)
-    assert files() == before and state() == ("cyipopt", False)
+    assert before and files() == before and state() == ("cyipopt", None)
+    run(python, "-m", "pip", "install", f"{ROOT}[wheels]")
+    solver, cure = state()
+    assert solver == "casadi"
+    run(python, "-m", *cure[1].split())
+    assert state() == ("casadi", None)
+    run(conda, *cure[2].split(), "-y", "-p", prefix)
+    assert files() == before and state() == ("cyipopt", None)
 
 
 AFTER_ANOTHER_SOLVER = """

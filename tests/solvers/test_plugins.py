@@ -10,7 +10,7 @@ from pyomo.opt import TerminationCondition as Ended
 import solvers
 from pyomo_models import Problem, structured_model
 from stock_thresholds import SolveError, solve
-from stock_thresholds.guarantees import solver_options
+from stock_thresholds.guarantees.multistart import solver_options
 
 NAMES = ["cyipopt_ad", "casadi_ad", "scipy_ad"]
 

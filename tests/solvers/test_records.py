@@ -14,7 +14,7 @@ from pyomo.opt import TerminationCondition as Ended
 import solvers
 from pyomo_models import IPOPT_OPTIONS, Problem, structured_model
 from solvers import selection
-from solvers.environment import THREADS
+from solvers.external.environment import THREADS
 from solvers.linear import LinearSolver
 from stock_thresholds import SolveError, solve
 from stock_thresholds.parallel import workers
@@ -92,6 +92,24 @@ def test_a_solver_by_name_gets_the_models_options_beneath_ours(name, installed):
         solve(Problem((2, 1)), solver=name, starts=1)
     assert installed.given["mu_strategy"] == IPOPT_OPTIONS["mu_strategy"]
     assert installed.given["mu_max"] > IPOPT_OPTIONS["mu_max"]
+
+
+def test_a_solver_by_name_gets_what_it_needs_beneath_the_callers_options(installed):
+    model = structured_model(Problem((2, 1)))
+    model.ipopt_options["mu_oracle"] = "probing"
+    solvers.prepare(model, "pounce").solve()
+    assert installed.given["mu_oracle"] == "quality-function"
+    solvers.prepare(model, "pounce", {"mu_oracle": "loqo"}).solve()
+    assert installed.given["mu_oracle"] == "loqo"
+    LinearSolver("ipopt")
+    assert installed.given["sb"] == "yes"
+
+
+def test_a_solver_by_name_reads_only_the_options_file_that_it_is_given(tmp_path):
+    (tmp_path / "ipopt.opt").write_text("max_iter 0")
+    for options, converged in (({}, True), ({"option_file_name": "ipopt.opt"}, False)):
+        backend = solvers.prepare(structured_model(Problem((2, 1))), "cyipopt", options)
+        assert backend.solve().converged == converged
 
 
 def test_a_solver_object_gets_the_models_options_beneath_its_owners():

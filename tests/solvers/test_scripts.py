@@ -12,10 +12,10 @@ import pytest
 from pyomo.opt import TerminationCondition as Ended
 
 import solvers
-from solvers.callbacks import Callbacks
-from solvers.compiled import Iterate
 from solvers.compiler.expressions import Translator
-from solvers.installation import importable
+from solvers.in_process.callbacks import Callbacks
+from solvers.in_process.compiled import Iterate
+from solvers.in_process.installation import importable
 from tests.support import ROOT
 from tests.support.nlps import IPOPTS, UNSTARTED, hs71, nlp, solve
 

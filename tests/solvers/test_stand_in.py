@@ -15,7 +15,7 @@ from pyomo.opt import TerminationCondition as Ended
 from scipy.optimize import linprog
 
 import solvers
-from solvers.compiled import Iterate
+from solvers.in_process.compiled import Iterate
 from tests.support.nlps import (
     SHAPES,
     SWITCHED_OFF,
@@ -155,7 +155,7 @@ def test_a_false_claim_is_caught(monkeypatch, either_ipopt, point, fault):
 
     class Boaster:
         def solve(self, model, **_):
-            return solvers.pyomo_results.solver_results(
+            return solvers.plugin.pyomo_results.solver_results(
                 solvers.compiler.nlp.CompiledNLP(model), claim, False
             )
 

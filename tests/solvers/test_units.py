@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from solvers.compiled import Iterate
-from solvers.slsqp import ScipyBackend
+from solvers.in_process.compiled import Iterate
+from solvers.in_process.slsqp import ScipyBackend
 from tests.support.nlps import nlp
 
 FREE = (None, None)
@@ -113,7 +113,9 @@ def test_an_unbounded_model_loads_nothing(objective):
 
 
 def test_each_ending_has_the_number_that_ampl_gives_it(monkeypatch):
-    monkeypatch.setattr("solvers.slsqp._DIVERGING", 1e6)  # an old SLSQP breaks down further out
+    monkeypatch.setattr(
+        "solvers.in_process.slsqp._DIVERGING", 1e6
+    )  # an old SLSQP breaks down further out
     assert solve(in_units("hs35", 0)).id == 0
     assert solve(nlp([1], lambda x: -x)).id == 300
     assert solve(in_units("hs35", 0), options={"maxiter": 1}).id == 400

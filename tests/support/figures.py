@@ -15,7 +15,7 @@ from pyomo_models.starts import informed_schedule
 from stock_thresholds.ceilings import of_policies, of_thresholds
 from stock_thresholds.crosscheck import comparison
 from stock_thresholds.crosscheck import result as mesh_result
-from stock_thresholds.guarantees import figure as schedule_figure
+from stock_thresholds.guarantees.results import figure as schedule_figure
 from stock_thresholds.policies import result as policy_result
 from stock_thresholds.tables import drawing as table_drawing
 from tests.support.forecasts import SAMPLE

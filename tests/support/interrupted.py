@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 import pytest
 
 import solvers
-from solvers.callbacks import Callbacks
+from solvers.in_process.callbacks import Callbacks
 from tests.support.nlps import hs71, nlp
 
 OPTIMUM = 17.0140173

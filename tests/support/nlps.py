@@ -7,8 +7,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from solvers.compiler import pieces
-from solvers.installation import cure_for_cyipopt  # importing `solvers` registers cyipopt_ad
-from solvers.ipopt import CasadiBackend, CyipoptBackend
+from solvers.in_process.installation import (
+    cure_for_cyipopt,
+)  # importing `solvers` registers cyipopt_ad
+from solvers.in_process.ipopt import CasadiBackend, CyipoptBackend
 
 IPOPTS = {"casadi": CasadiBackend}  # the copies of IPOPT that are present
 if cure_for_cyipopt() is None:

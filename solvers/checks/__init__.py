@@ -1,0 +1,1 @@
+"""Our own check of a solver's claim to an optimum."""

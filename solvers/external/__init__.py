@@ -1,0 +1,1 @@
+"""The back end that hands the model itself to any other Pyomo solver."""

@@ -1,0 +1,1 @@
+"""The back ends that solve a compiled model in this process: IPOPT and SLSQP."""

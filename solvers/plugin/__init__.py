@@ -1,0 +1,1 @@
+"""Our in-process back ends as solvers of Pyomo's `SolverFactory`."""
