@@ -71,7 +71,8 @@ class Verification(storage.WithJson, Shown):
     word: tuple[str, ...] | None = None
 
     def to_dict(self) -> storage.JsonObject:
-        return {part.name: getattr(self, part.name) for part in fields(Verification)}
+        names = [part.name for part in fields(Verification) if part.name != "word"]
+        return {name: getattr(self, name) for name in names}
 
     def _blocks(self) -> list[Block]:
         if not self.valid:

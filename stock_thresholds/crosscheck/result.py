@@ -99,6 +99,7 @@ class CollocationResult(Solved):
 
     @property
     def evaluation(self) -> Evaluation:
+        """Each ratio, S, the A_i and the final stock distribution, by matrix exponentials."""
         return evaluate_controls(self.problem, self.controls)
 
     @property

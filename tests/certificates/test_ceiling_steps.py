@@ -10,7 +10,8 @@ from scipy.linalg import expm
 from scipy.stats import poisson
 
 from stock_thresholds.certificates.trusted import ceiling_verifier
-from stock_thresholds.certificates.trusted.ceiling_verifier import Rejected, check_policy
+from stock_thresholds.certificates.trusted.ceiling_verifier import check_policy
+from stock_thresholds.certificates.trusted.checks import Rejected
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import DATA
 from tests.support.balls import balls, middles

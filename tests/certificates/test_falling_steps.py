@@ -10,7 +10,7 @@ from scipy.stats import poisson
 
 from stock_thresholds.ceilings.falling_rules import best_rule
 from stock_thresholds.certificates.trusted import falling_verifier
-from stock_thresholds.certificates.trusted.ceiling_verifier import Rejected
+from stock_thresholds.certificates.trusted.checks import Rejected
 from stock_thresholds.certificates.trusted.falling_verifier import Patch
 from stock_thresholds.certificates.trusted.workload import Budget
 from tests.support.balls import balls, ends, middles

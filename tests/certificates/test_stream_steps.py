@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 from stock_thresholds.certificates.trusted import stream_verifier
-from stock_thresholds.certificates.trusted.ceiling_verifier import Rejected
+from stock_thresholds.certificates.trusted.checks import Rejected
 from stock_thresholds.certificates.trusted.workload import Budget
 from tests.support.balls import balls, middles
 

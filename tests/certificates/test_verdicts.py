@@ -182,7 +182,7 @@ def test_the_sentences_of_a_valid_certificate(fields, subject, sentences):
 
 
 def test_the_sentences_of_a_rejection():
-    rejected = Verification(False, "it is false")
+    rejected = Verification(valid=False, reason="it is false")
     assert lines(rejected) == ["The certificate is rejected: it is false."]
     valid = Verification(**SENTENCES[3][0])
     listed = Verifications([(Path("a.json"), valid), (Path("b.json"), rejected)])

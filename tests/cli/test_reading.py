@@ -1,5 +1,6 @@
 """What the commands show of a file that they read."""
 
+import warnings
 from pathlib import Path
 
 import pytest
@@ -37,12 +38,12 @@ def test_the_commands_show_and_save_what_was_read(run, run_json):
     )
 
 
-@pytest.mark.filterwarnings("always::UserWarning")
 @pytest.mark.parametrize(
     "command", [["forecast"], ["policy", "-K", 2], ["policy", "-K", 2, "--each", "flight"]]
 )
 def test_a_warning_stands_once_on_standard_error(run, command):
     Path("classes.csv").write_text("flight,fare,mean\nA,400,5\nA,100,16\n")
-    printed = run(*command, "classes.csv")
+    with warnings.catch_warnings(action="always"):
+        printed = run(*command, "classes.csv")
     assert printed.stderr.count("Warning") == printed.stderr.count("arrives mixed") == 1
     assert "Warning" not in printed.stdout

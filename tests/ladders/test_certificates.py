@@ -47,7 +47,7 @@ def test_the_command_chooses_solves_and_proves(run, run_json):
 
 def test_a_bound_of_ones_own_is_proved_whatever_the_workers():
     proved = certify(SMALL, lower=0.66)
-    assert (proved.lower, proved.kind, proved.switches) == (0.66, "free-ladder", ())
+    assert (proved.lower, proved.kind, proved.switches) == (0.66, "free-ladder", None)
     assert certify(SMALL, lower=0.66, jobs=2).proof == proved.proof
 
 

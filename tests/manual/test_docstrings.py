@@ -50,6 +50,9 @@ def faults(function):
     if inspect.isclass(function) and issubclass(function, Exception):
         return []
     arguments = set(inspect.signature(function).parameters) - {"self"}
+    for base in getattr(function, "__bases__", ()):  # which a docstring may refer to
+        if f"`{base.__name__}`" in docstring:
+            arguments -= explained(inspect.getdoc(base))
     return sorted(name for name in arguments - explained(docstring) if not name.startswith("_"))
 
 

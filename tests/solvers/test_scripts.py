@@ -15,7 +15,7 @@ import solvers
 from solvers.compiler.expressions import Translator
 from solvers.in_process.callbacks import Callbacks
 from solvers.in_process.compiled import Iterate
-from solvers.in_process.installation import importable
+from solvers.in_process.installation import cure_for_cyipopt
 from tests.support import ROOT
 from tests.support.nlps import IPOPTS, UNSTARTED, hs71, nlp, solve
 
@@ -127,7 +127,7 @@ def swallowing_ctrl_c(*arguments, **keywords):
 @pytest.mark.parametrize(
     ("patched", "call"),
     [
-        ("importlib.import_module", lambda: importable("cyipopt")),
+        ("importlib.import_module", cure_for_cyipopt),
         ("scipy.stats.qmc.Sobol", lambda: solvers.quasi_random(4, 2, 0)),
     ],
 )

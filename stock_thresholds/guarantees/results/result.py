@@ -146,6 +146,7 @@ class Result(Solved):
 
     @property
     def evaluation(self) -> Evaluation:
+        """Each ratio, S, the A_i and the final stock distribution."""
         return evaluate(self.problem, self.schedule)
 
     @property
