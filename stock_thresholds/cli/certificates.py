@@ -1,7 +1,7 @@
 """The commands `certify` and `verify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -10,18 +10,20 @@ from pyomo_models import Problem
 from .. import storage
 from ..defaults import DEFAULT_BOXES, DEFAULT_GAP, DEFAULT_STARTS
 from ..errors import InputError
-from ..guarantees.multistart.settings import Solving
 from . import options
 from .outputs import check_json
 from .progress import progress_bar
 from .terminal import reporting, show, show_json
+
+if TYPE_CHECKING:
+    from ..guarantees.multistart.settings import Solving
 
 
 def _certify_ladder(
     size: options.Size,
     gap: float | None,
     max_boxes: int,
-    solving: Solving,
+    solving: "Solving",
     output: Path | None,
     as_json: bool,
 ) -> None:
@@ -74,10 +76,12 @@ def certify(
     with reporting(as_json):
         wanted = options.vector_or_size(switches, units, thresholds)
         check_json(output, "ladder-certificate" if ladder else "certificate")
+        from ..guarantees.multistart.settings import Solving
+
+        solving = Solving(solver="cyipopt", starts=starts, seed=seed, jobs=jobs)
         if ladder:
             if not isinstance(wanted, options.Size) or word is not None:
                 raise InputError("--ladder chooses its own rules. Give it -K and -m alone.")
-            solving = Solving(solver="cyipopt", starts=starts, seed=seed, jobs=jobs)
             _certify_ladder(wanted, gap, max_boxes, solving, output, as_json)
             return
         gap = DEFAULT_GAP if gap is None else gap
@@ -88,7 +92,6 @@ def certify(
             if isinstance(wanted, options.Size):
                 if word is not None:
                     raise InputError("A word is for one vector. Give --switches, or leave it out.")
-                solving = Solving(solver="cyipopt", starts=starts, seed=seed, jobs=jobs)
                 problem, best_switches = certificate.best_within_reach(
                     wanted.units, wanted.thresholds, gap, max_boxes, solving
                 )

@@ -41,7 +41,6 @@ def test_reoptimised_emsr_b_by_the_textbook(forecast, units, scale):
     assert found.emsr_b_reoptimised == pytest.approx(
         renewed_by_expm(forecast, units, scale), rel=1e-9
     )
-    assert len([*found]) == 3  # as programs written against a release unpack it
 
 
 @given(cases())

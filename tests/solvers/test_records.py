@@ -22,7 +22,7 @@ from tests.support import ROOT
 
 THREAD_NAMES = [name for group in THREADS for name in group]
 NEWTON = """
-from .slsqp import ScipyBackend
+from .in_process.slsqp import ScipyBackend
 
 class NewtonBackend(ScipyBackend):
     def run(self, start):
