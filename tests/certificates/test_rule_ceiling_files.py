@@ -10,6 +10,7 @@ from scipy.stats import poisson
 from stock_thresholds.ceilings.falling_rules import best_rule
 from stock_thresholds.ceilings.streams import Stream, best_releases, prophet_value
 from stock_thresholds.certificates.trusted import falling_verifier, stream_verifier, workload
+from stock_thresholds.certificates.trusted.checks import Rejected
 from stock_thresholds.certificates.verify_file import verify_data
 from stock_thresholds.storage import DATA, header
 
@@ -181,6 +182,12 @@ def test_too_many_blocks_in_all_are_refused_before_any_work(asked):
     for data in (fixed_claim(100, 2, instance), claim(100, thresholds=2, instance=instance)):
         assert "too large to check" in verify_data(data).reason
     assert asked == []
+
+
+def test_the_size_limit_is_the_one_that_its_message_states():
+    workload.check_size(units=90, blocks=100_000)
+    with pytest.raises(Rejected, match="come to 1,000,010,000, and the limit is 1,000,000,000"):
+        workload.check_size(units=90, blocks=100_001)
 
 
 @pytest.mark.parametrize("falling", [False, True])
