@@ -54,7 +54,8 @@ def test_no_rule_loses_to_a_static_baseline_that_it_could_express(monkeypatch, l
     for _ in range(6):
         forecast = Forecast(np.sort(rng.uniform(50, 900, 4)), np.diag(rng.uniform(5, 40, 4)))
         found = policy(forecast, 70, 4, lottery=lottery)
-        assert found.policy_value >= max(found.baselines[:2]) * (1 - 1e-7)
+        best_static = max(found.baselines.first_come, found.baselines.emsr_b)
+        assert found.policy_value >= best_static * (1 - 1e-7)
 
 
 def test_a_rule_that_m_thresholds_can_express_is_not_cut():
