@@ -121,7 +121,7 @@ class Grid:
 
     def compact(self) -> "Grid":
         """The same cells, without the contents that none of them has."""
-        used, codes = np.unique(np.append(0, self.codes), return_inverse=True)
+        used, codes = np.unique(np.insert(self.codes.ravel(), 0, 0), return_inverse=True)
         contents = Contents([self.contents.cells[code] for code in used])
         return replace(self, codes=codes[1:].reshape(self.codes.shape), contents=contents)
 

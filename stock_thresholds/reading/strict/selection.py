@@ -124,7 +124,7 @@ def under_numbers(grid: Grid) -> Grid:
     return replace(
         grid,
         codes=np.vstack([headings, grid.codes]),
-        lines=np.append(0, grid.lines),
+        lines=np.insert(grid.lines, 0, 0),
         widths=np.append(grid.columns[-1], grid.widths),
     )
 
